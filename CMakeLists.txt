@@ -13,7 +13,6 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 option(JOINBENCH_TESTS "Build the tests and microbenchmarks, if their libraries are there" ON)
-option(JOINBENCH_UNITY "Compile the sources of each folder together, which is much faster" ON)
 option(JOINBENCH_WERROR "Treat warnings as errors" OFF)
 set(JOINBENCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 

@@ -1,5 +1,6 @@
 include(${PROJECT_SOURCE_DIR}/tools/cmake/embed.cmake)
 
+set(library_headers <nlohmann/json.hpp>)
 joinbench_layer(bench joinbench_workloads benchmark::benchmark nlohmann_json::nlohmann_json)
 
 add_executable(joinbench main.cc)
@@ -18,4 +19,13 @@ endif()
 file(GLOB parts CONFIGURE_DEPENDS */part.cmake)
 foreach(part IN LISTS parts)
   include(${part})
+endforeach()
+
+# A precompiled header fits only the options that it was made with.
+get_target_property(sources joinbench_bench SOURCES)
+foreach(source IN LISTS sources)
+  get_source_file_property(own_options ${source} COMPILE_OPTIONS)
+  if(own_options)
+    set_source_files_properties(${source} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  endif()
 endforeach()

@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/clock.h"
 #include "io/error.h"

@@ -11,7 +11,7 @@
 #include <atomic>
 #include <cerrno>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.h"
 #include "io/units.h"

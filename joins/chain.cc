@@ -1,5 +1,5 @@
 // Left-deep chains of joins. The steps run one after another, each with the whole budget.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/clock.h"
 #include "io/error.h"

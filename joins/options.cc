@@ -4,7 +4,7 @@
 #include <cmath>
 #include <type_traits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.h"
 #include "io/names.h"

@@ -1,7 +1,7 @@
 // Random joins: sizes, skew, key types, budgets, threads and every option, on a disk that hiccups.
 #include <cstdlib>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 

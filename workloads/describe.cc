@@ -1,6 +1,6 @@
 #include "workloads/describe.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/names.h"
 

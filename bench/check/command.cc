@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/check/privacy.h"
 #include "bench/cli/format.h"

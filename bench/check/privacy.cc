@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include <climits>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "io/names.h"

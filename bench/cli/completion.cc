@@ -1,7 +1,7 @@
 // Completion scripts. What a flag completes to follows from its choices and its value's name.
 #include <string_view>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/manual.h"
 

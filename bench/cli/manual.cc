@@ -3,7 +3,7 @@
 #include <sstream>
 #include <string_view>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/version.h"
 

@@ -1,7 +1,7 @@
 // Comparisons for spreadsheets: plain numbers, and an empty cell for what is unknown.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/text_table.h"
 #include "bench/compare/views.h"

@@ -1,7 +1,7 @@
 // Comparisons for people: a table for each experiment, with the runs side by side.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/cli/text_table.h"

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/join/join_files.h"
 #include "bench/probe/flag_values.h"

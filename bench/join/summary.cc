@@ -1,6 +1,6 @@
 #include "bench/join/summary.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 

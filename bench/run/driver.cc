@@ -6,7 +6,7 @@
 #include <utility>
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/probe/flag_values.h"

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"

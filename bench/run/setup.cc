@@ -5,7 +5,7 @@
 #include <ctime>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"

@@ -1,6 +1,6 @@
 #include "bench/testing/fixture.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/units.h"
 

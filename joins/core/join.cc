@@ -1,6 +1,6 @@
 #include "joins/core/join.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.h"
 #include "joins/core/scan.h"

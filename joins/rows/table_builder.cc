@@ -1,6 +1,6 @@
 #include "joins/rows/table_builder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.h"
 #include "joins/rows/page.h"

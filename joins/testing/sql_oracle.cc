@@ -1,6 +1,6 @@
 #include "joins/testing/sql_oracle.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sqlite3.h>
 
 #include "io/error.h"

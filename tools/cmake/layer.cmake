@@ -4,9 +4,7 @@
 #   *_bench.cc    the program NAME_microbench
 #   *_fuzz.cc and main.cc are left to the caller
 #   the rest      the library joinbench_NAME
-#
-# Library headers take most of the time to compile. So a layer's tests are one translation unit, and
-# so are the sources of each folder, whose private names must therefore differ.
+# The caller may name the large library headers that most of its files use in `library_headers`.
 function(joinbench_layer name)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS *.cc)
   foreach(file IN LISTS files)
@@ -21,10 +19,8 @@ function(joinbench_layer name)
       list(APPEND sources ${path})
     endif()
   endforeach()
-  set(CMAKE_UNITY_BUILD ${JOINBENCH_UNITY})
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
   add_library(joinbench_${name} STATIC ${sources})
-  joinbench_group_by_folder(joinbench_${name} ${sources})
+  joinbench_precompile(joinbench_${name} ${library_headers})
   target_link_libraries(joinbench_${name} PUBLIC ${ARGN})
   target_compile_features(joinbench_${name} PUBLIC cxx_std_20)
   target_include_directories(joinbench_${name} PUBLIC
@@ -48,6 +44,7 @@ function(joinbench_layer name)
     get_property(support_libraries GLOBAL PROPERTY JOINBENCH_SUPPORT)
     add_executable(${name}_test ${tests})
     target_compile_options(${name}_test PRIVATE -O0)
+    joinbench_precompile(${name}_test <gmock/gmock.h> ${library_headers})
     target_link_libraries(${name}_test PRIVATE
       ${support_libraries} joinbench_${name} GTest::gmock_main ${RAPIDCHECK_LIBRARY})
     target_compile_definitions(${name}_test PRIVATE JOINBENCH_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -61,13 +58,12 @@ function(joinbench_layer name)
   endif()
 endfunction()
 
-function(joinbench_group_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS ARGN)
-    get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR}/${source} DIRECTORY)
-    get_filename_component(group ${folder} NAME)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
+# Library headers take most of the time to compile. To build without them precompiled, pass
+# -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON.
+function(joinbench_precompile target)
+  target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <chrono> <cmath>
+    <filesystem> <functional> <map> <memory> <mutex> <optional> <span> <string> <thread> <vector>
+    <fmt/format.h> ${ARGN})
 endfunction()
 
 function(joinbench_warnings target)

@@ -5,7 +5,7 @@
 
 #include <cstdlib>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace joinbench::io::testing {
 
