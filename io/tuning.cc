@@ -29,6 +29,8 @@ Tuning tuning_for(const DeviceProfile& profile) {
       .gap_bytes = power_of_two_within(break_even_bytes, kAlignment, kMiB),
       .scattered_depth = profile.seek_bound ? 8U : 32U,
       .seek_bound = profile.seek_bound,
+      .write_break_even_bytes = break_even_bytes,
+      .takes_turns = profile.seek_bound,
   };
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "io/units.h"
 
@@ -25,6 +26,25 @@ struct DeviceProfile {
   double random_reads_per_second = 100e3;          // 4 KiB, depth 32
   bool seek_bound = false;
 
+  // The rest is absent from older profiles, and where the probe could not tell. Like the figures
+  // above it describes the medium: reads are of uncached data, and writes are sustained.
+  std::optional<double> cache_bytes = {};  // how much recent data the device serves from a cache
+  std::optional<double> span_bytes = {};   // what the random requests were spread over
+  // As random_read_seconds, over the much shorter near_span_bytes.
+  std::optional<double> near_read_seconds = {};
+  std::optional<double> near_span_bytes = {};
+  std::optional<double> random_reads_per_second_at_depth_4 = {};  // 4 KiB
+  std::optional<double> random_writes_per_second = {};            // 4 KiB, depth 32
+  std::optional<double> large_random_read_bytes_per_second = {};  // 1 MiB, depth 4
+  // Eight sequential streams, far apart, that take turns a request at a time.
+  std::optional<double> interleaved_read_bytes_per_second = {};   // 128 KiB, depth 1
+  std::optional<double> interleaved_write_bytes_per_second = {};  // 1 MiB, depth 4
+  // A sequential reader and a sequential writer in turn: 1 MiB, depth 8, the bytes of both.
+  std::optional<double> mixed_bytes_per_second = {};
+  // Set where a fixed allowance, as on a cloud volume, is the limit whatever the pattern.
+  std::optional<double> max_requests_per_second = {};
+  std::optional<double> max_bytes_per_second = {};
+
   // What a jump costs beyond reading on.
   double seek_seconds() const;
 };
@@ -36,6 +56,8 @@ struct Tuning {
   size_t gap_bytes;           // reading through this much is cheaper than a new request
   size_t scattered_depth;     // small reads to keep in flight
   bool seek_bound;
+  double write_break_even_bytes = 0;  // as break_even_bytes, for a write to another file
+  bool takes_turns = false;           // streams that run side by side slow each other down
 };
 
 Tuning tuning_for(const DeviceProfile& profile);
