@@ -1,162 +1,246 @@
-// A FUSE filesystem of one file, /disk, that answers with the timing of a single-arm disk. The
-// script beside it puts a loop device and ext4 on top; see README.md.
+// A FUSE filesystem of one file, /disk, that keeps its data in an image and holds back each answer
+// until a model says that it is due. The script beside it puts a loop device and ext4 on top.
+//
+// One thread takes requests as they come and answers them in the model's order, so the model sees
+// the whole queue. The model keeps its own time: a late answer does not delay the ones behind it.
 #define FUSE_USE_VERSION 31
 
 #include <fcntl.h>
-#include <fuse.h>
+#include <fuse_lowlevel.h>
+#include <poll.h>
+#include <sched.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
+#include <chrono>
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <ctime>
-#include <string>
 #include <string_view>
+#include <system_error>
+#include <unordered_map>
 
+#include "model/models.h"
+
+namespace spindle {
 namespace {
 
-struct Disk {
-  int image = -1;
-  int stats = -1;
-  off_t capacity_bytes = 0;
-  double full_seek_seconds = 0;
-  double turn_seconds = 0;
-  double bytes_per_second = 0;
+constexpr fuse_ino_t kDiskInode = 2;
+constexpr double kAttributeSeconds = 1e6;  // they never change
+constexpr unsigned kMostInFlight = 1024;   // more than a loop device sends, even in pieces
+// Measured: what the way through the loop device and FUSE adds to a request. Arrivals are dated
+// this much earlier, which matters only to an SSD.
+constexpr double kTransitSeconds = 20e-6;
+// With nobody waiting, the model is run only to keep the totals fresh.
+constexpr double kIdleStepSeconds = 20e-3;
 
-  off_t head = 0;
-  double free_at_seconds = 0;
+int open_or_throw(const char* path, int flags) {
+  const int file = open(path, flags | O_CLOEXEC, 0644);
+  if (file < 0) throw std::system_error(errno, std::generic_category(), path);
+  return file;
+}
 
-  int64_t seeks = 0;
-  int64_t read_bytes = 0;
-  int64_t write_bytes = 0;
-  double busy_seconds = 0;
+class Server {
+ public:
+  Server(std::unique_ptr<Drive> drive, const char* image_path, const char* stats_path)
+      : drive_(std::move(drive)),
+        image_(open_or_throw(image_path, O_RDWR)),
+        stats_(open_or_throw(stats_path, O_WRONLY | O_CREAT | O_TRUNC)) {
+    publish_totals();
+  }
+
+  static Server& of(fuse_req_t call) { return *static_cast<Server*>(fuse_req_userdata(call)); }
+
+  struct stat attributes(fuse_ino_t inode) const {
+    struct stat status {};
+    status.st_ino = inode;
+    status.st_nlink = 1;
+    status.st_mode = inode == kDiskInode ? S_IFREG | 0600 : S_IFDIR | 0700;
+    if (inode == kDiskInode) status.st_size = lseek(image_, 0, SEEK_END);
+    return status;
+  }
+
+  void submit(fuse_req_t call, Operation operation, Extent extent) {
+    const Request request{next_id_++, operation, extent, now_seconds_};
+    pending_.emplace(request.id, Pending{call, request});
+    drive_->submit(request);
+  }
+
+  void write(fuse_req_t call, const char* data, Extent extent) {
+    const ssize_t bytes = pwrite(image_, data, extent.bytes(), extent.begin);
+    if (bytes == extent.bytes()) return submit(call, Operation::kWrite, extent);
+    fuse_reply_err(call, bytes < 0 ? errno : ENOSPC);
+  }
+
+  // Until the filesystem is unmounted.
+  void run(fuse_session* session) {
+    pollfd channel{fuse_session_fd(session), POLLIN, 0};
+    fuse_buf message{};
+    while (fuse_session_exited(session) == 0) {
+      if (wait(channel)) {
+        now_seconds_ = std::max(now_seconds_, clock_seconds() - kTransitSeconds);
+        const int bytes = fuse_session_receive_buf(session, &message);
+        if (bytes > 0) fuse_session_process_buf(session, &message);
+        if (bytes < 0 && bytes != -EINTR && bytes != -EAGAIN) break;
+      }
+      answer_what_is_due();
+    }
+    std::free(message.mem);
+  }
+
+ private:
+  struct Pending {
+    fuse_req_t call;
+    Request request;
+  };
+
+  double clock_seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+  }
+
+  // For a message or the model's next event. Returns whether there is a message.
+  bool wait(pollfd& channel) const {
+    const double until_seconds = drive_->next_event_seconds();
+    if (until_seconds == kNever) return ppoll(&channel, 1, nullptr, nullptr) > 0;
+    const double seconds =
+        std::max(until_seconds - clock_seconds(), pending_.empty() ? kIdleStepSeconds : 0);
+    const timespec timeout{static_cast<time_t>(seconds),
+                           static_cast<long>(std::fmod(seconds, 1) * 1e9)};
+    return ppoll(&channel, 1, &timeout, nullptr) > 0;
+  }
+
+  void answer_what_is_due() {
+    now_seconds_ = clock_seconds();
+    const std::vector<uint64_t> ids = drive_->collect(now_seconds_);
+    if (!ids.empty() || pending_.empty()) publish_totals();
+    for (const uint64_t id : ids) {
+      answer(pending_.extract(id).mapped());
+    }
+  }
+
+  void answer(const Pending& pending) const {
+    const Extent& extent = pending.request.extent;
+    if (pending.request.operation == Operation::kFlush) {
+      fuse_reply_err(pending.call, 0);
+    } else if (pending.request.operation == Operation::kWrite) {
+      fuse_reply_write(pending.call, extent.bytes());
+    } else {
+      // Spliced from the image, so that the data is copied only once.
+      fuse_bufvec data{};
+      data.count = 1;
+      data.buf[0].size = extent.bytes();
+      data.buf[0].flags = static_cast<fuse_buf_flags>(FUSE_BUF_IS_FD | FUSE_BUF_FD_SEEK);
+      data.buf[0].fd = image_;
+      data.buf[0].pos = extent.begin;
+      fuse_reply_data(pending.call, &data, fuse_buf_copy_flags{});
+    }
+  }
+
+  // The line has a fixed width, so each one covers the last and the file is always whole JSON.
+  void publish_totals() const {
+    const Totals& totals = drive_->totals();
+    std::array<char, 200> line{};
+    const int length = std::snprintf(
+        line.data(), line.size(),
+        "{\"seeks\":%12" PRId64 ",\"read_bytes\":%16" PRId64 ",\"write_bytes\":%16" PRId64
+        ",\"busy_seconds\":%14.4f,\"cache_hit_bytes\":%16" PRId64 "}\n",
+        totals.seeks, totals.read_bytes, totals.write_bytes, totals.busy_seconds,
+        totals.cache_hit_bytes);
+    if (pwrite(stats_, line.data(), length, 0) != length) std::perror("spindle: stats");
+  }
+
+  std::unique_ptr<Drive> drive_;
+  int image_;
+  int stats_;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  double now_seconds_ = 0;
+  uint64_t next_id_ = 0;
+  std::unordered_map<uint64_t, Pending> pending_;
 };
 
-Disk& this_disk() { return *static_cast<Disk*>(fuse_get_context()->private_data); }
-
-double now_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) * 1e-9;
+Extent extent_of(off_t offset, size_t bytes) {
+  return {offset, offset + static_cast<off_t>(bytes)};
 }
 
-void sleep_until(double seconds) {
-  const timespec until{static_cast<time_t>(seconds),
-                       static_cast<long>(std::fmod(seconds, 1) * 1e9)};
-  clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, nullptr);
+fuse_lowlevel_ops operations() {
+  fuse_lowlevel_ops on{};
+  on.init = [](void* /*server*/, fuse_conn_info* connection) {
+    connection->max_background = kMostInFlight;
+    connection->congestion_threshold = kMostInFlight;
+    connection->want |= connection->capable & FUSE_CAP_SPLICE_WRITE;
+  };
+  on.lookup = [](fuse_req_t call, fuse_ino_t /*parent*/, const char* name) {
+    fuse_entry_param entry{};  // inode 0 is "no such file"
+    if (std::string_view(name) == "disk") entry.ino = kDiskInode;
+    entry.attr = Server::of(call).attributes(entry.ino);
+    entry.attr_timeout = entry.entry_timeout = kAttributeSeconds;
+    fuse_reply_entry(call, &entry);
+  };
+  on.getattr = [](fuse_req_t call, fuse_ino_t inode, fuse_file_info* /*file*/) {
+    const struct stat status = Server::of(call).attributes(inode);
+    fuse_reply_attr(call, &status, kAttributeSeconds);
+  };
+  on.open = [](fuse_req_t call, fuse_ino_t /*inode*/, fuse_file_info* file) {
+    file->direct_io = 1;
+    fuse_reply_open(call, file);
+  };
+  on.read = [](fuse_req_t call, fuse_ino_t, size_t bytes, off_t offset, fuse_file_info*) {
+    Server::of(call).submit(call, Operation::kRead, extent_of(offset, bytes));
+  };
+  on.write = [](fuse_req_t call, fuse_ino_t, const char* data, size_t bytes, off_t offset,
+                fuse_file_info*) { Server::of(call).write(call, data, extent_of(offset, bytes)); };
+  on.fsync = [](fuse_req_t call, fuse_ino_t, int /*data_only*/, fuse_file_info*) {
+    Server::of(call).submit(call, Operation::kFlush, {});
+  };
+  return on;
 }
 
-// A short forward gap passes under the head; any other move costs a seek and half a turn.
-double position(Disk& disk, off_t offset) {
-  if (offset == disk.head) return 0;
-  const auto distance = static_cast<double>(std::abs(offset - disk.head));
-  const double stroke = distance / static_cast<double>(disk.capacity_bytes);
-  const double seek_seconds =
-      disk.full_seek_seconds * (0.1 + 0.9 * std::sqrt(stroke)) + disk.turn_seconds / 2;
-  const double pass_seconds = distance / disk.bytes_per_second;
-  if (offset > disk.head && pass_seconds < seek_seconds) return pass_seconds;
-  ++disk.seeks;
-  return seek_seconds;
+// A drive does not wait for the processor, however busy that is.
+void take_priority() {
+  prctl(PR_SET_TIMERSLACK, 1);
+  const sched_param priority{.sched_priority = 1};
+  if (sched_setscheduler(0, SCHED_FIFO, &priority) == 0) return;
+  if (setpriority(PRIO_PROCESS, 0, -20) == 0) return;
+  std::fputs("spindle: cannot raise its priority; a busy machine will slow the device\n", stderr);
 }
 
-// The line has a fixed width, so each one covers the last and the file is always whole JSON.
-void publish_totals(const Disk& disk) {
-  std::array<char, 160> line{};
-  const int length =
-      std::snprintf(line.data(), line.size(),
-                    "{\"seeks\":%12" PRId64 ",\"read_bytes\":%16" PRId64
-                    ",\"write_bytes\":%16" PRId64 ",\"busy_seconds\":%14.4f}\n",
-                    disk.seeks, disk.read_bytes, disk.write_bytes, disk.busy_seconds);
-  if (pwrite(disk.stats, line.data(), length, 0) != length) std::perror("spindle: stats");
-}
-
-// Blocks until the arm would be done.
-void serve(Disk& disk, off_t offset, ssize_t bytes, double arrived_seconds) {
-  // A request this soon after the last follows it directly, so that the round trip through the
-  // kernel does not slow a back-to-back stream.
-  constexpr double kRoundTripSeconds = 0.3e-3;
-  const double cost = position(disk, offset) + static_cast<double>(bytes) / disk.bytes_per_second;
-  const bool follows = arrived_seconds - disk.free_at_seconds < kRoundTripSeconds;
-  disk.head = offset + bytes;
-  disk.busy_seconds += cost;
-  disk.free_at_seconds = (follows ? disk.free_at_seconds : arrived_seconds) + cost;
-  publish_totals(disk);
-  sleep_until(disk.free_at_seconds);
-}
-
-int on_getattr(const char* path, struct stat* status, fuse_file_info* /*file*/) {
-  const std::string_view name = path;
-  if (name != "/" && name != "/disk") return -ENOENT;
-  *status = {};
-  status->st_nlink = 1;
-  status->st_mode = name == "/" ? S_IFDIR | 0700 : S_IFREG | 0600;
-  if (name == "/disk") status->st_size = this_disk().capacity_bytes;
+int serve(Server& server, char* program, const char* mount_point) {
+  fuse_args arguments = FUSE_ARGS_INIT(1, &program);
+  const fuse_lowlevel_ops on = operations();
+  fuse_session* session = fuse_session_new(&arguments, &on, sizeof on, &server);
+  if (session == nullptr || fuse_session_mount(session, mount_point) != 0) return 1;
+  take_priority();
+  if (fuse_daemonize(0) != 0) return 1;
+  server.run(session);
+  fuse_session_destroy(session);
   return 0;
-}
-
-int on_open(const char* /*path*/, fuse_file_info* file) {
-  file->direct_io = 1;
-  return 0;
-}
-
-int on_read(const char* /*path*/, char* data, size_t size, off_t offset, fuse_file_info* /*file*/) {
-  const double arrived_seconds = now_seconds();
-  Disk& disk = this_disk();
-  const ssize_t bytes = pread(disk.image, data, size, offset);
-  if (bytes < 0) return -errno;
-  disk.read_bytes += bytes;
-  serve(disk, offset, bytes, arrived_seconds);
-  return static_cast<int>(bytes);
-}
-
-int on_write(const char* /*path*/, const char* data, size_t size, off_t offset,
-             fuse_file_info* /*file*/) {
-  const double arrived_seconds = now_seconds();
-  Disk& disk = this_disk();
-  const ssize_t bytes = pwrite(disk.image, data, size, offset);
-  if (bytes < 0) return -errno;
-  disk.write_bytes += bytes;
-  serve(disk, offset, bytes, arrived_seconds);
-  return static_cast<int>(bytes);
-}
-
-double parse_number(const char* flag, const char* text, double least) {
-  char* end = nullptr;
-  const double value = std::strtod(text, &end);
-  if (end != text && *end == '\0' && std::isfinite(value) && value >= least) return value;
-  std::fprintf(stderr, "spindle: %s takes a number of at least %g, not '%s'\n", flag, least, text);
-  std::exit(2);
 }
 
 }  // namespace
+}  // namespace spindle
 
-int main(int argc, char** argv) {
-  if (argc != 7) {
-    std::fprintf(stderr, "usage: %s IMAGE STATS FULL_SEEK_MS RPM MB_PER_S MOUNTPOINT\n", argv[0]);
-    return 2;
+int main(int argc, char** argv) try {
+  const std::string_view command = argc > 1 ? argv[1] : "";
+  if (command == "capacity" && argc >= 3) {
+    const auto drive = spindle::make_drive(argv[2], {argv + 3, argv + argc});
+    std::printf("%" PRId64 "\n", drive->capacity_bytes());
+    return 0;
   }
-  Disk disk{.image = open(argv[1], O_RDWR),
-            .stats = open(argv[2], O_WRONLY | O_CREAT | O_TRUNC, 0644),
-            .full_seek_seconds = parse_number("-s", argv[3], 0) / 1e3,
-            .turn_seconds = 60 / parse_number("-r", argv[4], 1),
-            .bytes_per_second = parse_number("-b", argv[5], 0.1) * 1e6};
-  if (disk.image < 0 || disk.stats < 0) {
-    std::perror("spindle");
-    return 1;
+  if (command == "serve" && argc >= 6) {
+    spindle::Server server(spindle::make_drive(argv[5], {argv + 6, argv + argc}), argv[2], argv[3]);
+    return spindle::serve(server, argv[0], argv[4]);
   }
-  disk.capacity_bytes = lseek(disk.image, 0, SEEK_END);
-  prctl(PR_SET_TIMERSLACK, 1);
-
-  fuse_operations operations{};
-  operations.getattr = on_getattr;
-  operations.open = on_open;
-  operations.read = on_read;
-  operations.write = on_write;
-  std::string single_threaded = "-s";  // one arm serves one request at a time
-  std::array<char*, 3> arguments = {argv[0], single_threaded.data(), argv[6]};
-  return fuse_main(arguments.size(), arguments.data(), &operations, &disk);
+  std::fprintf(stderr,
+               "usage: %s capacity MODEL [SETTING]...\n"
+               "       %s serve IMAGE STATS MOUNT_POINT MODEL [SETTING]...\n",
+               argv[0], argv[0]);
+  return 2;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "spindle: %s\n", error.what());
+  return 2;
 }
