@@ -14,7 +14,6 @@ namespace {
 
 using joins::Answer;
 using joins::Kind;
-using Witnesses = std::vector<std::unique_ptr<Witness>>;
 
 // One key of the table that is held in memory. Free while it has no rows.
 struct Slot {
@@ -213,16 +212,23 @@ std::vector<HashRange> divide_hashes(uint64_t parts) {
 Answer work_out_answer(const Tables& tables, std::span<const Scan> scans, Kind kind,
                        std::span<std::byte> workspace) {
   Witnesses witnesses;
-  size_t held = 0;
   for (size_t table = 0; table < scans.size(); ++table) {
     witnesses.push_back(make_witness(tables, table, scans[table]));
+  }
+  return work_out_answer(witnesses, kind, workspace);
+}
+
+Answer work_out_answer(const Witnesses& witnesses, Kind kind, std::span<std::byte> workspace) {
+  size_t held = 0;
+  for (size_t table = 0; table < witnesses.size(); ++table) {
     if (witnesses[table]->estimated_keys() < witnesses[held]->estimated_keys()) held = table;
   }
-  const bool chain = scans.size() > 2;
+  const bool chain = witnesses.size() > 2;
+  const bool whole_rows = joins::is_set_operation(kind);
   uint64_t keys = witnesses[held]->estimated_keys();
-  if (tables.whole_rows) keys += witnesses[1 - held]->estimated_keys();
+  if (whole_rows) keys += witnesses[1 - held]->estimated_keys();
 
-  const size_t tallies_each = chain ? scans.size() : 0;
+  const size_t tallies_each = chain ? witnesses.size() : 0;
   const size_t room = workspace.size() / (sizeof(Slot) + tallies_each * sizeof(Answer));
   const std::span slots(reinterpret_cast<Slot*>(workspace.data()), std::min(room, 2 * keys + 4096));
   const std::span tallies(reinterpret_cast<Answer*>(slots.data() + slots.size()),
@@ -240,7 +246,7 @@ Answer work_out_answer(const Tables& tables, std::span<const Scan> scans, Kind k
     if (chain) {
       part = pass.chain(held);
     } else {
-      part = tables.whole_rows ? pass.set_operation(rule) : pass.join(rule, held);
+      part = whole_rows ? pass.set_operation(rule) : pass.join(rule, held);
     }
     if (part) {
       add(total, part->rows, part->checksum);

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "joins/sink.h"
+#include "workloads/oracle/witness.h"
 #include "workloads/workload.h"
 
 namespace joinbench::workloads {
@@ -15,6 +16,10 @@ namespace joinbench::workloads {
 // `workspace` is overwritten. It needs a few hundred bytes, and about 30 for each key to finish in
 // one pass. Throws Stopped, or UsageError if a CSV file has changed for the worse.
 joins::Answer work_out_answer(const Tables& tables, std::span<const Scan> scans, joins::Kind kind,
+                              std::span<std::byte> workspace);
+
+// The same from a witness of each table.
+joins::Answer work_out_answer(const Witnesses& witnesses, joins::Kind kind,
                               std::span<std::byte> workspace);
 
 }  // namespace joinbench::workloads

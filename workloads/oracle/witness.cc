@@ -101,15 +101,11 @@ class CsvWitness : public Witness {
 
   void scan(HashRange range, const Listener& listener) override {
     CsvTableScan file(table_, key_type_);
-    const joins::Layout layout;
     std::vector<Sighting> sightings;
     while (const joins::Row row = file.rows().next()) {
-      const bool null = layout.null_key(row);
-      const joins::Bytes key = layout.key(row);
-      const XXH128_hash_t hash = null ? XXH128_hash_t{} : XXH3_128bits(key.data(), key.size());
-      if (!range.contains(hash.low64)) continue;
-      const auto check = static_cast<uint32_t>(hash.high64 >> (64 - kCheckBits));
-      sightings.push_back({hash.low64, check, null, digest_of(layout.bytes(row), position_)});
+      const Sighting sighting = sight(row, position_);
+      if (!range.contains(sighting.hash)) continue;
+      sightings.push_back(sighting);
       if (sightings.size() == kBatchRows) {
         listener(sightings);
         sightings.clear();
@@ -125,6 +121,15 @@ class CsvWitness : public Witness {
 };
 
 }  // namespace
+
+Sighting sight(joins::Row row, uint64_t position) {
+  const joins::Layout layout;
+  const bool null = layout.null_key(row);
+  const joins::Bytes key = layout.key(row);
+  const XXH128_hash_t hash = null ? XXH128_hash_t{} : XXH3_128bits(key.data(), key.size());
+  const auto check = static_cast<uint32_t>(hash.high64 >> (64 - kCheckBits));
+  return {hash.low64, check, null, digest_of(layout.bytes(row), position)};
+}
 
 std::unique_ptr<Witness> make_witness(const Tables& tables, size_t table, const Scan& scan) {
   // A set operation emits every row as a left one.

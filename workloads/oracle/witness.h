@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "workloads/workload.h"
 
@@ -21,6 +22,9 @@ struct Sighting {
 };
 
 inline constexpr unsigned kCheckBits = 24;
+
+// Of a variable row. `position` is its table's, as ChecksumSink counts them.
+Sighting sight(joins::Row row, uint64_t position);
 
 // The hashes from `first` to `last`, both included.
 struct HashRange {
@@ -40,6 +44,8 @@ class Witness {
   // About how many different keys it will report.
   virtual uint64_t estimated_keys() const = 0;
 };
+
+using Witnesses = std::vector<std::unique_ptr<Witness>>;
 
 std::unique_ptr<Witness> make_witness(const Tables& tables, size_t table, const Scan& scan);
 
