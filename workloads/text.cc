@@ -1,9 +1,39 @@
 #include "workloads/text.h"
 
+#include <array>
 #include <charconv>
 #include <cmath>
 
 namespace joinbench::workloads {
+namespace {
+
+// Unicode's White_Space property, and then three letters of no width that pasted text brings along.
+constexpr std::array<std::string_view, 28> kSpaces = {
+    " ",      "\t",     "\n",     "\v",     "\f",     "\r",     "\xC2\x85",
+    "\u00A0", "\u1680", "\u2000", "\u2001", "\u2002", "\u2003", "\u2004",
+    "\u2005", "\u2006", "\u2007", "\u2008", "\u2009", "\u200A", "\u2028",
+    "\u2029", "\u202F", "\u205F", "\u3000", "\u200B", "\u2060", "\uFEFF"};
+
+// Every key passes here, and most end in a byte that settles it.
+bool is_visible_ascii(unsigned char byte) { return byte > ' ' && byte < 0x80; }
+
+size_t leading_space_bytes(std::string_view text) {
+  if (text.empty() || is_visible_ascii(text.front())) return 0;
+  for (const std::string_view space : kSpaces) {
+    if (text.front() == space.front() && text.starts_with(space)) return space.size();
+  }
+  return 0;
+}
+
+size_t trailing_space_bytes(std::string_view text) {
+  if (text.empty() || is_visible_ascii(text.back())) return 0;
+  for (const std::string_view space : kSpaces) {
+    if (text.back() == space.back() && text.ends_with(space)) return space.size();
+  }
+  return 0;
+}
+
+}  // namespace
 
 std::string_view trim(std::string_view text) {
   const auto blank = [](char letter) { return letter == ' ' || letter == '\t'; };
@@ -14,6 +44,16 @@ std::string_view trim(std::string_view text) {
     text.remove_suffix(1);
   }
   return text;
+}
+
+std::string_view trim_any_space(std::string_view utf8) {
+  while (const size_t bytes = leading_space_bytes(utf8)) {
+    utf8.remove_prefix(bytes);
+  }
+  while (const size_t bytes = trailing_space_bytes(utf8)) {
+    utf8.remove_suffix(bytes);
+  }
+  return utf8;
 }
 
 std::string lowercase(std::string_view text) {

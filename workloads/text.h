@@ -11,6 +11,10 @@ namespace joinbench::workloads {
 // Without spaces and tabs at either end.
 std::string_view trim(std::string_view text);
 
+// Without any of Unicode's spaces at either end: those, line ends, the no-break space, the spaces
+// of other widths and those of none.
+std::string_view trim_any_space(std::string_view utf8);
+
 // ASCII letters only.
 std::string lowercase(std::string_view text);
 

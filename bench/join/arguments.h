@@ -14,6 +14,11 @@ struct FileArguments {
   std::string skip;
   bool header = false;
   bool no_header = false;
+  bool row_names = false;
+  bool no_quotes = false;
+  bool backslash_escapes = false;
+  bool pad_rows = false;
+  bool decimal_comma = false;
   bool sorted = false;
 };
 
@@ -27,6 +32,7 @@ struct JoinArguments {
   std::vector<std::string> select;
   std::string output;
   bool quiet = false;
+  bool verify = false;
 
   std::string algorithm = "dynamic-hash";
   std::vector<std::string> options;
@@ -37,8 +43,6 @@ struct JoinArguments {
 
   FileArguments both_files;
   std::array<FileArguments, 2> files;
-  bool no_quotes = false;
-  bool pad_rows = false;
 };
 
 }  // namespace joinbench::bench

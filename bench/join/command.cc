@@ -52,8 +52,7 @@ std::vector<Flag> main_flags(JoinArguments& to) {
       {"--threads", "N", "For the parallel algorithms (default: 1)", &to.threads},
       {"--engine", "NAME", "auto (default), io_uring or sync", &to.engine, false, engine_names()},
       {"--quiet", "", "Print warnings, but no summary", &to.quiet},
-      {"--no-quotes", "", "Double quotes are plain letters", &to.no_quotes},
-      {"--pad-rows", "", "Fill short rows with empty fields", &to.pad_rows},
+      {"--verify", "", "Check the result's row count and checksum by separate code", &to.verify},
   };
 }
 
@@ -74,6 +73,11 @@ std::vector<Flag> file_flags(FileArguments& to) {
       {"--skip", "N", "Lines above the table (default: detected)", &to.skip},
       {"--header", "", "The first row names the columns", &to.header},
       {"--no-header", "", "The first row is data", &to.no_header},
+      {"--row-names", "", "Rows begin with a field that the header does not name", &to.row_names},
+      {"--no-quotes", "", "Double quotes are plain letters", &to.no_quotes},
+      {"--backslash-escapes", "", "Inside quotes, \\\" is a quote", &to.backslash_escapes},
+      {"--pad-rows", "", "Fill short rows with empty fields", &to.pad_rows},
+      {"--decimal-comma", "", "For --where, the file writes 2.5 as 2,5", &to.decimal_comma},
       {"--sorted", "", "The rows are in key order, so sort joins need not sort", &to.sorted},
   };
 }

@@ -18,12 +18,13 @@ constexpr std::string_view kLoneEmptyField = "\"\"";
 
 }  // namespace
 
-CsvSink::CsvSink(OutputFile& output, const std::array<std::vector<std::string>, 2>& columns,
-                 bool text_in_key, size_t threads)
+CsvSink::CsvSink(OutputFile& output, const Recipes& recipes, size_t threads)
     : output_(output),
-      text_in_key_(text_in_key),
-      between_(columns[0].empty() || columns[1].empty() ? "" : ","),
+      text_in_key_(recipes.rows[0].key.empty()),
+      has_stand_ins_(!recipes.rows[1].stand_in.empty()),
       lanes_(threads) {
+  const std::array<std::vector<std::string>, 2>& columns = recipes.output_columns;
+  if (!columns[0].empty() && !columns[1].empty()) between_ = ",";
   for (const size_t side : {0, 1}) {
     absent_[side].assign(io::minus_or_zero(columns[side].size(), 1), ',');
     for (const std::string& name : columns[side]) {
@@ -41,9 +42,7 @@ CsvSink::CsvSink(OutputFile& output, const std::array<std::vector<std::string>, 
 void CsvSink::consume(size_t thread, std::span<const joins::Pair> pairs) {
   Lane& lane = lanes_[thread];
   for (const joins::Pair& pair : pairs) {
-    Line line = {text_of(pair.left, 0), between_, text_of(pair.right, 1), "\n"};
-    if (between_.empty() && line[0].empty() && line[2].empty()) line[0] = kLoneEmptyField;
-    add(lane, line);
+    add(lane, line_of(pair));
   }
   lane.rows += pairs.size();
 }
@@ -62,6 +61,18 @@ std::string_view CsvSink::text_of(joins::Row row, size_t side) const {
   const joins::Layout variable;
   const joins::Bytes text = text_in_key_ ? variable.key(row) : variable.payload(row);
   return {reinterpret_cast<const char*>(text.data()), text.size()};
+}
+
+CsvSink::Line CsvSink::line_of(const joins::Pair& pair) const {
+  std::string_view left = text_of(pair.left, 0);
+  std::string_view right = text_of(pair.right, 1);
+  if (has_stand_ins_ && pair.right != nullptr) {
+    const size_t end = right.find(workloads::kStandInEnd);
+    if (pair.left == nullptr) left = right.substr(0, end);
+    right.remove_prefix(end + 1);
+  }
+  if (between_.empty() && left.empty() && right.empty()) left = kLoneEmptyField;
+  return {left, between_, right, "\n"};
 }
 
 void CsvSink::add(Lane& lane, const Line& line) {

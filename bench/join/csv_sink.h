@@ -8,16 +8,14 @@
 #include <vector>
 
 #include "bench/cli/output_file.h"
+#include "bench/join/recipes.h"
 #include "joins/sink.h"
 
 namespace joinbench::bench {
 
 class CsvSink : public joins::Sink {
  public:
-  // `columns` are the left and the right rows'. With `text_in_key`, as for set operations, a row's
-  // text is its key and not its payload.
-  CsvSink(OutputFile& output, const std::array<std::vector<std::string>, 2>& columns,
-          bool text_in_key, size_t threads);
+  CsvSink(OutputFile& output, const Recipes& recipes, size_t threads);
 
   void consume(size_t thread, std::span<const joins::Pair> pairs) override;
   // Writes what is left, and returns the number of rows.
@@ -32,14 +30,16 @@ class CsvSink : public joins::Sink {
   using Line = std::array<std::string_view, 4>;
 
   std::string_view text_of(joins::Row row, size_t side) const;
+  Line line_of(const joins::Pair& pair) const;
   void add(Lane& lane, const Line& line);
   void write(const Line& pieces);
   void flush(Lane& lane);
 
   OutputFile& output_;
   std::mutex output_mutex_;
-  std::string header_;  // until it has been written
-  bool text_in_key_;
+  std::string header_;                 // until it has been written
+  bool text_in_key_;                   // as for set operations, and not in the payload
+  bool has_stand_ins_;                 // the right rows
   std::array<std::string, 2> absent_;  // the text of a missing partner
   std::string_view between_;
   std::vector<Lane> lanes_;  // by thread

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <functional>
+#include <optional>
 
 #include <fmt/format.h>
 
@@ -10,6 +12,7 @@
 #include "bench/join/recipes.h"
 #include "bench/join/settings.h"
 #include "bench/join/summary.h"
+#include "bench/join/verifier.h"
 #include "io/clock.h"
 #include "io/error.h"
 #include "io/names.h"
@@ -76,9 +79,11 @@ std::string folder_names(const io::RuntimeConfig& config) {
 
 // Closes the file, whose buffers may have grown.
 joins::Table import_file(io::Runtime& runtime, io::Space& space, std::unique_ptr<CsvReader> reader,
-                         const workloads::RowRecipe& recipe, JoinSummary::File& summary) {
+                         const workloads::RowRecipe& recipe,
+                         const std::function<void(joins::Row)>& observer,
+                         JoinSummary::File& summary) {
   workloads::CsvRows rows(*reader, recipe);
-  joins::Table table = workloads::import_table(runtime, space, rows, kPageBytes);
+  joins::Table table = workloads::import_table(runtime, space, rows, kPageBytes, observer);
   summary = {reader->name(), rows.counts(), table.info.bytes()};
   for (const std::string& note : reader->notes()) {
     warn(note);
@@ -98,11 +103,26 @@ joins::Input input_for(const JoinArguments& arguments, size_t side, const joins:
   return input;
 }
 
+class BothSinks : public joins::Sink {
+ public:
+  BothSinks(joins::Sink& first, joins::Sink* second) : first_(first), second_(second) {}
+
+  void consume(size_t thread, std::span<const joins::Pair> pairs) override {
+    first_.consume(thread, pairs);
+    if (second_ != nullptr) second_->consume(thread, pairs);
+  }
+
+ private:
+  joins::Sink& first_;
+  joins::Sink* second_;  // may be null
+};
+
 void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joins::JoinSpec& spec,
-              CsvSink& sink, JoinSummary& summary) {
+              CsvSink sink, Verifier* verifier, JoinSummary& summary) {
+  BothSinks sinks(sink, verifier);
   runtime.start();
   const double started_seconds = io::now_seconds();
-  const joins::JoinReport report = joins::run_join(runtime, algorithm, spec, sink);
+  const joins::JoinReport report = joins::run_join(runtime, algorithm, spec, sinks);
   summary.rows = sink.finish();
   summary.join_seconds = io::now_seconds() - started_seconds;
   summary.traffic = runtime.ledger().finish().total;
@@ -132,8 +152,8 @@ int join_files(const JoinArguments& arguments) {
   for (const size_t side : {0, 1}) {
     readers[side] =
         std::make_unique<CsvReader>(workloads::open_file(arguments.paths[side]), settings[side]);
-    headers[side] = {readers[side]->name(), readers[side]->columns(),
-                     settings[side].wanted_columns};
+    const bool comma = arguments.both_files.decimal_comma || arguments.files[side].decimal_comma;
+    headers[side] = {readers[side]->name(), readers[side]->columns(), comma ? ',' : '.'};
   }
   const Recipes recipes = make_recipes(arguments, spec.kind, headers);
   std::ranges::for_each(recipes.notes, warn);
@@ -146,11 +166,15 @@ int join_files(const JoinArguments& arguments) {
                          .folders = folder_names(config),
                          .threads = config.threads,
                          .memory_bytes = config.memory_bytes};
+  const auto verifier =
+      arguments.verify ? std::make_unique<Verifier>(runtime, space, spec.kind) : nullptr;
   std::array<joins::Table, 2> tables;
   joins::JoinSpec loaded = spec;  // its indexes must go before the space does
   for (const size_t side : {0, 1}) {
+    std::function<void(joins::Row)> observer;
+    if (verifier) observer = [&](joins::Row row) { verifier->note(side, row); };
     tables[side] = import_file(runtime, space, std::move(readers[side]), recipes.rows[side],
-                               summary.files[side]);
+                               observer, summary.files[side]);
     (side == 0 ? loaded.left : loaded.right) = input_for(arguments, side, tables[side]);
   }
   std::ranges::for_each(doubts_about(summary.files), warn);
@@ -160,8 +184,13 @@ int join_files(const JoinArguments& arguments) {
   joins::check_join(algorithm, loaded, resources_of(config));
   joins::add_indexes(runtime, space, algorithm, loaded);
   if (loaded.right.index) summary.index_seconds = io::now_seconds() - imported_seconds;
-  CsvSink sink(output, recipes.output_columns, joins::is_set_operation(spec.kind), config.threads);
-  run_into(runtime, algorithm, loaded, sink, summary);
+  run_into(runtime, algorithm, loaded, CsvSink(output, recipes, config.threads), verifier.get(),
+           summary);
+  if (verifier) {
+    const double joined_seconds = io::now_seconds();
+    verifier->check(summary.algorithm);
+    summary.verify_seconds = io::now_seconds() - joined_seconds;
+  }
   output.commit();
   if (!arguments.quiet) std::fputs(format_join_summary(summary).c_str(), stderr);
   return 0;

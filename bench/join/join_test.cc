@@ -49,10 +49,20 @@ class JoinCommand : public testing::Test {
   }
 
   Words join(Words flags, const Words& files = {"a.csv", "b.tsv"}) {
+    flags.emplace_back("--verify");
     flags.insert(flags.begin(), files.begin(), files.end());
     const Outcome outcome = run(flags);
     EXPECT_EQ(outcome.status, 0) << outcome;
     return lines_of(outcome.out);
+  }
+
+  // With the right file id,w / 1,p / 2,q / 3,r.
+  Outcome join_left(const std::string& left, Words flags) {
+    write("r.csv", "id,w\n1,p\n2,q\n3,r\n");
+    flags.insert(flags.end(), {"-", "r.csv", "--on", "id", "--quiet", "--verify"});
+    Outcome outcome = run(flags, {.input = left});
+    EXPECT_EQ(outcome.status, 0) << outcome;
+    return outcome;
   }
 
   io::testing::Scratch scratch_;
@@ -89,6 +99,89 @@ TEST_F(JoinCommand, FiltersAndProjects) {
   EXPECT_THAT(
       join({"--on", "1", "--kind", "right", "--where", "right.id != ''", "--select", "name"}),
       ElementsAre("name", "\"\"", "Ann", "Ann"));
+}
+
+TEST_F(JoinCommand, ComparesLongNumbersExactly) {
+  const std::string sims = "id,sim\n1,89441000300000000011\n2,89441000300000000012\n";
+  EXPECT_EQ(join_left(sims, {"--where", "sim = 89441000300000000012"}).out,
+            "id,sim,id,w\n2,89441000300000000012,2,q\n");
+}
+
+TEST_F(JoinCommand, CountsTheRowsDroppedForNotBeingNumbers) {
+  const std::string totals = "id;total\n1;250,50\n2;300\n3;\n4;NA\n5;NA\n";
+  Words flags = {"--where", "total > 100 and total < 900 and left.id != 5", "--select", "w"};
+  const Outcome plain = join_left(totals, flags);
+  EXPECT_EQ(plain.out, "w\nq\n");
+  EXPECT_THAT(plain.err, AllOf(HasSubstr("2 rows whose 'total'"), HasSubstr("'250,50' on line 2"),
+                               HasSubstr("--decimal-comma")));
+  flags.emplace_back("--left-decimal-comma");
+  EXPECT_THAT(lines_of(join_left(totals, flags).out), ElementsAre("w", "p", "q"));
+  EXPECT_THAT(join_left(totals, {"--where", "total > 1,000"}).err, HasSubstr("compared as text"));
+}
+
+TEST_F(JoinCommand, TrimsEveryKindOfSpaceOrWarnsOfIt) {
+  const std::string padded = "id\u00A0\n1\u00A0\n\u30002\n\uFEFF3 \u200B\nà\n";
+  const Outcome plain = join_left(padded, {"--select", "w"});
+  EXPECT_EQ(plain.out, "w\n");
+  EXPECT_THAT(plain.err, AllOf(HasSubstr("3 keys"), HasSubstr("--trim-keys")));
+  EXPECT_THAT(lines_of(join_left(padded, {"--select", "w", "--trim-keys"}).out),
+              ElementsAre("w", "p", "q", "r"));
+}
+
+TEST_F(JoinCommand, TakesNamesThatHoldCommasAndQuotes) {
+  write("c.csv", "\"Code, short\",a=b,'90s,Bo's,Code\n1,2,3,4,5\n");
+  const Words files = {"c.csv", "c.csv"};
+  for (const char* on : {"\"Code, short\"", "'Code, short'=\"Code, short\", 'a=b'", "Code, short",
+                         "Code, short=Code, short", "'90s,Bo's"}) {
+    EXPECT_EQ(join({"--on", on}, files).size(), 2) << on;
+  }
+  for (const char* select : {"left.\"Code, short\",right.'Bo''s'", "'left.Code, short',right.Bo's",
+                             "left.Code, short,right.Bo's"}) {
+    EXPECT_THAT(join({"--on", "code", "--select", select, "--where", "left.'a=b' = 2"}, files),
+                ElementsAre("\"Code, short\",Bo's", "1,4"));
+  }
+}
+
+TEST_F(JoinCommand, TakesABareKeyFromWhicheverSideHasIt) {
+  const auto rows = [&](const char* kind, const char* select) {
+    return lines_of(join_left("id,v\n1,a\n4,d\n", {"--kind", kind, "--select", select}).out);
+  };
+  EXPECT_THAT(rows("full", "id,v,w"), ElementsAre("id,v,w", "1,a,p", "2,,q", "3,,r", "4,d,"));
+  EXPECT_THAT(rows("right", "v,id"), ElementsAre("v,id", ",2", ",3", "a,1"));
+  EXPECT_THAT(rows("full", "left.id,id,right.id"),
+              ElementsAre("id,id,id", ",2,2", ",3,3", "1,1,1", "4,4,"));
+  write("c.csv", "id,name\n\"x,y\",\"\"\"\"\n,Cy\n");
+  EXPECT_THAT(
+      join({"--on", "name,id", "--kind", "right", "--select", "id,name"}, {"a.csv", "c.csv"}),
+      ElementsAre("id,name", "\"x,y\",\"\"\"\"", ",Cy"));
+}
+
+TEST_F(JoinCommand, TakesEachWayOfReadingForOneFile) {
+  EXPECT_EQ(
+      join_left("id,v\nr1,1,\"\\\"\"\n", {"--left-row-names", "--left-backslash-escapes"}).out,
+      "row.names,id,v,id,w\nr1,1,\"\"\"\",1,p\n");
+  EXPECT_EQ(join_left("id,v,x\n1,\"\n", {"--left-no-quotes", "--left-pad-rows"}).out,
+            "id,v,x,id,w\n1,\"\"\"\",,1,p\n");
+}
+
+// More keys than the oracle holds at once, and notes that end with their block.
+TEST_F(JoinCommand, VerifiesManyRowsUnderEachOption) {
+  const auto keys = [](int count, int step) {
+    std::string text = "id\n";
+    for (int row = 0; row < count; ++row) {
+      text += std::to_string(row * step) + "\n";
+    }
+    return text;
+  };
+  write("l.csv", keys(16384 * 9, 1));
+  write("r.csv", keys(150'000, 2));
+  const Outcome outcome = run(
+      {"l.csv", "r.csv", "--kind", "intersect", "--memory", "2MiB", "--threads", "3", "--verify"});
+  EXPECT_THAT(outcome.err, AllOf(HasSubstr("73,728 rows"), HasSubstr("Verified"))) << outcome.err;
+  for (const char* option : {"buffering=textbook", "output=device", "join_filter=bloom",
+                             "join_filter=semijoin", "materialization=late"}) {
+    EXPECT_EQ(join({"--on", "id", "--option", option}).size(), 3) << option;
+  }
 }
 
 TEST_F(JoinCommand, EveryAlgorithmGivesTheSameRowsWhenItSpills) {

@@ -5,9 +5,11 @@
 
 #include <fmt/format.h>
 
+#include "bench/join/column_lists.h"
 #include "io/error.h"
 #include "io/names.h"
 #include "workloads/csv/columns.h"
+#include "workloads/csv/quoting.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -21,17 +23,38 @@ constexpr std::array<std::string_view, 2> kPrefixes = {"left.", "right."};
 // Where a name such as "year" or "right.year" stands in each file.
 using Places = std::array<std::optional<size_t>, 2>;
 
-Places locate(const Files& files, std::string_view name) {
+bool has_column(const FileHeader& file, std::string_view name) {
+  return !workloads::match_columns(file.columns, name).empty();
+}
+
+// The name that follows "left." or "right.", if the typed one begins with that side's.
+std::optional<std::string> after_prefix(std::string_view typed, size_t side) {
+  const std::string name = workloads::unquoted(typed);
+  if (!workloads::lowercase(name).starts_with(kPrefixes[side])) return std::nullopt;
+  return workloads::unquoted(name.substr(kPrefixes[side].size()));
+}
+
+bool can_locate(const Files& files, std::string_view typed) {
+  for (const size_t side : {0, 1}) {
+    if (has_column(files[side], workloads::unquoted(typed))) return true;
+    const std::optional<std::string> own = after_prefix(typed, side);
+    if (own && has_column(files[side], *own)) return true;
+  }
+  return false;
+}
+
+Places locate(const Files& files, std::string_view typed) {
+  const std::string name = workloads::unquoted(typed);
   Places places;
   for (const size_t side : {0, 1}) {
-    if (workloads::match_columns(files[side].columns, name).empty()) continue;
+    if (!has_column(files[side], name)) continue;
     places[side] = workloads::find_column(files[side].columns, name, files[side].name);
   }
   if (places[0] || places[1]) return places;
   for (const size_t side : {0, 1}) {
-    if (!workloads::lowercase(name).starts_with(kPrefixes[side])) continue;
-    name.remove_prefix(kPrefixes[side].size());
-    places[side] = workloads::find_column(files[side].columns, name, files[side].name);
+    const std::optional<std::string> own = after_prefix(typed, side);
+    if (!own) continue;
+    places[side] = workloads::find_column(files[side].columns, *own, files[side].name);
     return places;
   }
   std::vector<std::string> all = files[0].columns;
@@ -40,15 +63,19 @@ Places locate(const Files& files, std::string_view name) {
   throw io::UsageError(fmt::format("neither file has a column {}", quote(name)));
 }
 
-[[noreturn]] void refuse_ambiguous(std::string_view name) {
+[[noreturn]] void refuse_ambiguous(std::string_view typed) {
   throw io::UsageError(fmt::format("both files have a column {}; write left.{} or right.{}",
-                                   quote(name), name, name));
+                                   quote(workloads::unquoted(typed)), typed, typed));
 }
 
 void add_keys(const JoinArguments& arguments, const Files& files, Recipes& recipes) {
   const std::vector<std::string> known = {"text", "integer", "string", "int"};
   const std::vector<std::string> types = workloads::split(arguments.key_type, ',');
-  const size_t count = files[0].key_names.size();
+  const auto keys = key_names(list_items(arguments.on, [&](std::string_view item) {
+    const auto pair = parse_key_pair(item);
+    return pair && has_column(files[0], pair->front()) && has_column(files[1], pair->back());
+  }));
+  const size_t count = keys[0].size();
   if (types.size() != 1 && types.size() != count) {
     throw io::UsageError("--key-type takes one type, or one for each column of --on");
   }
@@ -61,7 +88,7 @@ void add_keys(const JoinArguments& arguments, const Files& files, Recipes& recip
     recipes.rows[side].trim_keys = arguments.trim_keys;
     for (size_t at = 0; at < count; ++at) {
       const bool integer = io::require_name("key type", types[at % types.size()], known) % 2 == 1;
-      const size_t column = workloads::find_column(file.columns, file.key_names[at], file.name);
+      const size_t column = workloads::find_column(file.columns, keys[side][at], file.name);
       recipes.rows[side].key.push_back({column, integer});
     }
   }
@@ -71,12 +98,15 @@ void add_keys(const JoinArguments& arguments, const Files& files, Recipes& recip
 void add_condition(const std::string& text, joins::Kind kind, const Files& files,
                    Recipes& recipes) {
   const workloads::Condition condition = workloads::parse_condition(text);
+  recipes.notes.insert(recipes.notes.end(), condition.notes.begin(), condition.notes.end());
   std::array<std::optional<workloads::Condition>, 2> bound = {condition, condition};
   for (size_t at = 0; at < condition.comparisons.size(); ++at) {
     const Places places = locate(files, condition.comparisons[at].column_name);
     for (const size_t side : {0, 1}) {
       if (!places[side]) bound[side].reset();
-      if (bound[side]) bound[side]->comparisons[at].column = *places[side];
+      if (!bound[side]) continue;
+      bound[side]->comparisons[at].column = *places[side];
+      bound[side]->comparisons[at].point = files[side].decimal_point;
     }
   }
   if (!bound[0] && !bound[1]) {
@@ -91,10 +121,8 @@ void add_condition(const std::string& text, joins::Kind kind, const Files& files
   }
 }
 
-// Whether the left column always shows what the right one would.
-bool stands_for_both(const Places& places, joins::Kind kind, const Recipes& recipes) {
-  if (!joins::emits_pairs(kind)) return true;
-  if (kind != joins::Kind::kInner && kind != joins::Kind::kLeft) return false;
+// Whether the two columns are compared with each other.
+bool is_key(const Places& places, const Recipes& recipes) {
   for (size_t at = 0; at < recipes.rows[0].key.size(); ++at) {
     const Places key = {recipes.rows[0].key[at].column, recipes.rows[1].key[at].column};
     if (key == places) return true;
@@ -105,7 +133,14 @@ bool stands_for_both(const Places& places, joins::Kind kind, const Recipes& reci
 void add_selected(const std::string& name, joins::Kind kind, const Files& files, Recipes& recipes) {
   Places places = locate(files, name);
   if (!joins::is_set_operation(kind)) {
-    if (places[0] && places[1] && !stands_for_both(places, kind, recipes)) refuse_ambiguous(name);
+    if (places[0] && places[1] && joins::emits_pairs(kind)) {
+      if (!is_key(places, recipes)) refuse_ambiguous(name);
+      // It is written as a left column. A right row without a partner fills that in itself.
+      if (joins::emits_alone(kind, joins::Side::kRight, false)) {
+        recipes.rows[1].stand_in.resize(recipes.rows[0].columns->size());
+        recipes.rows[1].stand_in.push_back(places[1]);
+      }
+    }
     if (places[0]) places[1].reset();
     if (places[1] && !joins::emits_pairs(kind)) {
       throw io::UsageError(
@@ -161,10 +196,12 @@ Recipes make_recipes(const JoinArguments& arguments, joins::Kind kind, const Fil
   const bool whole_rows = joins::is_set_operation(kind);
   if (selects) recipes.rows[0].columns.emplace();
   if (selects || (!joins::emits_pairs(kind) && !whole_rows)) recipes.rows[1].columns.emplace();
-  for (const std::string& list : arguments.select) {
-    for (const std::string& name : workloads::split(list, ',')) {
-      add_selected(name, kind, files, recipes);
-    }
+  const auto known = [&](std::string_view name) { return can_locate(files, name); };
+  for (const std::string& name : list_items(arguments.select, known)) {
+    add_selected(name, kind, files, recipes);
+  }
+  if (auto& stand_in = recipes.rows[1].stand_in; !stand_in.empty()) {
+    stand_in.resize(recipes.rows[0].columns->size());
   }
   if (whole_rows && !selects) align_columns(files, recipes);
 

@@ -14,7 +14,7 @@ namespace joinbench::bench {
 struct FileHeader {
   std::string name;
   std::vector<std::string> columns;
-  std::vector<std::string> key_names;
+  char decimal_point = '.';
 };
 
 struct Recipes {

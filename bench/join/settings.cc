@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
+#include "bench/join/column_lists.h"
 #include "bench/probe/flag_values.h"
 #include "io/error.h"
 #include "joins/execute.h"
@@ -50,19 +51,7 @@ std::array<std::vector<std::string>, 2> read_keys(const JoinArguments& arguments
                                            "choose columns with --select",
                                            joins::name_of(kind)));
   }
-  std::array<std::vector<std::string>, 2> keys;
-  for (const std::string& list : arguments.on) {
-    for (const std::string& pair : workloads::split(list, ',')) {
-      const std::vector<std::string> names = workloads::split(pair, '=');
-      if (names.size() > 2 || names.front().empty() || names.back().empty()) {
-        throw io::UsageError(fmt::format(
-            "--on takes COL or LEFT_COL=RIGHT_COL, with commas between, not {}", quote(list)));
-      }
-      keys[0].push_back(names.front());
-      keys[1].push_back(names.back());
-    }
-  }
-  return keys;
+  return key_names(list_items(arguments.on, [](std::string_view /*item*/) { return true; }));
 }
 
 void apply(const FileArguments& given, workloads::CsvFormat& format) {
@@ -73,6 +62,10 @@ void apply(const FileArguments& given, workloads::CsvFormat& format) {
     throw io::UsageError("--header and --no-header contradict each other; keep one");
   }
   if (given.header || given.no_header) format.header = given.header;
+  format.row_names |= given.row_names;
+  format.quotes &= !given.no_quotes;
+  format.backslash_escapes |= given.backslash_escapes;
+  format.pad_rows |= given.pad_rows;
 }
 
 }  // namespace
@@ -127,8 +120,6 @@ std::array<workloads::CsvSettings, 2> read_csv_settings(const JoinArguments& arg
     file.wanted_columns = keys[side];
     // A row is copied a few times outside the budget before it is stored.
     file.max_row_bytes = std::clamp(memory_bytes / 16, file.max_row_bytes, joins::kMaxRowBytes);
-    file.format.quotes = !arguments.no_quotes;
-    file.format.pad_rows = arguments.pad_rows;
     apply(arguments.both_files, file.format);
     apply(arguments.files[side], file.format);
   }

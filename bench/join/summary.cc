@@ -16,6 +16,14 @@ std::string describe_file(const JoinSummary::File& file) {
                             io::format_size(file.stored_bytes));
 }
 
+std::string describe_non_numbers(std::string_view file, const workloads::NonNumbers& found) {
+  const bool has_comma = found.first.find(',') != std::string::npos;
+  return fmt::format("{}: --where dropped {} whose {} is not a number, such as {} on line {}{}",
+                     file, plural(found.count, "row"), found.column_name, found.first,
+                     found.first_line,
+                     has_comma ? "; if the comma begins a fraction, use --decimal-comma" : "");
+}
+
 std::string describe_requests(const io::Traffic& traffic) {
   if (traffic.requests() == 0) return "none";
   const io::PatternCounts& counts = traffic.all_placed() ? traffic.by_address : traffic.by_file;
@@ -35,8 +43,13 @@ std::vector<std::string> doubts_about(const std::array<JoinSummary::File, 2>& fi
       if (count == 0) return;
       doubts.push_back(fmt::format("{} has {} {}", files[side].name, plural(count, noun), rest));
     };
-    add(counts.padded_keys, "key", "with a space at one end, which counts; --trim-keys ignores it");
+    add(counts.padded_keys, "key",
+        "with a space at one end, perhaps a no-break or invisible one, which counts; --trim-keys "
+        "ignores it");
     add(counts.empty_rows, "row", "of empty fields only, read as data; --where can drop such rows");
+    for (const auto& [column, found] : counts.non_numbers) {
+      doubts.push_back(describe_non_numbers(files[side].name, found));
+    }
     if (files[1 - side].counts.decimal_keys > 0) continue;
     add(counts.decimal_keys, "key",
         "ending in .0, and the other file none; with --key-type integer, 7.0 matches 7");
@@ -68,6 +81,10 @@ std::string format_join_summary(const JoinSummary& summary) {
   add("Requests", describe_requests(traffic));
   add("Memory", fmt::format("{} at the peak, of {}", io::format_size(summary.peak_memory_bytes),
                             io::format_size(summary.memory_bytes)));
+  if (summary.verify_seconds) {
+    add("Verified", fmt::format("the row count and the checksum, in another {}",
+                                format_seconds(*summary.verify_seconds)));
+  }
   return text;
 }
 

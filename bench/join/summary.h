@@ -29,6 +29,7 @@ struct JoinSummary {
   double import_seconds = 0;
   std::optional<double> index_seconds;
   double join_seconds = 0;
+  std::optional<double> verify_seconds;
   io::Traffic traffic;  // of the join alone
 };
 

@@ -10,18 +10,36 @@
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
+namespace {
+
+// What nobody types of a name: a no-break space for a plain one, and the mark that makes a header a
+// comment to other programs.
+std::string as_typed(std::string column, bool first) {
+  constexpr std::string_view kNoBreakSpace = "\u00A0";
+  for (size_t at = 0; (at = column.find(kNoBreakSpace, at)) != std::string::npos;) {
+    column.replace(at, kNoBreakSpace.size(), 1, ' ');
+  }
+  if (first && column.size() > 1 && column.front() == '#') column.erase(0, 1);
+  return column;
+}
+
+}  // namespace
 
 std::vector<size_t> match_columns(std::span<const std::string> columns, std::string_view name) {
   std::vector<size_t> exact;
   std::vector<size_t> loose;
+  std::vector<size_t> typed;
   for (size_t column = 0; column < columns.size(); ++column) {
     if (columns[column] == name) exact.push_back(column);
     if (io::find_name(name, columns.subspan(column, 1))) loose.push_back(column);
+    const std::string plain = as_typed(columns[column], column == 0);
+    if (io::find_name(name, {&plain, 1})) typed.push_back(column);
   }
   if (!exact.empty()) return exact;
+  if (!loose.empty()) return loose;
   const std::optional<size_t> position = column_position(name);
-  if (loose.empty() && position && *position < columns.size()) return {*position};
-  return loose;
+  if (position && *position < columns.size()) return {*position};
+  return typed;
 }
 
 std::optional<size_t> column_position(std::string_view name) {

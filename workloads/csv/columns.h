@@ -10,7 +10,8 @@
 namespace joinbench::workloads {
 
 // The columns with exactly that name, or failing that, those that have it but for case, spaces,
-// hyphens and underscores. Failing that too, a number is a position, counted from 1.
+// hyphens and underscores. Failing that too, a number is a position, counted from 1, and a '#' that
+// begins the header may be left out.
 std::vector<size_t> match_columns(std::span<const std::string> columns, std::string_view name);
 
 // A position, from 0, if the name is nothing but one.

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
+#include <optional>
 
 #include <fmt/format.h>
 
 #include "io/error.h"
+#include "workloads/csv/number.h"
+#include "workloads/csv/quoting.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -29,12 +31,9 @@ constexpr std::array<Operator, 8> kOperators = {{{"<=", true, true, false},
                                                  {"<", true, false, false},
                                                  {">", false, false, true}}};
 
-std::optional<long double> parse_number(std::string_view text) {
-  int64_t integer = 0;
-  const char* end = text.data() + text.size();
-  const auto [rest, error] = std::from_chars(text.data(), end, integer);
-  if (error == std::errc() && rest == end) return integer;
-  return parse_decimal(text);
+// Such as 1,000 or 99,95.
+bool is_number_with_commas(std::string text) {
+  return std::erase(text, ',') > 0 && Number::parse(text).has_value();
 }
 
 bool starts_with_quote(std::string_view text) {
@@ -46,21 +45,20 @@ class Parser {
   explicit Parser(std::string_view text) : whole_(text), rest_(trim(text)) {}
 
   Condition parse() {
-    Condition condition;
     bool alternative = false;
     do {
-      condition.comparisons.push_back(comparison());
-      condition.comparisons.back().starts_alternative = alternative;
+      condition_.comparisons.push_back(comparison());
+      condition_.comparisons.back().starts_alternative = alternative;
       alternative = take_word("or ");
     } while (alternative || take_word("and "));
     if (!rest_.empty()) fail("'and' or 'or' should come before " + quote(rest_));
-    return condition;
+    return condition_;
   }
 
  private:
   Comparison comparison() {
-    const std::string_view name =
-        starts_with_quote(rest_) ? take_quoted() : take(rest_.find_first_of("<>=!"));
+    const size_t name_bytes = quoted_name_bytes(rest_);
+    const std::string_view name = take(name_bytes > 0 ? name_bytes : rest_.find_first_of("<>=!"));
     if (name.empty()) fail("a column is missing");
     if (name.starts_with('(')) fail("brackets are not supported");
     const auto* found = std::ranges::find_if(
@@ -78,7 +76,13 @@ class Parser {
     if (result.text.find_first_of("<>=") != std::string::npos) {
       fail(quote(result.text) + " needs quotes if it is a value");
     }
-    result.number = parse_number(result.text);
+    result.numeric = Number::parse(result.text).has_value();
+    if (is_number_with_commas(result.text)) {
+      condition_.notes.push_back(
+          fmt::format("in the condition {}, {} is compared as text; write a number like 1234.5, "
+                      "or put text in quotes",
+                      quote(whole_), quote(result.text)));
+    }
     return result;
   }
 
@@ -88,10 +92,10 @@ class Parser {
     return trim(taken);
   }
 
-  std::string_view take_quoted() {
-    const size_t closing = rest_.find(rest_.front(), 1);
-    if (closing == std::string_view::npos) fail("a quote is never closed");
-    return take(closing + 1).substr(1, closing - 1);
+  std::string take_quoted() {
+    const size_t bytes = quoted_bytes(rest_);
+    if (bytes == 0) fail("a quote is never closed");
+    return unquoted(take(bytes));
   }
 
   bool take_word(std::string_view word) {
@@ -108,30 +112,35 @@ class Parser {
 
   std::string_view whole_;
   std::string_view rest_;
+  Condition condition_;
 };
 
 }  // namespace
 
-bool Comparison::accepts(std::string_view field) const {
-  const auto judge = [&](const auto& value, const auto& literal) {
-    if (value == literal) return if_equal;
-    return value < literal ? if_less : if_greater;
+Truth Comparison::judge(std::string_view field) const {
+  const auto outcome = [&](std::strong_ordering order) {
+    const bool if_unequal = std::is_lt(order) ? if_less : if_greater;
+    return (std::is_eq(order) ? if_equal : if_unequal) ? Truth::kTrue : Truth::kFalse;
   };
-  if (!number) return judge(field, std::string_view(text));
-  const std::optional<long double> value = parse_number(trim(field));
-  return value && judge(*value, *number);
+  if (!numeric) return outcome(field <=> std::string_view(text));
+  field = trim_any_space(field);
+  if (field.empty()) return Truth::kFalse;
+  const std::optional<Number> value = Number::parse(field, point);
+  return value ? outcome(*value <=> *Number::parse(text)) : Truth::kUnknown;
 }
 
-bool Condition::accepts(std::span<const std::string_view> fields) const {
-  bool all = true;
+Truth Condition::judge(std::span<const std::string_view> fields) const {
+  Truth any = Truth::kFalse;
+  Truth all = Truth::kTrue;
   for (const Comparison& comparison : comparisons) {
     if (comparison.starts_alternative) {
-      if (all) return true;
-      all = true;
+      if (all == Truth::kTrue) return all;
+      any = std::max(any, all);
+      all = Truth::kTrue;
     }
-    all = all && comparison.accepts(fields[comparison.column]);
+    if (all != Truth::kFalse) all = std::min(all, comparison.judge(fields[comparison.column]));
   }
-  return all;
+  return std::max(any, all);
 }
 
 Condition parse_condition(std::string_view text) { return Parser(text).parse(); }

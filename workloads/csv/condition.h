@@ -1,7 +1,6 @@
 // A local predicate on the rows of a CSV file, such as: year >= 2000 and type != 'Rotorcraft'
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,26 +8,32 @@
 
 namespace joinbench::workloads {
 
-// A column against a literal. A bare number compares as one, and then a field that is not a number
-// fails whatever the operator. Anything else compares as text.
+// As in SQL, "and" gives the lesser of two, "or" the greater, and only kTrue keeps a row.
+enum class Truth { kFalse, kUnknown, kTrue };
+
+// A column against a literal. A bare number compares as one, exactly. An empty field then fails
+// whatever the operator, and any other that is not a number is unknown. Anything else compares as
+// text.
 struct Comparison {
-  std::string column_name;
-  size_t column = 0;  // for the caller to look up
+  std::string column_name;  // as typed, perhaps in quotes
+  size_t column = 0;        // for the caller to look up
   bool if_less = false;
   bool if_equal = false;
   bool if_greater = false;
   std::string text = {};
-  std::optional<long double> number = {};  // wide enough for every 64-bit integer
-  bool starts_alternative = false;         // it follows an "or"
+  bool numeric = false;
+  char point = '.';                 // in the column's numbers; for the caller to set
+  bool starts_alternative = false;  // it follows an "or"
 
-  bool accepts(std::string_view field) const;
+  Truth judge(std::string_view field) const;
 };
 
 // "and" binds more tightly than "or".
 struct Condition {
   std::vector<Comparison> comparisons;
+  std::vector<std::string> notes;  // about what may not be meant as it was taken
 
-  bool accepts(std::span<const std::string_view> fields) const;
+  Truth judge(std::span<const std::string_view> fields) const;
 };
 
 // Throws UsageError.

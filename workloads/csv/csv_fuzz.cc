@@ -16,6 +16,8 @@ void read_all(std::string_view bytes, unsigned flags) {
   if ((flags & 4U) != 0) settings.format.header = (flags & 8U) != 0;
   if ((flags & 16U) != 0) settings.format.skip_lines = 1;
   if ((flags & 32U) != 0) settings.wanted_columns = {"a"};
+  settings.format.backslash_escapes = (flags & 64U) != 0;
+  settings.format.row_names = (flags & 128U) != 0;
   CsvReader reader(open_bytes("fuzz", bytes), settings);
   Record again;
   while (reader.next()) {

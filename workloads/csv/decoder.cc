@@ -116,7 +116,7 @@ std::string_view Decoder::next() {
     // A letter that the last piece cut in two is completed before it is judged.
     if (pending_.size() < kLongestLetter && !ended_) refill();
     if (!std::exchange(started_, true)) read_mark();
-    if (pending_.empty()) return {};
+    if (pending_.empty()) return held_back();
     const size_t before_bytes = pending_.size();
     const std::string_view text = decode();
     if (!text.empty()) return text;
@@ -178,6 +178,15 @@ std::string_view Decoder::convert(size_t bytes) {
   size_t room_bytes = converted_.size();
   iconv(converter_.get(), &from, &left_bytes, &to, &room_bytes);
   take(bytes - left_bytes);
+  return {converted_.data(), converted_.size() - room_bytes};
+}
+
+// In some encodings an accent may follow its letter, so iconv keeps the last until told of the end.
+std::string_view Decoder::held_back() {
+  if (!converter_) return {};
+  char* to = converted_.data();
+  size_t room_bytes = converted_.size();
+  iconv(converter_.get(), nullptr, nullptr, &to, &room_bytes);
   return {converted_.data(), converted_.size() - room_bytes};
 }
 

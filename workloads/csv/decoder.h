@@ -42,6 +42,7 @@ class Decoder {
   std::string_view decode();
   std::string_view take(size_t bytes);
   std::string_view convert(size_t bytes);
+  std::string_view held_back();
 
   ByteSource source_;
   std::string encoding_;  // empty while the text has been ASCII

@@ -15,6 +15,8 @@ struct CsvFormat {
   std::optional<uint64_t> skip_lines = {};  // before the header
   bool quotes = true;                       // if not, a double quote is a letter like any other
   bool pad_rows = false;                    // short rows get empty fields instead of a refusal
+  bool backslash_escapes = false;           // inside quotes, \" is a quote and \\ a backslash
+  bool row_names = false;  // each row begins with a field that the header has no name for
 
   bool operator==(const CsvFormat&) const = default;
 };
@@ -27,13 +29,16 @@ struct FormatHints {
   std::string_view skip;
   std::string_view no_quotes;
   std::string_view pad_rows;
+  std::string_view backslash_escapes;
+  std::string_view row_names;
 };
 
-inline constexpr FormatHints kFlagHints = {"--delimiter", "--encoding",  "--header or --no-header",
-                                           "--skip",      "--no-quotes", "--pad-rows"};
+inline constexpr FormatHints kFlagHints = {
+    "--delimiter", "--encoding", "--header or --no-header", "--skip",
+    "--no-quotes", "--pad-rows", "--backslash-escapes",     "--row-names"};
 inline constexpr FormatHints kKeyHints = {
-    "'delimiter:'", "'encoding:'",  "'header: yes' or 'header: no'",
-    "'skip:'",      "'quotes: no'", "'pad_rows: yes'"};
+    "'delimiter:'", "'encoding:'",     "'header: yes' or 'header: no'", "'skip:'",
+    "'quotes: no'", "'pad_rows: yes'", "'backslash_escapes: yes'",      "'row_names: yes'"};
 
 // Both take the usual spellings ("cp1252", "tab", "\t") and throw UsageError for anything else.
 // An encoding comes back as a name that iconv knows, or empty for "auto".

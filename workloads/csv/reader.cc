@@ -14,6 +14,7 @@ namespace joinbench::workloads {
 namespace {
 
 constexpr size_t kSampleBytes = 512 * io::kKiB;
+constexpr std::string_view kRowNamesColumn = "row.names";  // as R calls it
 
 // Excel's way to name the delimiter: a first line such as "sep=;".
 std::optional<char> declared_delimiter(std::string_view text) {
@@ -22,16 +23,24 @@ std::optional<char> declared_delimiter(std::string_view text) {
   return parse_delimiter(line.substr(4));
 }
 
+// Empty fields after the last column do no harm.
+bool fits(std::span<const std::string_view> fields, size_t columns, bool pad_rows) {
+  if (fields.size() < columns) return pad_rows;
+  const auto empty = [](std::string_view field) { return trim(field).empty(); };
+  return std::ranges::all_of(fields.subspan(columns), empty);
+}
+
 }  // namespace
 
 CsvReader::CsvReader(ByteSource source, CsvSettings settings)
     : decoder_(std::move(source), settings.format.encoding), settings_(std::move(settings)) {
   read_preamble();
-  const TableShape shape = sniff({name(), unread(), ended_, settings_.wanted_columns},
+  const TableShape shape = sniff({name(), unread(), next_line_, ended_, settings_.wanted_columns},
                                  settings_.format, settings_.hints);
   dialect_ = shape.dialect;
-  for (size_t record = 0; record <= shape.title_records; ++record) {
-    if (next_record()) continue;
+  next_line_ += count_line_ends(unread().substr(0, shape.title_bytes));
+  position_ += shape.title_bytes;
+  if (!next_record()) {
     throw io::UsageError(
         fmt::format("{} has no header and no rows{}", name(),
                     settings_.format.skip_lines ? " after the skipped lines" : ""));
@@ -41,9 +50,14 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
 }
 
 void CsvReader::note_assumptions(const TableShape& shape) {
-  if (shape.title_records > 0) {
+  if (shape.title_bytes > 0) {
     notes_.push_back(fmt::format("{}: the table was taken to begin on line {}; {} overrules that",
                                  name(), line_, settings_.hints.skip));
+  }
+  if (shape.begins_like_comment) {
+    notes_.push_back(fmt::format(
+        "{}: line {} looks like a comment, but was taken for part of the table; {} settles that",
+        name(), line_, settings_.hints.skip));
   }
   const std::vector<std::string>& wanted = settings_.wanted_columns;
   const auto numbered = [](const std::string& column) {
@@ -97,8 +111,9 @@ bool CsvReader::skip_line() {
 
 void CsvReader::read_columns(bool header, bool trailing_delimiter) {
   const size_t count = std::max<size_t>(fields().size() - (trailing_delimiter ? 1 : 0), 1);
+  if (header && settings_.format.row_names) columns_.emplace_back(kRowNamesColumn);
   for (size_t column = 0; column < count; ++column) {
-    columns_.push_back(header ? std::string(trim(fields()[column]))
+    columns_.push_back(header ? std::string(trim_any_space(fields()[column]))
                               : fmt::format("column{}", column + 1));
   }
   record_held_ = !header;
@@ -121,7 +136,41 @@ void CsvReader::read_more() {
 bool CsvReader::next() {
   if (!std::exchange(record_held_, false) && !next_record()) return false;
   if (fields().size() != columns_.size()) fit_to_columns();
+  if (record_.lines() > 1) check_for_swallowed_rows();
   return true;
+}
+
+std::string_view CsvReader::record_text() const {
+  return std::string_view(buffer_).substr(position_ - record_.bytes(), record_.bytes());
+}
+
+// A quote that begins one value and an inch mark that ends another make one field of all the rows
+// between them, and that is valid CSV.
+void CsvReader::check_for_swallowed_rows() {
+  Record line;
+  size_t rows = 0;
+  for (std::string_view text = record_text(); !text.empty(); text.remove_prefix(line.bytes())) {
+    const Dialect plain = {.delimiter = dialect_.delimiter, .quotes = false};
+    if (line.parse(text, true, plain) != Record::Status::kComplete) return;
+    if (line.blank()) continue;
+    if (!fits(line.fields(), columns_.size(), settings_.format.pad_rows)) return;
+    ++rows;
+  }
+  if (rows > 1 && doubtful_rows_++ == 0) first_doubtful_line_ = line_;
+}
+
+// `text` begins with a row that was refused.
+void CsvReader::refuse_if_backslashes_escape(std::string_view text) const {
+  if (!dialect_.quotes || dialect_.backslash_escapes) return;
+  Dialect escaping = dialect_;
+  escaping.backslash_escapes = true;
+  Record record;
+  if (record.parse(text, ended_, escaping) != Record::Status::kComplete) return;
+  if (text.substr(0, record.bytes()).find("\\\"") == std::string_view::npos) return;
+  if (!columns_.empty() && !fits(record.fields(), columns_.size(), settings_.format.pad_rows))
+    return;
+  fail(fmt::format("a quote inside quotes is written as \\\" here; read the file with {}",
+                   settings_.hints.backslash_escapes));
 }
 
 bool CsvReader::next_record() {
@@ -144,12 +193,12 @@ bool CsvReader::next_record() {
 
 void CsvReader::fit_to_columns() {
   const size_t count = columns_.size();
-  const auto empty = [](std::string_view field) { return trim(field).empty(); };
-  const bool is_short = fields().size() < count;
-  if (is_short ? settings_.format.pad_rows : std::ranges::all_of(fields().subspan(count), empty)) {
+  if (fits(fields(), count, settings_.format.pad_rows)) {
     record_.resize(count);
     return;
   }
+  refuse_if_backslashes_escape(std::string_view(buffer_).substr(position_ - record_.bytes()));
+  const bool is_short = fields().size() < count;
   const FormatHints& hints = settings_.hints;
   const std::string fix = is_short ? fmt::format("fill short rows with {}", hints.pad_rows)
                                    : "put quotes around a value that holds the delimiter";
@@ -192,6 +241,14 @@ std::vector<std::string> CsvReader::notes() const {
     notes.push_back(fmt::format("{} is not UTF-8 and was read as Windows-1252; {} overrules that",
                                 name(), settings_.hints.encoding));
   }
+  if (doubtful_rows_ > 0) {
+    notes.push_back(
+        fmt::format("{}:{}: quotes make one row of several lines that each look like a row{}; if "
+                    "quotes are plain letters in this file, use {}",
+                    name(), first_doubtful_line_,
+                    doubtful_rows_ > 1 ? fmt::format(" ({} times in all)", doubtful_rows_) : "",
+                    settings_.hints.no_quotes));
+  }
   return notes;
 }
 
@@ -200,6 +257,7 @@ void CsvReader::fail(std::string_view problem) const {
 }
 
 void CsvReader::fail_to_parse(Record::Status status) const {
+  refuse_if_backslashes_escape(unread());
   const std::string or_else =
       fmt::format("if quotes are plain letters in this file, use {}", settings_.hints.no_quotes);
   if (status == Record::Status::kUnclosedQuote) fail("a quote is never closed; " + or_else);

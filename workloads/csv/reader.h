@@ -39,6 +39,9 @@ class CsvReader {
   // The row as comma-separated text without a line end, quoted only where it must be.
   std::string_view text();
 
+  // Where the row begins, counted from 1.
+  uint64_t line() const { return line_; }
+
   // The share of the file that the rows so far took up, or 0 if its size is unknown.
   double progress() const;
   // What was assumed about the file so far that its owner should know.
@@ -49,6 +52,7 @@ class CsvReader {
 
  private:
   std::string_view unread() const { return std::string_view(buffer_).substr(position_); }
+  std::string_view record_text() const;
   void read_more();
   void read_sample();
   bool skip_line();
@@ -57,6 +61,8 @@ class CsvReader {
   void read_columns(bool header, bool trailing_delimiter);
   bool next_record();
   void fit_to_columns();
+  void check_for_swallowed_rows();
+  void refuse_if_backslashes_escape(std::string_view text) const;
   [[noreturn]] void fail_to_parse(Record::Status status) const;
 
   Decoder decoder_;
@@ -75,6 +81,10 @@ class CsvReader {
   std::string text_;
   uint64_t line_ = 1;
   uint64_t next_line_ = 1;
+
+  // Rows of several lines, each of which would do for a row if quotes were plain letters.
+  uint64_t doubtful_rows_ = 0;
+  uint64_t first_doubtful_line_ = 0;
 };
 
 }  // namespace joinbench::workloads

@@ -45,6 +45,13 @@ std::string csv_refusal(const std::string& bytes,
   return "accepted";
 }
 
+std::vector<std::string> notes_on(const std::string& bytes,
+                                  CsvSettings settings = {.wanted_columns = {"id"}}) {
+  CsvReader reader(open_bytes("t.csv", bytes), std::move(settings));
+  read_all(reader);
+  return reader.notes();
+}
+
 std::string utf16(std::u16string_view text, bool big_endian) {
   std::string bytes;
   for (const char16_t unit : text) {
@@ -86,6 +93,71 @@ TEST(CsvReader, ReadsOneTableHoweverItWasSaved) {
   EXPECT_EQ(read("a,b\n\"\nid,name\n1,Zoë\n2,Al\n", {.format = {.skip_lines = 2}}), expected);
 }
 
+TEST(CsvReader, SkipsAnyNumberOfComments) {
+  const Grid expected = {{"id", "name"}, {"1", "a"}, {"#2", "b"}};
+  for (const char* comment : {"# note\n", "# a, b, c; d\te\r\n", "#\n\n", "// a,\"b\n", "% id\n"}) {
+    for (const size_t count : {1, 30, 31, 5000}) {
+      std::string comments;
+      for (size_t line = 0; line < count; ++line) {
+        comments += comment;
+      }
+      for (const char* table : {"id,name\n1,a\n#2,b\n", "id\tname\n1\ta\n#2\tb\n"}) {
+        EXPECT_EQ(read(comments + table), expected) << count << comment << table;
+      }
+      EXPECT_EQ(read(comments + "id,name\n1,a\n#2,b\n", {}), expected) << count << comment;
+    }
+  }
+  EXPECT_EQ(read("# has name, id\nid,name\n1,a\n#2,b\n"), expected);
+  std::string titles;
+  for (int line = 0; line < 200; ++line) {
+    titles += "A title\n";
+  }
+  EXPECT_EQ(read(titles + "id,name\n1,a\n#2,b\n"), expected);
+  EXPECT_THAT(csv_refusal("#\r\n# a,\"\r\nid,x\r\n1\r\n"), HasSubstr("t.csv:4:"));
+}
+
+TEST(CsvReader, KeepsATableThatBeginsLikeAComment) {
+  EXPECT_EQ(read("##v4\n#id\tx\n1\ta\n"), (Grid{{"#id", "x"}, {"1", "a"}}));
+  EXPECT_EQ(read("#,id\n1,a\n"), (Grid{{"#", "id"}, {"1", "a"}}));
+  EXPECT_EQ(read("#rgb,id\n#f00,a\n#0f0,b\n"),
+            (Grid{{"#rgb", "id"}, {"#f00", "a"}, {"#0f0", "b"}}));
+  EXPECT_EQ(read("#f00,a\nred,b\n", {.format = {.header = false}}),
+            (Grid{{"column1", "column2"}, {"#f00", "a"}, {"red", "b"}}));
+  EXPECT_THAT(notes_on("# a,b\nid,x\n1,a\n", {}), ElementsAre(HasSubstr("looks like a comment")));
+}
+
+TEST(CsvReader, WarnsOfRowsThatQuotesSwallow) {
+  const std::string inches = "id\tsize\n0\tsmall\n1\t\"big\n2\tmid\n3\t12\"\n";
+  EXPECT_THAT(notes_on(inches),
+              ElementsAre(AllOf(HasSubstr("t.csv:3:"), HasSubstr("--no-quotes"))));
+  EXPECT_EQ(read(inches, {.format = {.quotes = false}}).size(), 5);
+  EXPECT_THAT(notes_on("id,size\r\n1,\"big\r\n\r\n3,12\""), ElementsAre(HasSubstr("t.csv:2:")));
+  EXPECT_THAT(notes_on("id,address\n1,\"1 High St\nLeeds\"\n"), ElementsAre());
+}
+
+TEST(CsvReader, NamesTheFlagThatReadsWhatRWrites) {
+  const std::string named_rows = "\"id\",\"w\"\n\"r1\",1,\n\"r2\",2,q\n";
+  EXPECT_THAT(csv_refusal(named_rows), AllOf(HasSubstr("t.csv:1:"), HasSubstr("--row-names")));
+  EXPECT_EQ(read(named_rows, {.format = {.row_names = true}}),
+            (Grid{{"row.names", "id", "w"}, {"r1", "1", ""}, {"r2", "2", "q"}}));
+  EXPECT_EQ(read("id\nr1;1\nr2;2\n", {.format = {.row_names = true}}),
+            (Grid{{"row.names", "id"}, {"r1", "1"}, {"r2", "2"}}));
+  EXPECT_THAT(csv_refusal("\"id\" \"w\"\n\"r1\" 1 \"p\"\n"), HasSubstr("--delimiter to space"));
+
+  const std::vector<std::pair<std::string, std::string>> escaped = {
+      {R"("say \"hi\"")", R"(say "hi")"},
+      {R"("12\"")", R"(12")"},
+      {R"("a\",b")", R"(a",b)"},
+      {R"("\"C:\x\\")", R"("C:\x\)"}};
+  for (const auto& [field, value] : escaped) {
+    const std::string file = "id,x\n1," + field + "\n2,b\n";
+    EXPECT_THAT(csv_refusal(file), AllOf(HasSubstr("t.csv:2:"), HasSubstr("--backslash-escapes")));
+    EXPECT_EQ(read(file, {.format = {.backslash_escapes = true}}),
+              (Grid{{"id", "x"}, {"1", value}, {"2", "b"}}));
+  }
+  EXPECT_EQ(read("id,x\n1,\"C:\\\"\n"), (Grid{{"id", "x"}, {"1", "C:\\"}}));
+}
+
 TEST(CsvReader, LeavesValuesAsTheyAre) {
   EXPECT_EQ(read("id,x\n007, a \n\"\",5\" disk\n\"a\r\nb\",\"\"\"\"\n,\n=1+1,\0\n"s),
             (Grid{{"id", "x"},
@@ -106,14 +178,12 @@ TEST(CsvReader, KnowsTpchTablesHaveNoHeader) {
 }
 
 TEST(CsvReader, NeverTakesADataRowForTheHeader) {
-  EXPECT_THAT(csv_refusal("key,name\n1,a\nid,b\n2,c\n"), HasSubstr("--skip"));
+  EXPECT_THAT(csv_refusal("key,name\n1,a\nid,b\n2,c\n"), HasSubstr("--skip to 2"));
 }
 
 TEST(CsvReader, SaysWhatItAssumed) {
-  const std::string bytes = "Staff\nid,name\n1,Zo\xEB\n";
-  CsvReader reader(open_bytes("t.csv", bytes), {.wanted_columns = {"id"}});
-  read_all(reader);
-  EXPECT_THAT(reader.notes(), ElementsAre(HasSubstr("line 2"), HasSubstr("Windows-1252")));
+  EXPECT_THAT(notes_on("Staff\nid,name\n1,Zo\xEB\n"),
+              ElementsAre(HasSubstr("line 2"), HasSubstr("Windows-1252")));
 }
 
 TEST(CsvReader, RefusesWithTheLineAndTheFix) {
@@ -141,6 +211,12 @@ TEST(CsvReader, TakesTheEncodingItIsGiven) {
       read("id\n\xCC\xEE\xF1\xEA\xE2\xE0\n", {.format = {.encoding = parse_encoding("CP1251")}}),
       (Grid{{"id"}, {"Москва"}}));
   EXPECT_THROW(parse_encoding("utf-9"), io::UsageError);
+}
+
+TEST(CsvReader, KeepsALastLetterThatAnAccentCouldFollow) {
+  EXPECT_EQ(read("id\nNam", {.format = {.encoding = "windows-1258"}}), (Grid{{"id"}, {"Nam"}}));
+  EXPECT_EQ(read("id\n\xE0\xE1", {.format = {.encoding = "windows-1255"}}),
+            (Grid{{"id"}, {"\u05D0\u05D1"}}));
 }
 
 // The file is long enough for every kind of token to straddle the reader's pieces.
@@ -194,7 +270,7 @@ TEST(CsvReader, UnpacksGzipAndNoticesItsEndIsMissing) {
 
 TEST(Condition, ComparesNumbersAsNumbersAndTheRestAsText) {
   const auto holds = [](std::string_view condition, std::string_view field) {
-    return parse_condition(condition).accepts({&field, 1});
+    return parse_condition(condition).judge({&field, 1}) == Truth::kTrue;
   };
   EXPECT_TRUE(holds("x > 9", "10"));
   EXPECT_FALSE(holds("x > '9'", "10"));
@@ -206,6 +282,10 @@ TEST(Condition, ComparesNumbersAsNumbersAndTheRestAsText) {
   EXPECT_TRUE(holds("x = 1 OR x > 5 and x < 3", "1"));
   EXPECT_FALSE(holds("x = 1 or x > 5 and x < 3", "6"));
   EXPECT_TRUE(holds("x = ''", ""));
+  EXPECT_FALSE(holds("x = 89441000300000000012", "89441000300000000011"));
+  EXPECT_TRUE(holds("x > 9", "10\u00A0"));
+  EXPECT_TRUE(holds("x = 'O''Brien'", "O'Brien"));
+  EXPECT_TRUE(holds("x > 9 or x = NA", "NA"));
   for (const char* bad :
        {"", "x", "= 1", "x = 'a", "x = 'a' b", "x => 1", "(x = 1)", "x > 1 && x < 3"}) {
     EXPECT_THROW(parse_condition(bad), io::UsageError) << bad;

@@ -74,7 +74,8 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
   size_t at = 0;
   while (true) {
     if (dialect.quotes && at < text.size() && text[at] == '"') {
-      if (const Status status = unquote(text, at, last); status != Status::kComplete) return status;
+      const Status status = unquote(text, at, last, dialect.backslash_escapes);
+      if (status != Status::kComplete) return status;
       while (at < text.size() && text[at] == ' ' && dialect.delimiter != ' ') {
         ++at;
       }
@@ -103,18 +104,20 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
 }
 
 // Moves `at` from an opening quote to just after the closing one.
-Record::Status Record::unquote(std::string_view text, size_t& at, bool last) {
+Record::Status Record::unquote(std::string_view text, size_t& at, bool last,
+                               bool backslash_escapes) {
   quoted_ = true;
+  ++at;
   while (true) {
-    const size_t closing = text.find('"', at + 1);
-    if (closing == std::string_view::npos)
-      return last ? Status::kUnclosedQuote : Status::kNeedsMore;
-    const std::string_view piece = text.substr(at + 1, closing - at - 1);
+    const size_t mark = backslash_escapes ? text.find_first_of("\"\\", at) : text.find('"', at);
+    if (mark == std::string_view::npos) return last ? Status::kUnclosedQuote : Status::kNeedsMore;
+    const std::string_view piece = text.substr(at, mark - at);
     unquoted_ += piece;
     lines_ += count_line_ends(piece);
-    at = closing + 1;
-    if (at == text.size() || text[at] != '"') return Status::kComplete;
-    unquoted_ += '"';
+    at = mark + 1;
+    const bool escapes = at < text.size() && (text[at] == '"' || text[at] == text[mark]);
+    if (!escapes && text[mark] == '"') return Status::kComplete;
+    unquoted_ += escapes ? text[at++] : text[mark];
   }
 }
 

@@ -16,6 +16,7 @@ struct Dialect {
   char delimiter = ',';
   bool quotes = true;
   bool spaced = false;  // a space after the delimiter belongs to it
+  bool backslash_escapes = false;
 };
 
 class Record {
@@ -35,6 +36,7 @@ class Record {
   const std::vector<std::string_view>& fields() const { return fields_; }
   // The record's share of the text, with its line end.
   size_t bytes() const { return bytes_; }
+  // More than 1 if quotes hold line ends.
   size_t lines() const { return lines_; }
   // Whether the fields lie in the text one byte apart, and none would need quotes in CSV.
   bool plain() const { return plain_; }
@@ -47,7 +49,7 @@ class Record {
  private:
   bool split_plain(std::string_view text, char delimiter);
   Status parse_any(std::string_view text, bool last, Dialect dialect);
-  Status unquote(std::string_view text, size_t& at, bool last);
+  Status unquote(std::string_view text, size_t& at, bool last, bool backslash_escapes);
 
   std::vector<std::string_view> fields_;
   std::string unquoted_;

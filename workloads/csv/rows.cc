@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -11,12 +12,31 @@
 namespace joinbench::workloads {
 
 joins::Row CsvRows::next() {
-  const auto met = [&](const Condition& condition) { return condition.accepts(reader_.fields()); };
   while (reader_.next()) {
     ++counts_.read;
-    if (std::ranges::all_of(recipe_.conditions, met)) return build();
+    Truth truth = Truth::kTrue;
+    for (const Condition& condition : recipe_.conditions) {
+      if (truth != Truth::kFalse) truth = std::min(truth, condition.judge(reader_.fields()));
+    }
+    if (truth == Truth::kTrue) return build();
+    if (truth == Truth::kUnknown) count_non_numbers();
   }
   return nullptr;
+}
+
+void CsvRows::count_non_numbers() {
+  std::set<size_t> counted;
+  for (const Condition& condition : recipe_.conditions) {
+    for (const Comparison& comparison : condition.comparisons) {
+      const size_t column = comparison.column;
+      const std::string_view field = reader_.fields()[column];
+      if (comparison.judge(field) != Truth::kUnknown || !counted.insert(column).second) continue;
+      NonNumbers& found = counts_.non_numbers[column];
+      if (found.count == 0)
+        found = {quote(reader_.columns()[column]), quote(field), reader_.line()};
+      ++found.count;
+    }
+  }
 }
 
 joins::Row CsvRows::build() {
@@ -36,11 +56,16 @@ joins::Row CsvRows::build() {
 std::string_view CsvRows::payload() {
   if (!recipe_.columns) return reader_.text();
   selected_.clear();
+  for (const std::optional<size_t>& column : recipe_.stand_in) {
+    if (column) append_field(selected_, reader_.fields()[*column]);
+    selected_ += ',';
+  }
+  if (!selected_.empty()) selected_.back() = kStandInEnd;
   for (const size_t column : *recipe_.columns) {
     append_field(selected_, reader_.fields()[column]);
     selected_ += ',';
   }
-  if (!selected_.empty()) selected_.pop_back();
+  if (!recipe_.columns->empty()) selected_.pop_back();
   return selected_;
 }
 
@@ -50,7 +75,7 @@ void CsvRows::add_key() {
   bool decimal = false;
   for (const auto& [column, integer] : recipe_.key) {
     const std::string_view field = reader_.fields()[column];
-    const std::string_view trimmed = trim(field);
+    const std::string_view trimmed = trim_any_space(field);
     const std::string_view value = integer || recipe_.trim_keys ? trimmed : field;
     padded = padded || value.size() != trimmed.size();
     if (value.empty()) {
@@ -84,9 +109,10 @@ uint64_t CsvRows::integer_key(std::string_view field, size_t column) const {
 }
 
 joins::Table import_table(io::Runtime& runtime, io::Space& space, CsvRows& rows,
-                          uint32_t page_bytes) {
+                          uint32_t page_bytes, const std::function<void(joins::Row)>& observer) {
   joins::TableBuilder builder(runtime, space, {.fixed_bytes = 0, .page_bytes = page_bytes});
   while (const joins::Row row = rows.next()) {
+    if (observer) observer(row);
     builder.add(row);
   }
   return builder.finish();

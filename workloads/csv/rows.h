@@ -2,7 +2,10 @@
 // written out, so a join's result needs no formatting, only copying.
 #pragma once
 
+#include <functional>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "io/runtime.h"
@@ -18,11 +21,26 @@ struct KeyColumn {
   bool integer = false;  // so that 007, +7 and 7.0 are 7
 };
 
+// Ends a row's stand-in. No UTF-8 text holds this byte.
+inline constexpr char kStandInEnd = '\xFF';
+
 struct RowRecipe {
   std::vector<KeyColumn> key;  // none: the text is the key, without a payload, for set operations
   bool trim_keys = false;
   std::vector<Condition> conditions = {};           // a row must meet all
   std::optional<std::vector<size_t>> columns = {};  // of the payload, if not all
+  // If not empty, the payload begins with the text that stands in for a missing partner's: these
+  // columns and empty fields, and then kStandInEnd.
+  std::vector<std::optional<size_t>> stand_in = {};
+};
+
+// The fields of one column that a condition wanted as numbers and could not read, so that their
+// rows were dropped.
+struct NonNumbers {
+  std::string column_name;  // both in quotes, for a message
+  std::string first;
+  uint64_t first_line = 0;
+  uint64_t count = 0;
 };
 
 struct RowCounts {
@@ -31,8 +49,9 @@ struct RowCounts {
   uint64_t null_keys = 0;  // of those kept
   // Traces that spreadsheets leave, and that are seldom meant.
   uint64_t empty_rows = 0;
-  uint64_t padded_keys = 0;   // text with a space at either end
-  uint64_t decimal_keys = 0;  // text that ends in ".0"
+  uint64_t padded_keys = 0;                       // text with a space at either end
+  uint64_t decimal_keys = 0;                      // text that ends in ".0"
+  std::map<size_t, NonNumbers> non_numbers = {};  // by column
 };
 
 class CsvRows {
@@ -45,6 +64,7 @@ class CsvRows {
   const RowCounts& counts() const { return counts_; }
 
  private:
+  void count_non_numbers();
   joins::Row build();
   std::string_view payload();
   void add_key();
@@ -57,8 +77,9 @@ class CsvRows {
   std::string selected_;
 };
 
-// Loads the rest of the rows onto the device.
+// Loads the rest of the rows onto the device, showing each to `observer` first, if there is one.
 joins::Table import_table(io::Runtime& runtime, io::Space& space, CsvRows& rows,
-                          uint32_t page_bytes);
+                          uint32_t page_bytes,
+                          const std::function<void(joins::Row)>& observer = {});
 
 }  // namespace joinbench::workloads

@@ -4,6 +4,9 @@
 // The best evidence is a line that holds the column names that the user asked for. After that comes
 // the delimiter under which the rows agree in width. Where two readings are as good as each other,
 // it asks instead of guessing.
+//
+// A line at the top that begins with a comment mark is a comment, whatever delimiters and quotes it
+// holds, unless it turns out to be the header.
 #pragma once
 
 #include <span>
@@ -18,15 +21,17 @@ namespace joinbench::workloads {
 struct Sample {
   std::string_view file_name;
   std::string_view text;  // after any lines that the user skips
+  uint64_t first_line;    // of the text, counted from 1
   bool whole;             // nothing follows it
   std::span<const std::string> wanted_columns;
 };
 
 struct TableShape {
   Dialect dialect;
-  size_t title_records = 0;  // above the table, not counting blank lines
+  size_t title_bytes = 0;  // of the titles and comments above the table
   bool header = true;
-  bool trailing_delimiter = false;  // it ends each line, and does not begin a column
+  bool begins_like_comment = false;  // the table does, and no name shows that it begins there
+  bool trailing_delimiter = false;   // it ends each line, and does not begin a column
 };
 
 // Throws UsageError.
