@@ -18,7 +18,7 @@ class Compare : public WithResultFiles {
     return Json::parse(outcome.out)["comparisons"][0]["experiments"][0]["settings"];
   }
 
-  Json first_heat(const Fixture& fixture) const {
+  Json first_race(const Fixture& fixture) const {
     save("a.json", fixture);
     return settings_of({"a.json"})[0]["runs"][0];
   }
@@ -43,17 +43,17 @@ TEST_F(Compare, NamesNoWinnerWithinNoiseAndNeverAuto) {
   fixture.timed("sort", 8, {1.1, 1.3, 1.5});
   fixture.timed("loop", 8, {9, 9.1, 9.2});
   fixture.timed("auto", 8, {0.1, 0.1, 0.1});
-  Json heat = first_heat(fixture);
-  EXPECT_EQ(heat["verdict"], "tie");
-  EXPECT_EQ(heat["leaders"], Json::array({"hash", "sort"}));
-  EXPECT_FALSE(heat.contains("winner"));
+  Json race = first_race(fixture);
+  EXPECT_EQ(race["verdict"], "tie");
+  EXPECT_EQ(race["leaders"], Json::array({"hash", "sort"}));
+  EXPECT_FALSE(race.contains("winner"));
 }
 
 TEST_F(Compare, SaysThatOneRepetitionProvesNothing) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {1});
   fixture.timed("sort", 8, {9});
-  EXPECT_FALSE(first_heat(fixture).contains("winner"));
+  EXPECT_FALSE(first_race(fixture).contains("winner"));
   EXPECT_THAT(joinbench({"compare", "a.json"}).out, HasSubstr("only one repetition"));
 }
 
@@ -61,18 +61,18 @@ TEST_F(Compare, BeatsARivalThatTimedOutButNotOneThatWasSkipped) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {1, 1, 1});
   fixture.unfinished("loop", 8, "skipped")["predicted_seconds"] = 500;
-  EXPECT_EQ(first_heat(fixture)["verdict"], "unopposed");
+  EXPECT_EQ(first_race(fixture)["verdict"], "unopposed");
   fixture.unfinished("sort", 8, "timed_out")["time_limit_seconds"] = 60;
-  EXPECT_EQ(first_heat(fixture)["winner"], "hash");
+  EXPECT_EQ(first_race(fixture)["winner"], "hash");
 }
 
 TEST_F(Compare, GivesNoTimeToAnUnverifiedAnswer) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {0.1, 0.1, 0.1})["verified"] = false;
   fixture.timed("sort", 8, {2, 2, 2});
-  Json heat = first_heat(fixture);
-  EXPECT_EQ(heat["leaders"], Json::array({"sort"}));
-  EXPECT_FALSE(heat["cases"][0].contains("median_seconds"));
+  Json race = first_race(fixture);
+  EXPECT_EQ(race["leaders"], Json::array({"sort"}));
+  EXPECT_FALSE(race["cases"][0].contains("median_seconds"));
 }
 
 TEST_F(Compare, AnAbsentLeaderIsNoChangeOfWinner) {
@@ -89,10 +89,10 @@ TEST_F(Compare, AnOptionOfOneAlgorithmMakesContendersUnlessItIsAnAxis) {
   fixture.timed("hash", 8, {2, 2});
   fixture.timed("index", 8, {9, 9}, {"probes", 1});
   fixture.timed("index", 8, {1, 1}, {"probes", 32});
-  EXPECT_EQ(first_heat(fixture)["winner"], "index probes:32");
+  EXPECT_EQ(first_race(fixture)["winner"], "index probes:32");
 
   fixture.document["context"]["workload"]["experiments"][0]["figure"]["x"] = "probes";
-  EXPECT_EQ(first_heat(fixture)["winner"], "hash");
+  EXPECT_EQ(first_race(fixture)["winner"], "hash");
   EXPECT_EQ(settings_of({"a.json"})[1]["runs"][0]["winner"], "index");
 }
 

@@ -18,11 +18,11 @@ std::string truth(bool value) { return value ? "true" : "false"; }
 
 std::vector<std::string> case_row(const Comparison& comparison, const Contest& contest,
                                   const Setting& setting, size_t run, size_t contender) {
-  const Heat& heat = setting.heats[run];
-  const Sample& sample = *heat.samples[contender];
+  const Race& race = setting.races[run];
+  const Sample& sample = *race.samples[contender];
   const std::optional<Interval> interval = median_interval(sample.seconds);
   const std::optional<Ratio> ratio = ratio_to_first(setting, run, contender);
-  const std::vector<size_t>& leaders = heat.verdict.leaders;
+  const std::vector<size_t>& leaders = race.verdict.leaders;
   return {comparison.workload,
           contest.experiment.name,
           setting.label(),
@@ -38,7 +38,7 @@ std::vector<std::string> case_row(const Comparison& comparison, const Contest& c
           number(sample.predicted_seconds),
           ratio ? number(ratio->value) : "",
           ratio ? difference_name(ratio->difference) : "",
-          verdict_name(heat.verdict.kind),
+          verdict_name(race.verdict.kind),
           truth(std::find(leaders.begin(), leaders.end(), contender) != leaders.end()),
           truth(setting.change_is_tested()),
           truth(sample.disturbed),
@@ -48,8 +48,8 @@ std::vector<std::string> case_row(const Comparison& comparison, const Contest& c
 void add_setting(TextTable& table, const Comparison& comparison, const Contest& contest,
                  const Setting& setting) {
   for (size_t contender = 0; contender < contest.contenders.size(); ++contender) {
-    for (size_t run = 0; run < setting.heats.size(); ++run) {
-      if (setting.heats[run].samples[contender] == nullptr) continue;
+    for (size_t run = 0; run < setting.races.size(); ++run) {
+      if (setting.races[run].samples[contender] == nullptr) continue;
       table.add_row(case_row(comparison, contest, setting, run, contender));
     }
   }

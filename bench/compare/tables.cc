@@ -45,18 +45,18 @@ std::string time_cell(const Sample* sample) {
   return cell;
 }
 
-std::string standing(const Heat& heat, size_t contender) {
-  const std::vector<size_t>& leaders = heat.verdict.leaders;
+std::string standing(const Race& race, size_t contender) {
+  const std::vector<size_t>& leaders = race.verdict.leaders;
   const bool leads = std::find(leaders.begin(), leaders.end(), contender) != leaders.end();
-  if (!leads || !heat.verdict.is_contested()) return "";
-  if (heat.verdict.kind == Verdict::Kind::kUntested) return "led once";
-  return verdict_name(heat.verdict.kind);
+  if (!leads || !race.verdict.is_contested()) return "";
+  if (race.verdict.kind == Verdict::Kind::kUntested) return "led once";
+  return verdict_name(race.verdict.kind);
 }
 
-std::string note_cell(const Heat& heat, size_t contender) {
-  const Sample* sample = heat.samples[contender];
+std::string note_cell(const Race& race, size_t contender) {
+  const Sample* sample = race.samples[contender];
   if (sample == nullptr) return "";
-  std::string note = standing(heat, contender);
+  std::string note = standing(race, contender);
   const auto add = [&](const std::string& text) { note += note.empty() ? text : ", " + text; };
   if (!sample->chosen_algorithm.empty()) add("ran " + sample->chosen_algorithm);
   if (sample->disturbed) add("disturbed");
@@ -75,9 +75,9 @@ std::vector<std::string> contender_row(const Contest& contest, const Setting& se
                                        size_t contender) {
   std::vector<std::string> row = {contender == 0 ? setting.label() : "",
                                   contest.contenders[contender]};
-  for (size_t run = 0; run < setting.heats.size(); ++run) {
-    row.push_back(time_cell(setting.heats[run].samples[contender]));
-    row.push_back(note_cell(setting.heats[run], contender));
+  for (size_t run = 0; run < setting.races.size(); ++run) {
+    row.push_back(time_cell(setting.races[run].samples[contender]));
+    row.push_back(note_cell(setting.races[run], contender));
     if (run > 0) row.push_back(ratio_cell(ratio_to_first(setting, run, contender)));
   }
   return row;

@@ -98,7 +98,7 @@ std::vector<Setting> find_settings(std::vector<Entrant> entrants) {
 }
 
 // A leader that was absent, or broke, on the other device has not been beaten there.
-bool all_beaten(const Verdict& verdict, const Heat& elsewhere) {
+bool all_beaten(const Verdict& verdict, const Race& elsewhere) {
   const std::vector<size_t>& leaders = elsewhere.verdict.leaders;
   return std::all_of(verdict.leaders.begin(), verdict.leaders.end(), [&](size_t leader) {
     const Sample* sample = elsewhere.samples[leader];
@@ -107,16 +107,16 @@ bool all_beaten(const Verdict& verdict, const Heat& elsewhere) {
   });
 }
 
-bool winner_changes(const Heat& a, const Heat& b) {
+bool winner_changes(const Race& a, const Race& b) {
   if (!a.verdict.is_contested() || !b.verdict.is_contested()) return false;
   return comparable(a.samples[a.verdict.leaders.front()], b.samples[b.verdict.leaders.front()]) &&
          all_beaten(a.verdict, b) && all_beaten(b.verdict, a);
 }
 
-std::optional<std::pair<size_t, size_t>> find_change(std::span<const Heat> heats) {
-  for (size_t a = 0; a < heats.size(); ++a) {
-    for (size_t b = a + 1; b < heats.size(); ++b) {
-      if (winner_changes(heats[a], heats[b])) return std::pair(a, b);
+std::optional<std::pair<size_t, size_t>> find_change(std::span<const Race> races) {
+  for (size_t a = 0; a < races.size(); ++a) {
+    for (size_t b = a + 1; b < races.size(); ++b) {
+      if (winner_changes(races[a], races[b])) return std::pair(a, b);
     }
   }
   return std::nullopt;
@@ -133,15 +133,15 @@ Contest hold_contest(const workloads::Experiment& experiment, std::span<const Ru
   split_parameters(contest, entrants);
   contest.settings = find_settings(entrants);
   for (Setting& setting : contest.settings) {
-    setting.heats.assign(runs.size(), {std::vector<const Sample*>(contest.contenders.size())});
+    setting.races.assign(runs.size(), {std::vector<const Sample*>(contest.contenders.size())});
     for (const Entrant& entrant : entrants) {
       if (!covers(setting.parameters, entrant.setting)) continue;
-      setting.heats[entrant.run].samples[entrant.contender] = entrant.sample;
+      setting.races[entrant.run].samples[entrant.contender] = entrant.sample;
     }
-    for (Heat& heat : setting.heats) {
-      heat.verdict = decide(heat.samples);
+    for (Race& race : setting.races) {
+      race.verdict = decide(race.samples);
     }
-    setting.change = find_change(setting.heats);
+    setting.change = find_change(setting.races);
   }
   return contest;
 }
@@ -202,8 +202,8 @@ std::string Setting::label() const {
 }
 
 bool Setting::change_is_tested() const {
-  return change && heats[change->first].verdict.kind != Verdict::Kind::kUntested &&
-         heats[change->second].verdict.kind != Verdict::Kind::kUntested;
+  return change && races[change->first].verdict.kind != Verdict::Kind::kUntested &&
+         races[change->second].verdict.kind != Verdict::Kind::kUntested;
 }
 
 bool comparable(const Sample* a, const Sample* b) {

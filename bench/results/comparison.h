@@ -17,14 +17,14 @@
 namespace joinbench::bench {
 
 // One setting in one run.
-struct Heat {
+struct Race {
   std::vector<const Sample*> samples;  // by contender; null if the run lacks the case
   Verdict verdict;
 };
 
 struct Setting {
   std::vector<workloads::Parameter> parameters;
-  std::vector<Heat> heats;  // by run
+  std::vector<Race> races;  // by run
   // The first two runs that have no leader in common, if any.
   std::optional<std::pair<size_t, size_t>> change;
 

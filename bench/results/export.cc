@@ -52,21 +52,21 @@ Json export_sample(const Sample& sample, const std::string& contender) {
   return json;
 }
 
-Json export_heat(const Contest& contest, const Setting& setting, size_t run) {
-  const Heat& heat = setting.heats[run];
+Json export_race(const Contest& contest, const Setting& setting, size_t run) {
+  const Race& race = setting.races[run];
   Json json;
-  json["verdict"] = verdict_name(heat.verdict.kind);
-  json["summary"] = describe(heat.verdict, contest.contenders);
+  json["verdict"] = verdict_name(race.verdict.kind);
+  json["summary"] = describe(race.verdict, contest.contenders);
   json["leaders"] = Json::array();
-  for (const size_t leader : heat.verdict.leaders) {
+  for (const size_t leader : race.verdict.leaders) {
     json["leaders"].push_back(contest.contenders[leader]);
   }
-  if (heat.verdict.kind == Verdict::Kind::kWinner) json["winner"] = json["leaders"].front();
-  if (heat.verdict.margin) json["margin"] = *heat.verdict.margin;
+  if (race.verdict.kind == Verdict::Kind::kWinner) json["winner"] = json["leaders"].front();
+  if (race.verdict.margin) json["margin"] = *race.verdict.margin;
   json["cases"] = Json::array();
-  for (size_t i = 0; i < heat.samples.size(); ++i) {
-    if (heat.samples[i] == nullptr) continue;
-    Json sample = export_sample(*heat.samples[i], contest.contenders[i]);
+  for (size_t i = 0; i < race.samples.size(); ++i) {
+    if (race.samples[i] == nullptr) continue;
+    Json sample = export_sample(*race.samples[i], contest.contenders[i]);
     if (const std::optional<Ratio> ratio = ratio_to_first(setting, run, i)) {
       sample["ratio_to_first"] = ratio->value;
       sample["against_first"] = difference_name(ratio->difference);
@@ -86,8 +86,8 @@ Json export_setting(const Comparison& comparison, const Contest& contest, const 
   }
   json["winner_changes"] = setting.change_is_tested();
   if (setting.change) json["change"] = describe_change(comparison, contest, setting);
-  for (size_t run = 0; run < setting.heats.size(); ++run) {
-    json["runs"].push_back(export_heat(contest, setting, run));
+  for (size_t run = 0; run < setting.races.size(); ++run) {
+    json["runs"].push_back(export_race(contest, setting, run));
   }
   return json;
 }
@@ -113,8 +113,8 @@ Json export_contest(const Comparison& comparison, const Contest& contest) {
 }  // namespace
 
 std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t contender) {
-  const Sample* first = setting.heats.front().samples[contender];
-  const Sample* sample = setting.heats[run].samples[contender];
+  const Sample* first = setting.races.front().samples[contender];
+  const Sample* sample = setting.races[run].samples[contender];
   if (run == 0 || !comparable(first, sample)) return std::nullopt;
   return Ratio{sample->median_seconds() / first->median_seconds(),
                judge(sample->seconds, first->seconds)};

@@ -39,8 +39,8 @@ struct Change {
   const Setting* setting;
 };
 
-void count_heat(Tally& tally, const Contest& contest, const Heat& heat) {
-  const Verdict& verdict = heat.verdict;
+void count_race(Tally& tally, const Contest& contest, const Race& race) {
+  const Verdict& verdict = race.verdict;
   if (!verdict.is_contested()) return;
   const bool untested = verdict.kind == Verdict::Kind::kUntested;
   ++(untested ? tally.untested : tally.tested);
@@ -51,15 +51,15 @@ void count_heat(Tally& tally, const Contest& contest, const Heat& heat) {
     }
   }
   const size_t fastest = verdict.leaders.front();
-  for (size_t i = 0; i < heat.samples.size(); ++i) {
-    const Sample* sample = heat.samples[i];
+  for (size_t i = 0; i < race.samples.size(); ++i) {
+    const Sample* sample = race.samples[i];
     if (sample == nullptr) continue;
     Record& record = (untested ? tally.leads : tally.records)[contest.contenders[i]];
     ++record.entries;
     if (i == fastest && verdict.leaders.size() == 1) ++record.wins;
     if (sample->is_auto() && sample->timed()) {
       tally.auto_ratios.push_back(sample->median_seconds() /
-                                  heat.samples[fastest]->median_seconds());
+                                  race.samples[fastest]->median_seconds());
     }
   }
 }
@@ -100,7 +100,7 @@ std::vector<Tally> tally_devices(std::span<const Comparison> comparisons, bool p
       if (found->second == 0) on_first_device = &run;
       for (const Contest& contest : comparison.contests) {
         for (const Setting& setting : contest.settings) {
-          count_heat(tally, contest, setting.heats[i]);
+          count_race(tally, contest, setting.races[i]);
         }
       }
     }
@@ -174,7 +174,7 @@ std::string describe_slowdown(const Tally& tally, const Tally& first, bool poole
 
 // Tested changes come first, then those whose narrower margin is the widest.
 std::pair<bool, double> clarity(const Setting& setting) {
-  const auto margin = [&](size_t run) { return setting.heats[run].verdict.margin.value_or(1); };
+  const auto margin = [&](size_t run) { return setting.races[run].verdict.margin.value_or(1); };
   return {setting.change_is_tested(),
           std::min(margin(setting.change->first), margin(setting.change->second))};
 }
@@ -186,8 +186,8 @@ void add_changes(Sentences& sentences, std::span<const Comparison> comparisons) 
   for (const Comparison& comparison : comparisons) {
     for (const Contest& contest : comparison.contests) {
       for (const Setting& setting : contest.settings) {
-        const auto contested = [](const Heat& heat) { return heat.verdict.is_contested(); };
-        if (std::count_if(setting.heats.begin(), setting.heats.end(), contested) > 1) ++shared;
+        const auto contested = [](const Race& race) { return race.verdict.is_contested(); };
+        if (std::count_if(setting.races.begin(), setting.races.end(), contested) > 1) ++shared;
         if (setting.change) changes.push_back({&comparison, &contest, &setting});
         if (setting.change_is_tested()) ++tested;
       }
@@ -244,8 +244,8 @@ std::string describe_traffic(const Sample& sample) {
 std::string describe_change(const Comparison& comparison, const Contest& contest,
                             const Setting& setting) {
   const auto [first, second] = *setting.change;
-  const Heat& here = setting.heats[first];
-  const Heat& there = setting.heats[second];
+  const Race& here = setting.races[first];
+  const Race& there = setting.races[second];
   std::string text =
       fmt::format("At {} in {}/{}: on {}, {}; on {}, {}.", setting.label(), comparison.workload,
                   contest.experiment.name, comparison.runs[first]->title,

@@ -15,9 +15,9 @@ function verdictText({ verdict, leaders, margin }) {
   return texts[verdict];
 }
 
-function formulaChoice(heat, run) {
+function formulaChoice(race, run) {
   const pages = (found) => entryOf(run, found).paper_pages;
-  const priced = heat.cases.filter(pages);
+  const priced = race.cases.filter(pages);
   if (priced.length < 2) return null;
   const least = Math.min(...priced.map(pages));
   const cheapest = priced.filter((found) => pages(found) === least);
@@ -26,14 +26,14 @@ function formulaChoice(heat, run) {
 
 function winnerCell(view, setting, run, withFormula) {
   if (!setting) return element("td");
-  const heat = setting.runs[run.index];
-  const [names, remark] = verdictText(heat);
-  const cell = element(`td.${heat.verdict}`, names, setting.winner_changes && " ⇄",
-    element("small", remark), withFormula && formulaChoice(heat, run));
-  if (heat.leaders.length > 0) {
-    cell.style.setProperty("--tint", view.styleOf(heat.leaders[0]).borderColor);
+  const race = setting.runs[run.index];
+  const [names, remark] = verdictText(race);
+  const cell = element(`td.${race.verdict}`, names, setting.winner_changes && " ⇄",
+    element("small", remark), withFormula && formulaChoice(race, run));
+  if (race.leaders.length > 0) {
+    cell.style.setProperty("--tint", view.styleOf(race.leaders[0]).borderColor);
   }
-  cell.title = setting.change || heat.summary;
+  cell.title = setting.change || race.summary;
   return cell;
 }
 
