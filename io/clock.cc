@@ -21,6 +21,10 @@ double read_clock(clockid_t clock) {
 double now_seconds() { return read_clock(CLOCK_MONOTONIC); }
 double cpu_seconds() { return read_clock(CLOCK_PROCESS_CPUTIME_ID); }
 
+double thread_cpu_seconds() { return read_clock(CLOCK_THREAD_CPUTIME_ID); }
+
+double uptime_seconds() { return read_clock(CLOCK_BOOTTIME); }
+
 void request_interrupt() { interrupted.store(true, std::memory_order_relaxed); }
 bool interrupt_requested() { return interrupted.load(std::memory_order_relaxed); }
 

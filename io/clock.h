@@ -10,6 +10,10 @@ double now_seconds();
 
 // User and system time of every thread of the process.
 double cpu_seconds();
+// The same of the calling thread alone.
+double thread_cpu_seconds();
+// As now_seconds, but it goes on while the machine is suspended.
+double uptime_seconds();
 
 // Makes every later check_stop throw. Safe in a signal handler.
 void request_interrupt();

@@ -50,6 +50,8 @@ std::string explain(const IoError& error) {
       return text + " (the kernel was built without io_uring, or a seccomp profile hides it)";
     case ENOMEM:
       return text + " (the ring counts against ulimit -l)";
+    case EMFILE:
+      return text + " (each thread's ring counts against ulimit -n)";
     default:
       return error.what();
   }

@@ -30,8 +30,9 @@ struct Completion {
 struct EngineInfo {
   std::string name;  // "io_uring" or "sync"
   std::vector<std::string> ring_flags = {};
-  bool registered_buffers = false;
+  bool registered_buffers = false;   // all that were offered
   std::string fallback_reason = {};  // why this is not io_uring, when that was the first choice
+  uint64_t registered_io_bytes = 0;  // requested so far through registered buffers
 };
 
 // Used by one thread at a time, with at most the depth it was made for in flight.
@@ -42,8 +43,11 @@ class Engine {
   // Completions come in any order. With `wait`, blocks for at least one unless a signal arrives.
   virtual size_t reap(std::span<Completion> completions, bool wait) = 0;
   virtual EngineInfo info() const = 0;
-  // If so, the time spent in submit is time spent waiting for the device.
+  // If so, a request is complete when submit returns.
   virtual bool blocks_in_submit() const { return false; }
+  // Pins `buffers` ahead of their requests, as far as the engine and the limits allow. At most
+  // once.
+  virtual void register_buffers(std::span<std::byte> /*buffers*/) {}
 };
 
 enum class EngineKind {

@@ -5,6 +5,7 @@
 
 #include "io/buffer_pool.h"
 #include "io/error.h"
+#include "io/waiting.h"
 
 namespace joinbench::io {
 namespace {
@@ -34,7 +35,12 @@ void File::append(Queue& queue, std::span<std::byte> data, Ticket& ticket) {
       pieces_.push_back({offset, {}, std::move(kept)});
     }
   }
-  extend(data.size());
+  if (capacity_bytes() < offset + data.size()) {
+    // Allocating may have to read the filesystem's maps, or wait for its journal.
+    book_sleep_in(queue.ledger(), [&] { extend(data.size()); });
+  } else {
+    extend(data.size());
+  }
   if (options_.pool != nullptr) {
     options_.pool->write(*this, offset, data);
   } else {

@@ -1,7 +1,9 @@
 #include "io/folder.h"
 
 #include <fcntl.h>
+#include <linux/fs.h>
 #include <linux/magic.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/statvfs.h>
@@ -13,6 +15,7 @@
 
 #include <fmt/format.h>
 
+#include "io/device/attribute.h"
 #include "io/error.h"
 #include "io/temp_file.h"
 #include "io/units.h"
@@ -52,6 +55,31 @@ bool accepts_our_alignment([[maybe_unused]] int fd) {
   return true;
 }
 
+// As `chattr +C`, which takes only on an empty file. Otherwise btrfs keeps checksums, and to keep
+// them right it sends direct writes through the page cache. Returns whether the flag is now set.
+bool stop_copy_on_write(int fd) {
+  int flags = 0;
+  if (ioctl(fd, FS_IOC_GETFLAGS, &flags) != 0) return false;
+  if ((flags & FS_NOCOW_FL) != 0) return true;
+  // The flags about compression, which a file inherits from its folder, rule this one out.
+  flags = (flags | FS_NOCOW_FL) & ~(FS_COMPR_FL | FS_NOCOMP_FL);
+  if (ioctl(fd, FS_IOC_SETFLAGS, &flags) != 0 && errno == EINVAL) {
+    // Some kernels want them gone first.
+    int without = flags & ~FS_NOCOW_FL;
+    ioctl(fd, FS_IOC_SETFLAGS, &without);
+    ioctl(fd, FS_IOC_SETFLAGS, &flags);
+  }
+  return ioctl(fd, FS_IOC_GETFLAGS, &flags) == 0 && (flags & FS_NOCOW_FL) != 0;
+}
+
+struct statvfs space_of(const std::filesystem::path& path) {
+  struct statvfs status {};
+  if (statvfs(path.c_str(), &status) != 0) {
+    throw IoError(fmt::format("cannot read the free space of '{}'", path.string()), errno);
+  }
+  return status;
+}
+
 }  // namespace
 
 Folder::Folder(std::filesystem::path path) : path_(std::move(path)) {
@@ -60,29 +88,38 @@ Folder::Folder(std::filesystem::path path) : path_(std::move(path)) {
   statfs(path_.c_str(), &filesystem);
   const auto type = static_cast<uint32_t>(filesystem.f_type);
   in_memory_ = type == TMPFS_MAGIC || type == RAMFS_MAGIC;
-  // btrfs answers FIEMAP with addresses of its own, and moves data when it is overwritten.
-  physical_addresses_ = type != BTRFS_SUPER_MAGIC;
   try {
-    try_a_file();
+    try_a_file(type);
   } catch (const IoError& error) {
     throw UsageError(fmt::format("{}; give a folder that you can write to", error.what()));
   }
 }
 
-void Folder::try_a_file() {
+void Folder::try_a_file(uint32_t filesystem_type) {
   direct_ = false;
   TempFile file(*this);
   direct_ = fcntl(file.fd(), F_SETFL, O_DIRECT) == 0 && accepts_our_alignment(file.fd());
+  // An overlay hides the type of the filesystem below it, but passes the flag on.
+  if (filesystem_type == BTRFS_SUPER_MAGIC || filesystem_type == OVERLAYFS_SUPER_MAGIC) {
+    no_copy_on_write_ = stop_copy_on_write(file.fd());
+  }
+  const bool btrfs = filesystem_type == BTRFS_SUPER_MAGIC || no_copy_on_write_;
+  buffers_writes_ = btrfs && !no_copy_on_write_;
+  // btrfs answers FIEMAP with addresses of its own.
+  physical_addresses_ = !btrfs;
   file.grow(kAlignment);
   physical_addresses_ = file.address_of(0).has_value();
 }
 
+bool Folder::reports_size() const { return space_of(path_).f_blocks > 0; }
+
 uint64_t Folder::free_bytes() const {
-  struct statvfs status {};
-  if (statvfs(path_.c_str(), &status) != 0) {
-    throw IoError(fmt::format("cannot read the free space of '{}'", path_.string()), errno);
-  }
-  return static_cast<uint64_t>(status.f_bavail) * status.f_frsize;
+  constexpr uint64_t kNoLimitBytes = uint64_t{1} << 62U;  // above any size that can be asked for
+  const struct statvfs status = space_of(path_);
+  if (status.f_blocks > 0) return static_cast<uint64_t>(status.f_bavail) * status.f_frsize;
+  if (!in_memory_) return kNoLimitBytes;
+  const std::optional<uint64_t> kibibytes = read_number_field("/proc/meminfo", "MemAvailable");
+  return kibibytes ? *kibibytes * kKiB : kNoLimitBytes;
 }
 
 void Folder::require_space(uint64_t bytes, std::string_view purpose) const {
@@ -102,6 +139,7 @@ int Folder::open_unlinked() const {
     if (fd < 0) return -errno;
     unlink(name.c_str());
   }
+  if (no_copy_on_write_) stop_copy_on_write(fd);
   if (direct_ && fcntl(fd, F_SETFL, O_DIRECT) != 0) {
     const int code = errno;
     close(fd);

@@ -15,13 +15,16 @@ class Folder {
   const std::filesystem::path& path() const { return path_; }
   // st_dev. Folders that share it share a disk arm in the accounting.
   uint64_t device_number() const { return device_number_; }
-  // Whether the filesystem accepts O_DIRECT at our alignment. If not, files are buffered.
-  bool direct() const { return direct_; }
+  // Whether reads and writes both bypass the page cache, as far as the filesystem tells.
+  bool direct() const { return direct_ && !buffers_writes_; }
   // Whether FIEMAP gives device addresses here. If not, requests have only the per-file view.
   bool physical_addresses() const { return physical_addresses_; }
   // tmpfs or ramfs.
   bool in_memory() const { return in_memory_; }
 
+  // Some filesystems, such as ramfs, do not say how large they are.
+  bool reports_size() const;
+  // Without a size: the memory that is available if files are kept there, and otherwise no limit.
   uint64_t free_bytes() const;
   // Throws UsageError, naming both amounts and `purpose`, unless that much is free.
   void require_space(uint64_t bytes, std::string_view purpose) const;
@@ -30,13 +33,15 @@ class Folder {
   int open_unlinked() const;
 
  private:
-  void try_a_file();
+  void try_a_file(uint32_t filesystem_type);
 
   std::filesystem::path path_;
   uint64_t device_number_ = 0;
   bool direct_ = true;
   bool physical_addresses_ = false;
   bool in_memory_ = false;
+  bool no_copy_on_write_ = false;  // to be asked for on each file
+  bool buffers_writes_ = false;    // in spite of O_DIRECT
 };
 
 }  // namespace joinbench::io

@@ -36,6 +36,9 @@ void count(Traffic& traffic, const TraceEntry& request, Pattern in_file,
   }
   if (request.pattern) count(traffic.by_address, *request.pattern);
   count(traffic.by_file, in_file);
+  if (read && in_file == Pattern::kRandom && request.pattern.value_or(in_file) == in_file) {
+    ++traffic.scattered_reads;
+  }
   traffic.request_bytes.add(request.bytes);
   if (seek_bytes) traffic.seek_bytes.add(*seek_bytes);
 }
@@ -56,6 +59,7 @@ Traffic& Traffic::operator+=(const Traffic& other) {
   latency_nanoseconds += other.latency_nanoseconds;
   request_seconds += other.request_seconds;
   wait_seconds += other.wait_seconds;
+  scattered_reads += other.scattered_reads;
   return *this;
 }
 

@@ -48,6 +48,8 @@ struct Traffic {
   Histogram latency_nanoseconds;
   double request_seconds = 0;  // the sum of those latencies; over elapsed time, the mean depth
   double wait_seconds = 0;     // blocked on the device, summed over threads
+  // Reads that are random both by address and in their file, which no read-ahead can foresee.
+  uint64_t scattered_reads = 0;
 
   uint64_t requests() const { return read_requests + write_requests; }
   bool all_placed() const { return by_address.total() == requests(); }

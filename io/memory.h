@@ -1,5 +1,5 @@
 // The hard memory budget. It is one mapped region that buffers are cut from, so it cannot be
-// overrun, can be registered with a ring as a whole, and costs no page faults during a join.
+// overrun, can be registered with a ring in one piece, and costs no page faults during a join.
 #pragma once
 
 #include <atomic>

@@ -7,6 +7,7 @@
 
 #include "io/clock.h"
 #include "io/error.h"
+#include "io/waiting.h"
 
 namespace joinbench::io {
 namespace {
@@ -109,18 +110,14 @@ void Queue::start_backlog() {
 
 void Queue::send() {
   if (outgoing_.empty()) return;
-  const double started = now_seconds();
-  engine_->submit(outgoing_);
+  book_sleep_in(ledger_, [&] { engine_->submit(outgoing_); });
   outgoing_.clear();
-  if (engine_->blocks_in_submit()) ledger_.book_wait(now_seconds() - started);
 }
 
 void Queue::block() {
   send();
   if (free_tags_.size() == slots_.size()) return;
-  const double started = now_seconds();
-  collect(true);
-  ledger_.book_wait(now_seconds() - started);
+  book_sleep_in(ledger_, [&] { collect(true); });
 }
 
 size_t Queue::collect(bool wait) {

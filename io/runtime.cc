@@ -17,10 +17,15 @@ Runtime::Runtime(RuntimeConfig config)
   }
   memory_.emplace(mapping_.bytes());
 
+  std::vector<std::unique_ptr<Engine>> engines;
+  engines.reserve(config_.threads);
   for (size_t thread = 0; thread < config_.threads; ++thread) {
-    auto engine = config_.make_engine
-                      ? config_.make_engine(thread)
-                      : make_engine(config_.engine, config_.queue_depth, registered);
+    engines.push_back(config_.make_engine ? config_.make_engine(thread)
+                                          : make_engine(config_.engine, config_.queue_depth, {}));
+  }
+  // Rings and their buffers draw on one allowance of locked memory, and the rings need it more.
+  for (std::unique_ptr<Engine>& engine : engines) {
+    engine->register_buffers(registered);
     queues_.push_back(std::make_unique<Queue>(std::move(engine), config_.queue_depth, ledger_));
   }
   team_.emplace(config_.threads);
@@ -33,8 +38,21 @@ Runtime::~Runtime() {
   if (config_.placement) config_.placement->unpin_thread();
 }
 
-// A limit may allow the first ring what it denies a later one, so report the least of them.
-EngineInfo Runtime::engine_info() const { return queues_.back()->engine_info(); }
+// A limit may allow one ring what it denies another, so report the least of them.
+EngineInfo Runtime::engine_info() const {
+  EngineInfo least = queues_.front()->engine_info();
+  bool registered_buffers = true;
+  uint64_t registered_io_bytes = 0;
+  for (const auto& queue : queues_) {
+    const EngineInfo info = queue->engine_info();
+    if (!info.fallback_reason.empty()) least = info;
+    registered_buffers = registered_buffers && info.registered_buffers;
+    registered_io_bytes += info.registered_io_bytes;
+  }
+  least.registered_buffers = registered_buffers;
+  least.registered_io_bytes = registered_io_bytes;
+  return least;
+}
 
 void Runtime::start(double time_limit_seconds, Ledger::Observer observer) {
   memory_->reset_peak();

@@ -1,6 +1,9 @@
 #include "io/team.h"
 
+#include <system_error>
 #include <utility>
+
+#include <fmt/format.h>
 
 #include "io/error.h"
 
@@ -18,6 +21,12 @@ Team::Team(size_t threads) {
     for (size_t thread = 1; thread < threads; ++thread) {
       helpers_.emplace_back([this, thread] { serve(thread); });
     }
+  } catch (const std::system_error& error) {
+    close();
+    throw UsageError(fmt::format(
+        "cannot start thread {} of {} ({}); use fewer threads, or raise ulimit -u, ulimit -v or "
+        "the control group's pids.max",
+        size() + 1, threads, error.code().message()));
   } catch (...) {
     close();
     throw;

@@ -13,6 +13,7 @@ namespace joinbench::io {
 
 class Team {
  public:
+  // Throws UsageError if the system will not start so many.
   explicit Team(size_t threads);
   ~Team();
 

@@ -1,5 +1,6 @@
 #include "io/uring_engine.h"
 
+#include <algorithm>
 #include <cerrno>
 
 #include <liburing.h>
@@ -18,21 +19,41 @@ namespace {
 
 // Completions wait for our next call instead of interrupting the join.
 constexpr unsigned kCooperativeFlags = IORING_SETUP_COOP_TASKRUN | IORING_SETUP_TASKRUN_FLAG;
-constexpr size_t kMaxRegisteredBytes = kGiB;  // the kernel's limit for one buffer
+// The kernel's limit for one buffer. More buffers would not pay: each ring pins its own, at up to
+// 4 MiB of the kernel's memory for each GiB, and requests outside them work as well.
+constexpr size_t kMaxRegisteredBytes = kGiB;
+
+// Linux 5.1 to 5.5 open a ring, and then answer every plain read and write with EINVAL. Those
+// requests came together with this feature, and with the call that lists what a ring can do.
+bool can_read_and_write(io_uring& ring) {
+  if ((ring.features & IORING_FEAT_RW_CUR_POS) == 0) return false;
+  io_uring_probe empty_list{};
+  return io_uring_register_probe(&ring, &empty_list, 0) != -EINVAL;
+}
+
+// A seccomp profile may allow a ring to be made, and not to be used. Returns a negated errno.
+int try_a_request(io_uring& ring) {
+  io_uring_prep_nop(io_uring_get_sqe(&ring));
+  if (const int result = io_uring_submit(&ring); result < 0) return result;
+  io_uring_cqe* completion = nullptr;
+  const int result = io_uring_wait_cqe(&ring, &completion);
+  if (result == 0) io_uring_cqe_seen(&ring, completion);
+  return result;
+}
 
 class UringEngine final : public Engine {
  public:
-  UringEngine(size_t depth, std::span<std::byte> buffers) {
+  explicit UringEngine(size_t depth) {
     int result = io_uring_queue_init(depth, &ring_, kCooperativeFlags);
     cooperative_ = result == 0 && kCooperativeFlags != 0;
     if (result == -EINVAL) result = io_uring_queue_init(depth, &ring_, 0);
     if (result < 0) throw IoError("io_uring_setup", -result);
 
-    // This fails where RLIMIT_MEMLOCK is low, and then we carry on without.
-    const iovec whole{buffers.data(), std::min(buffers.size(), kMaxRegisteredBytes)};
-    if (!buffers.empty() && io_uring_register_buffers(&ring_, &whole, 1) == 0) {
-      registered_ = buffers.first(whole.iov_len);
-    }
+    const bool recent = can_read_and_write(ring_);
+    result = recent ? try_a_request(ring_) : -EOPNOTSUPP;
+    if (result == 0) return;
+    io_uring_queue_exit(&ring_);
+    throw IoError(recent ? "io_uring_enter" : "io_uring reads and writes need Linux 5.6", -result);
   }
 
   UringEngine(const UringEngine&) = delete;
@@ -41,6 +62,14 @@ class UringEngine final : public Engine {
     // Closing a ring unpins its buffers only later, and the next ring needs the allowance now.
     if (!registered_.empty()) io_uring_unregister_buffers(&ring_);
     io_uring_queue_exit(&ring_);
+  }
+
+  // This fails where RLIMIT_MEMLOCK is low, and then we carry on without.
+  void register_buffers(std::span<std::byte> buffers) override {
+    const iovec front{buffers.data(), std::min(buffers.size(), kMaxRegisteredBytes)};
+    if (buffers.empty() || io_uring_register_buffers(&ring_, &front, 1) != 0) return;
+    registered_ = buffers.first(front.iov_len);
+    registered_all_ = registered_.size() == buffers.size();
   }
 
   void submit(std::span<const Request> requests) override {
@@ -65,7 +94,8 @@ class UringEngine final : public Engine {
   EngineInfo info() const override {
     EngineInfo info{"io_uring"};
     if (cooperative_) info.ring_flags = {"COOP_TASKRUN", "TASKRUN_FLAG"};
-    info.registered_buffers = !registered_.empty();
+    info.registered_buffers = registered_all_;
+    info.registered_io_bytes = registered_io_bytes_;
     return info;
   }
 
@@ -75,10 +105,11 @@ class UringEngine final : public Engine {
     throw IoError("io_uring_enter", -result);
   }
 
-  void prepare(io_uring_sqe* entry, const Request& request) const {
+  void prepare(io_uring_sqe* entry, const Request& request) {
     const auto& [op, fd, offset, data, bytes, tag] = request;
     const bool fixed = !registered_.empty() && data >= registered_.data() &&
                        data + bytes <= registered_.data() + registered_.size();
+    if (fixed) registered_io_bytes_ += bytes;
     if (op == Op::kRead && fixed) {
       io_uring_prep_read_fixed(entry, fd, data, bytes, offset, 0);
     } else if (op == Op::kRead) {
@@ -104,12 +135,16 @@ class UringEngine final : public Engine {
   io_uring ring_{};
   bool cooperative_ = false;
   std::span<std::byte> registered_;
+  bool registered_all_ = false;
+  uint64_t registered_io_bytes_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> make_uring_engine(size_t depth, std::span<std::byte> buffers) {
-  return std::make_unique<UringEngine>(depth, buffers);
+  auto engine = std::make_unique<UringEngine>(depth);
+  engine->register_buffers(buffers);
+  return engine;
 }
 
 }  // namespace joinbench::io

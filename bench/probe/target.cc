@@ -1,5 +1,7 @@
 #include "bench/probe/target.h"
 
+#include <algorithm>
+#include <array>
 #include <cctype>
 
 #include <fmt/format.h>
@@ -12,10 +14,20 @@ namespace joinbench::bench {
 namespace {
 
 std::string default_label(const io::Device& device, bool cached) {
-  if (device.emulated && device.kind == "loop") return "emulated-spindle";
+  if (device.emulated && device.kind == "loop") {
+    // "spindle nearline" gives "emulated-nearline".
+    if (device.model.empty()) return "emulated-spindle";
+    return slug("emulated " + device.model.substr(device.model.find(' ') + 1));
+  }
   if (!device.model.empty()) return slug(device.model);
   if (cached || device.kind == "unknown") return slug(device.filesystem);
   return device.kind + "-disk";
+}
+
+bool is_served_from_elsewhere(const io::Device& device) {
+  constexpr auto kTypes = std::to_array<std::string_view>(
+      {"nfs", "nfs4", "cifs", "smb3", "ceph", "lustre", "9p", "virtiofs"});
+  return std::count(kTypes.begin(), kTypes.end(), device.filesystem) > 0;
 }
 
 void check_reach(Target& target, bool allow_cached) {
@@ -23,6 +35,13 @@ void check_reach(Target& target, bool allow_cached) {
   const std::optional<bool> reached =
       reach.by_process_counters ? reach.by_process_counters : reach.by_device_counters;
   target.cached = target.folder.in_memory() || !reached.value_or(target.folder.direct());
+  if (target.device.behind_zfs && !allow_cached) {
+    throw io::UsageError(fmt::format(
+        "'{}' is on ZFS, whose cache serves reads in spite of O_DIRECT and hides that from the "
+        "kernel's counters; give a folder on another filesystem with --dir, or pass "
+        "--allow-cached to measure the cache",
+        target.folder.path().string()));
+  }
   if (target.cached && !allow_cached) {
     throw io::UsageError(fmt::format(
         "reads in '{}' ({}) are served from memory and reach no device; give a folder on a disk "
@@ -32,7 +51,10 @@ void check_reach(Target& target, bool allow_cached) {
   // Counters that missed this read would make every case look as if a cache had served it.
   if (!target.cached && reach.by_device_counters == false) target.device.counters_file.clear();
 
-  if (target.cached) {
+  if (target.device.behind_zfs) {
+    target.warnings.emplace_back(
+        "ZFS's cache may serve any read: these are not figures of a disk.");
+  } else if (target.cached) {
     target.warnings.emplace_back("Reads reach no device: these are figures of memory, not a disk.");
   } else if (target.device.memory_backed) {
     target.warnings.emplace_back(
@@ -40,6 +62,31 @@ void check_reach(Target& target, bool allow_cached) {
         "reads, whatever its counters say.");
   } else if (!reached) {
     target.warnings.emplace_back("The kernel has no counters to show that reads reach a device.");
+  } else if (is_served_from_elsewhere(target.device)) {
+    target.warnings.emplace_back(
+        "The files are on a server or a host, whose memory may serve reads unseen.");
+  }
+  if (reach.writes_zeros && !target.cached) {
+    target.warnings.emplace_back(
+        "The filesystem writes zeros into the space that it allocates, so all that a join spills "
+        "is written twice.");
+  }
+}
+
+void check_filesystem(Target& target) {
+  if (target.cached) return;
+  if (!target.folder.direct()) {
+    target.warnings.emplace_back("The filesystem sends our writes through the page cache.");
+  }
+  if (target.device.mount_options.find("discard=async") != std::string::npos) {
+    target.warnings.emplace_back(
+        "The filesystem discards deleted files up to two minutes later, which can disturb a join; "
+        "mounting it with nodiscard avoids that.");
+  }
+  if (!target.folder.physical_addresses()) {
+    target.warnings.emplace_back(
+        "The filesystem gives no physical addresses: requests are classed as sequential, skip or "
+        "random only by their position in each file.");
   }
 }
 
@@ -73,11 +120,7 @@ Target open_target(const std::filesystem::path& folder, const TargetOptions& opt
   target.folder.require_space(io::kMiB, "measuring");
   check_reach(target, options.allow_cached);
   check_engine(target);
-  if (!target.cached && !target.folder.physical_addresses()) {
-    target.warnings.emplace_back(
-        "The filesystem gives no physical addresses: requests are classed as sequential, skip or "
-        "random only by their position in each file.");
-  }
+  check_filesystem(target);
   target.topology = io::topology_around(target.device);
   if (target.label.empty()) target.label = default_label(target.device, target.cached);
   return target;

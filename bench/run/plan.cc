@@ -29,7 +29,7 @@ uint64_t index_bytes(const joins::Input& input) {
 
 uint64_t index_bytes(const workloads::Case& a_case) {
   uint64_t bytes = 0;
-  for (const Step& step : steps_of(a_case, workloads::estimate_query(a_case))) {
+  for (const CaseJoin& step : joins_of(a_case, workloads::estimate_query(a_case))) {
     if (step.indexer().indexes != joins::Indexes::kNone) bytes += index_bytes(step.spec.right);
     if (step.indexer().indexes == joins::Indexes::kBoth) bytes += index_bytes(step.spec.left);
   }
@@ -46,7 +46,7 @@ joins::Prediction forecast_or_guess(const CaseRecord& record, const io::DevicePr
 }
 
 // The indexes need not have been built yet.
-std::optional<joins::Prediction> predict_step(const Step& step, joins::Resources resources) {
+std::optional<joins::Prediction> predict_join(const CaseJoin& step, joins::Resources resources) {
   if (step.indexed_like == nullptr) return joins::predict(*step.algorithm, step.spec, resources);
   for (const joins::Ranked& ranked : joins::rank_algorithms(step.spec, resources, true)) {
     if (ranked.algorithm->indexes != joins::Indexes::kBoth) return ranked.prediction;
@@ -70,8 +70,8 @@ void choose_traces(std::span<CaseRecord> cases) {
 
 }  // namespace
 
-std::vector<Step> steps_of(const workloads::Case& a_case, const workloads::Query& query) {
-  std::vector<Step> steps = {{a_case.algorithm, query.spec, a_case.indexed_like}};
+std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Query& query) {
+  std::vector<CaseJoin> steps = {{a_case.algorithm, query.spec, a_case.indexed_like}};
   if (query.steps.empty()) return steps;
   for (joins::JoinSpec& spec : joins::chain_specs(query.spec, query.steps)) {
     steps.push_back({query.steps[steps.size() - 1].algorithm, std::move(spec)});
@@ -92,8 +92,8 @@ workloads::Query with_profile(workloads::Query query, const Profile& profile) {
 std::optional<joins::Prediction> predict_case(const workloads::Case& a_case,
                                               const workloads::Query& query) {
   joins::Prediction total;
-  for (const Step& step : steps_of(a_case, query)) {
-    const auto part = predict_step(step, resources_of(a_case));
+  for (const CaseJoin& step : joins_of(a_case, query)) {
+    const auto part = predict_join(step, resources_of(a_case));
     if (!part) return std::nullopt;
     total.seconds += part->seconds;
     total.read_bytes += part->read_bytes;
@@ -116,18 +116,13 @@ std::vector<Group> groups_of(std::span<CaseRecord> cases) {
 }
 
 void check_cases(std::span<const CaseRecord> cases) {
-  const std::optional<uint64_t> limit_bytes = io::describe_machine().memory_limit_bytes;
+  const io::Machine machine = io::describe_machine();
   for (const CaseRecord& record : cases) {
     if (record.repetitions_left() == 0) continue;
     const workloads::Case& a_case = *record.spec;
-    if (limit_bytes && a_case.memory_bytes > *limit_bytes) {
-      throw io::UsageError(fmt::format(
-          "{}: the budget of {} is more than the {} that this machine allows; lower `memory` or "
-          "--scale",
-          a_case.name, io::format_size(a_case.memory_bytes), io::format_size(*limit_bytes)));
-    }
     try {
-      for (const Step& step : steps_of(a_case, workloads::estimate_query(a_case))) {
+      io::require_memory(a_case.memory_bytes, "lower `memory` or --scale", machine);
+      for (const CaseJoin& step : joins_of(a_case, workloads::estimate_query(a_case))) {
         joins::check_join(*step.algorithm, step.spec, resources_of(a_case));
       }
     } catch (const io::UsageError& error) {

@@ -11,7 +11,7 @@
 namespace joinbench::bench {
 
 // One join of a case, which has several if it is a chain.
-struct Step {
+struct CaseJoin {
   const joins::Algorithm* algorithm;
   joins::JoinSpec spec;
   const joins::Algorithm* indexed_like = nullptr;  // see workloads::Case
@@ -22,7 +22,7 @@ struct Step {
   }
 };
 
-std::vector<Step> steps_of(const workloads::Case& a_case, const workloads::Query& query);
+std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Query& query);
 joins::Resources resources_of(const workloads::Case& a_case);
 workloads::Query with_profile(workloads::Query query, const Profile& profile);
 

@@ -111,7 +111,7 @@ class Runner {
     show(record.spec->name);
     attempt({&record}, [&] {
       io::Runtime& runtime = runtime_for(config_for(*record.spec));
-      settle();
+      quiesce();
       TraceSample sample(run_.target.folder.device_number());
       io::Ledger::Observer observer;
       if (record.wants_trace && record.repetitions.empty()) {
@@ -243,9 +243,9 @@ class Runner {
   }
 
   // A device that others keep busy never falls quiet, so patience goes with the work just done.
-  void settle() const {
+  void quiesce() const {
     for (const Target* target : targets_) {
-      io::settle(target->folder, target->device, std::clamp(busy_seconds_ / 2, 0.05, 10.0));
+      io::quiesce(target->folder, target->device, std::clamp(busy_seconds_ / 2, 0.05, 10.0));
     }
   }
 

@@ -28,7 +28,7 @@ std::string index_key(const joins::Input& input) {
 }
 
 // Equal for cases that can share their indexes. Empty for one that needs none.
-std::string index_key(const std::vector<Step>& steps) {
+std::string index_key(const std::vector<CaseJoin>& steps) {
   std::string key;
   for (size_t i = 0; i < steps.size(); ++i) {
     const joins::Indexes indexes = steps[i].indexer().indexes;
@@ -70,7 +70,7 @@ StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case,
 
 std::optional<double> Stage::add_indexes(io::Runtime& runtime, const workloads::Case& a_case,
                                          workloads::Query& query) {
-  const std::string key = index_key(steps_of(a_case, query));
+  const std::string key = index_key(joins_of(a_case, query));
   if (key.empty()) return std::nullopt;
   Indexed& known = indexed_[key];
   const std::vector<joins::Input*> inputs = inputs_of(query);
@@ -79,7 +79,7 @@ std::optional<double> Stage::add_indexes(io::Runtime& runtime, const workloads::
     inputs[i]->term_indexes = known.inputs[i].term_indexes;
   }
 
-  std::vector<Step> steps = steps_of(a_case, query);
+  std::vector<CaseJoin> steps = joins_of(a_case, query);
   for (size_t i = 0; i < steps.size(); ++i) {
     joins::JoinSpec& spec = steps[i].spec;
     const size_t had = count_indexes(spec);

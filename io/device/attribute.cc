@@ -7,12 +7,6 @@
 namespace joinbench::io {
 namespace {
 
-std::string trimmed(std::string_view text) {
-  const size_t first = text.find_first_not_of(" \t");
-  if (first == std::string_view::npos) return {};
-  return std::string(text.substr(first, text.find_last_not_of(" \t") + 1 - first));
-}
-
 std::optional<uint64_t> leading_number(std::string_view text) {
   uint64_t number = 0;
   if (std::from_chars(text.begin(), text.end(), number).ec != std::errc()) return std::nullopt;
@@ -20,6 +14,12 @@ std::optional<uint64_t> leading_number(std::string_view text) {
 }
 
 }  // namespace
+
+std::string trimmed(std::string_view text) {
+  const size_t first = text.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return {};
+  return std::string(text.substr(first, text.find_last_not_of(" \t") + 1 - first));
+}
 
 std::string read_attribute(const std::filesystem::path& file) {
   std::ifstream stream(file);

@@ -12,6 +12,9 @@ namespace joinbench::io {
 
 inline constexpr uint64_t kSectorBytes = 512;  // the unit of sysfs, whatever the device's own
 
+// Without the blanks around it.
+std::string trimmed(std::string_view text);
+
 // The first line, without the blanks around it. Empty if it cannot be read.
 std::string read_attribute(const std::filesystem::path& file);
 std::optional<uint64_t> read_number(const std::filesystem::path& file);

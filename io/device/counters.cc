@@ -1,5 +1,9 @@
 #include "io/device/counters.h"
 
+#include <linux/btrfs.h>
+#include <linux/magic.h>
+#include <sys/ioctl.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -43,6 +47,23 @@ bool is_quiet(const DeviceCounters& change) {
   return change.in_flight == 0 && change.write_bytes == 0 && change.discard_bytes == 0;
 }
 
+// Commits the filesystem's journal, without waiting for every other file as syncfs would. A commit
+// ends with a flush of the drive's write cache.
+void commit_journal(const Folder& folder) {
+  const int fd = folder.open_unlinked();
+  if (fd < 0) return;
+  fsync(fd);
+  // For btrfs a file without a name needs no commit, so it must be asked for one.
+  struct statfs filesystem {};
+  uint64_t transaction = 0;
+  if (fstatfs(fd, &filesystem) == 0 &&
+      static_cast<uint32_t>(filesystem.f_type) == BTRFS_SUPER_MAGIC &&
+      ioctl(fd, BTRFS_IOC_START_SYNC, &transaction) == 0) {
+    ioctl(fd, BTRFS_IOC_WAIT_SYNC, &transaction);
+  }
+  close(fd);
+}
+
 }  // namespace
 
 ProcessCounters ProcessCounters::operator-(const ProcessCounters& earlier) const {
@@ -79,13 +100,22 @@ std::optional<DeviceCounters> read_device_counters(const std::filesystem::path& 
                         .in_flight = fields[kInFlight]};
 }
 
+bool moved_by_others(const DeviceCounters& change, uint64_t own_bytes) {
+  // The allowance is for the journal and the block maps, which even small files keep busy.
+  constexpr uint64_t kAllowanceBytes = 2 * kMiB;
+  const uint64_t moved_bytes = change.read_bytes + change.write_bytes + change.discard_bytes;
+  return moved_bytes > own_bytes + own_bytes / 10 + kAllowanceBytes;
+}
+
 Reach test_reach(const Folder& folder, const Device& device) {
   constexpr size_t kBytes = 256 * kKiB;
   const Mapping memory(kBytes);
   const std::span words(reinterpret_cast<uint64_t*>(memory.bytes().data()), kBytes / 8);
   std::generate(words.begin(), words.end(), std::mt19937_64());  // so that nothing compresses it
   TempFile file(folder);
+  const auto before_growing = read_process_counters();
   file.grow(kBytes);
+  const auto after_growing = read_process_counters();
   require_all(pwrite(file.fd(), words.data(), kBytes, 0), kBytes, "write", folder);
   // A cache may fill on the first read, so it is the second that tells.
   require_all(pread(file.fd(), words.data(), kBytes, 0), kBytes, "read", folder);
@@ -100,19 +130,20 @@ Reach test_reach(const Folder& folder, const Device& device) {
   if (process_before && process_after) {
     reach.by_process_counters = (*process_after - *process_before).read_bytes >= kBytes;
   }
+  if (before_growing && after_growing) {
+    reach.writes_zeros = (*after_growing - *before_growing).write_bytes >= kBytes;
+  }
   if (device_before && device_after) {
     reach.by_device_counters = (*device_after - *device_before).read_bytes >= kBytes;
   }
+  // Both counters stand above ZFS's cache, and count what it serves as read from a device.
+  if (device.behind_zfs) reach.by_process_counters = false;
   return reach;
 }
 
-void settle(const Folder& folder, const Device& device, double patience_seconds) {
+void quiesce(const Folder& folder, const Device& device, double patience_seconds) {
   const double deadline = now_seconds() + patience_seconds;
-  // Syncing a new file commits the journal, without waiting for every other file as syncfs would.
-  if (const int fd = folder.open_unlinked(); fd >= 0) {
-    fsync(fd);
-    close(fd);
-  }
+  commit_journal(folder);
   std::optional<DeviceCounters> before = read_device_counters(device.counters_file);
   while (before && now_seconds() < deadline && !interrupt_requested()) {
     std::this_thread::sleep_for(std::chrono::milliseconds(10));

@@ -35,18 +35,24 @@ struct DeviceCounters {
 // From Device::counters_file.
 std::optional<DeviceCounters> read_device_counters(const std::filesystem::path& file);
 
+// Whether the device moved or discarded much more in `change` than `own_bytes`.
+bool moved_by_others(const DeviceCounters& change, uint64_t own_bytes);
+
 // What a small write, read back, has shown. Absent where there is no such counter.
 struct Reach {
   std::optional<bool> by_process_counters;
   std::optional<bool> by_device_counters;
+  bool writes_zeros = false;  // into the space that it allocates, as FAT does
 };
 
 // Whether reads in the folder go to a device. That O_DIRECT is accepted proves nothing: tmpfs takes
-// it, and btrfs and ZFS may buffer without a word. Throws IoError.
+// it, and ZFS serves it from its own cache. Throws IoError.
 Reach test_reach(const Folder& folder, const Device& device);
 
 // Deleting files sets off journal writes and discards, which would disturb the next measurement.
-// Starts them now, and waits at most `patience_seconds` for the device to fall quiet.
-void settle(const Folder& folder, const Device& device, double patience_seconds);
+// Starts them now, has the drive write out its cache, and waits at most `patience_seconds` for the
+// device to fall quiet.
+void quiesce(const Folder& folder, const Device& device, double patience_seconds);
+inline constexpr auto& settle = quiesce;  // until the probe uses the new name
 
 }  // namespace joinbench::io

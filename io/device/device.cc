@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/device/attribute.h"
+#include "io/device/model_name.h"
 #include "io/device/mounts.h"
 
 namespace joinbench::io {
@@ -108,15 +109,25 @@ std::string pci_address_of(const path& disk) {
   return address;
 }
 
-void describe_disk(const path& disk, Device& device) {
+// The spindle serves "spindle.XXXXXX/fuse/disk". With a model, a folder before "fuse" is named
+// after that and its switches.
+std::string spindle_model(const path& backing_file) {
+  const std::string folder = backing_file.parent_path().parent_path().filename();
+  return folder.starts_with("spindle.") ? "" : "spindle " + folder;
+}
+
+void describe_disk(const path& root, const path& disk, Device& device) {
   device.kind = disk_kind(disk);
-  device.model = read_attribute(disk / (device.kind == "mmc" ? "device/name" : "device/model"));
+  device.model = disk_model(root, disk);
   device.scheduler = chosen_scheduler(read_attribute(disk / "queue/scheduler"));
   if (const auto rotational = read_number(disk / "queue/rotational")) {
     device.rotational_claim = *rotational != 0;
   }
   device.pci_address = pci_address_of(disk);
-  device.emulated = matches("*/spindle.*/fuse/disk", read_attribute(disk / "loop/backing_file"));
+  const path backing_file = read_attribute(disk / "loop/backing_file");
+  device.emulated = matches("*/spindle.*/fuse/disk", backing_file);
+  if (device.emulated) device.model = spindle_model(backing_file);
+  device.behind_zfs = matches("zd[0-9]*", disk.filename());
   device.memory_backed =
       device.kind == "ram" || (!device.emulated && read_number(disk / "loop/dio") == 0U);
 }
@@ -150,6 +161,7 @@ Device describe_device(const path& root, const path& folder, std::optional<uint6
     device.stack.emplace_back("overlay");
     mount = find_mount(mounts, *upper);
   }
+  device.behind_zfs = mount != nullptr && mount->type == "zfs";
   const std::vector<path> nodes = mount != nullptr ? nodes_of(root, *mount) : std::vector<path>();
   for (const path& node : nodes) {
     descend(node, device);
@@ -159,7 +171,7 @@ Device describe_device(const path& root, const path& folder, std::optional<uint6
   }
   if (device.disks.empty()) return device;
 
-  describe_disk(device.disks.front(), device);
+  describe_disk(root, device.disks.front(), device);
   device.logical_block_bytes = read_number(whole_disk(nodes.front()) / "queue/logical_block_size");
   device.counters_file = counters_file_of(nodes, device.disks);
   return device;

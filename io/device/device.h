@@ -29,6 +29,7 @@ struct Device {
 
   bool emulated = false;       // the spindle of tools/
   bool memory_backed = false;  // a RAM disk, or a loop device that reads through the page cache
+  bool behind_zfs = false;     // on a ZFS dataset or volume, whose cache O_DIRECT does not bypass
 
   // The rest is of use on this machine only, and does not belong in a result.
   std::vector<std::filesystem::path> disks;  // in sysfs

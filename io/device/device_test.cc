@@ -1,6 +1,7 @@
 #include "io/device/device.h"
 
 #include <sched.h>
+#include <sys/ioctl.h>
 #include <sys/mount.h>
 
 #include <cstdlib>
@@ -8,12 +9,15 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <hwloc.h>
 
 #include "io/device/counters.h"
 #include "io/device/machine.h"
 #include "io/device/presence.h"
+#include "io/device/stalls.h"
 #include "io/device/testing/loop_filesystem.h"
 #include "io/device/topology.h"
+#include "io/error.h"
 #include "io/testing/scratch.h"
 
 namespace joinbench::io {
@@ -21,6 +25,8 @@ namespace {
 
 namespace fs = std::filesystem;
 using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
 
 constexpr const char* kSata = "pci0000:00/0000:00:17.0/ata1/host0/target0:0:0/0:0:0:0/block/";
 constexpr const char* kNvme = "pci0000:00/0000:00:1d.0/0000:3d:00.0/nvme/nvme0/";
@@ -179,9 +185,64 @@ TEST_F(FakeSystem, TellsTheSpindleFromOtherLoopDevices) {
   mount("7:0", "/a", "ext4 /dev/loop0 rw");
   mount("7:1", "/b", "ext4 /dev/loop1 rw");
   EXPECT_TRUE(describe("/a").emulated);
+  EXPECT_EQ(describe("/a").model, "");
   EXPECT_FALSE(describe("/a").memory_backed);
   EXPECT_FALSE(describe("/b").emulated);
   EXPECT_TRUE(describe("/b").memory_backed);
+}
+
+TEST_F(FakeSystem, NamesTheSpindlesModel) {
+  write(add_node(std::string(kVirtual) + "loop0", "7:0") / "loop/backing_file",
+        "/var/tmp/spindle.Ab12Cd/nearline,cache=512/fuse/disk");
+  mount("7:0", "/", "ext4 /dev/loop0 rw");
+  EXPECT_TRUE(describe("/").emulated);
+  EXPECT_EQ(describe("/").model, "spindle nearline,cache=512");
+}
+
+TEST_F(FakeSystem, FindsAllOfASataModelAndNoSerial) {
+  const fs::path disk = add_node(std::string(kSata) + "sda", "8:0");
+  mount("8:0", "/", "ext4 /dev/sda rw");
+  write(disk / "dev", "8:0");
+  write(disk / "device/model", "Samsung SSD 860 ");
+  EXPECT_EQ(describe("/").model, "Samsung SSD 860");
+
+  const auto padded = [](std::string text) { return text.append(40 - text.size(), ' '); };
+  write("run/udev/data/b8:0", "E:ID_SERIAL=SECRET\nE:ID_MODEL=Samsung_SSD_860_QVO_4TB");
+  EXPECT_EQ(describe("/").model, "Samsung SSD 860 QVO 4TB");
+  write(disk / "device/vpd_pg83", "\x02\x01 DATA     " + padded("Samsung SSD 860 PRO") + "SECRET");
+  EXPECT_EQ(describe("/").model, "Samsung SSD 860 PRO");
+  write(disk / "device/vpd_pg89", std::string(114, 'S') + padded("aSsmnu gSS D68 0VE OT1 B"));
+  EXPECT_EQ(describe("/").model, "Samsung SSD 860 EVO 1TB");
+}
+
+TEST_F(FakeSystem, NamesEachDesignOfAnArmProcessor) {
+  for (const std::string part : {"0xd05", "0xd05", "0xd0b"}) {
+    write("proc/cpuinfo",
+          "model name\t: ARMv8 Processor\nCPU implementer\t: 0x41\nCPU part\t: " + part + "\n");
+  }
+  EXPECT_EQ(describe_machine(root_).cpu_model, "Cortex-A55 + Cortex-A76");
+  write("other/proc/cpuinfo", "CPU implementer\t: 0xc0\nCPU part\t: 0xac3");
+  EXPECT_EQ(describe_machine(root_ / "other").cpu_model, "Arm c0-ac3");
+}
+
+TEST_F(FakeSystem, TakesNoCounterAtItsWordAboveZfs) {
+  add_node(std::string(kVirtual) + "zd16", "230:16");
+  mount("0:40", "/", "zfs tank/root rw");
+  mount("230:16", "/volume", "ext4 /dev/zd16 rw");
+  mount("0:41", "/merged", "overlay overlay rw,upperdir=/var/up");
+  mount("0:42", "/other", "ext4 none rw");
+  for (const char* folder : {"/home", "/volume", "/merged"}) {
+    // The reads of this test do reach a device, and the counters say so, as they do on ZFS.
+    EXPECT_EQ(test_reach(scratch_.folder(), describe(folder)).by_process_counters, false) << folder;
+  }
+  EXPECT_FALSE(describe("/other").behind_zfs);
+}
+
+TEST_F(FakeSystem, ReadsTheTimeThatAHypervisorTook) {
+  write("stat", "cpu  100 20 30 9000 500 1 2 75 0 0");
+  EXPECT_EQ(read_processor_counters(root_ / "stat")->busy_seconds, 1.5);
+  EXPECT_EQ(read_processor_counters(root_ / "stat")->stolen_seconds, 0.75);
+  EXPECT_FALSE(read_processor_counters(root_ / "none"));
 }
 
 TEST_F(FakeSystem, ReadsEveryLengthOfStatFile) {
@@ -209,6 +270,17 @@ TEST_F(FakeSystem, TakesTheLeastMemoryLimitOfTheControlGroups) {
   EXPECT_EQ(machine.virtual_machine, true);
   EXPECT_EQ(machine.memory_bytes, 8 * kGiB);
   EXPECT_EQ(machine.memory_limit_bytes, kGiB);
+  write("sys/fs/cgroup/outer/inner/memory.high", "536870912");
+  EXPECT_EQ(describe_machine(root_).memory_limit_bytes, 512 * kMiB);
+}
+
+TEST(MemoryLimit, LeavesRoomForTheProgram) {
+  const Machine machine{.memory_bytes = 1024 * kGiB, .memory_limit_bytes = 100 * kMiB};
+  EXPECT_EQ(most_budget_bytes(machine), 76 * kMiB);
+  EXPECT_NO_THROW(require_memory(76 * kMiB, "", machine));
+  EXPECT_THAT([&] { require_memory(77 * kMiB, "ask for less", machine); },
+              ThrowsMessage<UsageError>(HasSubstr("(cgroup); ask for less")));
+  EXPECT_NO_THROW(require_memory(1024 * kGiB, "", Machine()));
 }
 
 struct Format {
@@ -234,6 +306,7 @@ TEST_P(RealFilesystem, IsTracedToItsLoopDeviceWhichSeesOurReads) {
   const Reach reach = test_reach(folder, device);
   EXPECT_NE(reach.by_process_counters, false);
   EXPECT_EQ(reach.by_device_counters, true);
+  EXPECT_FALSE(reach.writes_zeros);
 }
 
 INSTANTIATE_TEST_SUITE_P(Loop, RealFilesystem,
@@ -242,6 +315,47 @@ INSTANTIATE_TEST_SUITE_P(Loop, RealFilesystem,
                          [](const auto& test) {
                            return test.param.type + std::to_string(test.param.sector_bytes);
                          });
+
+TEST_P(RealFilesystem, CommitsADeletionWhenQuiesced) {
+  const testing::LoopFilesystem filesystem(GetParam().type, 320 * kMiB, GetParam().sector_bytes);
+  if (!filesystem.problem().empty()) GTEST_SKIP() << filesystem.problem();
+  const Device device = describe_device(filesystem.path());
+  const Folder folder(filesystem.path());
+  test_reach(folder, device);  // writes a file and deletes it
+  const DeviceCounters before = *read_device_counters(device.counters_file);
+  quiesce(folder, device, 0);
+  EXPECT_GT((*read_device_counters(device.counters_file) - before).write_bytes, 0U);
+}
+
+TEST(RealBtrfs, KeepsNoChecksumsOfOurFilesEvenInAFolderThatCompresses) {
+  const testing::LoopFilesystem filesystem("btrfs", 320 * kMiB);
+  if (!filesystem.problem().empty()) GTEST_SKIP() << filesystem.problem();
+  for (const std::string attribute : {"-c", "+c"}) {
+    const std::string change = "chattr " + attribute + " '" + filesystem.path().string() + "'";
+    if (std::system(change.c_str()) != 0) GTEST_SKIP() << "needs chattr";
+    const Folder folder(filesystem.path());
+    const TempFile file(folder);
+    // <linux/fs.h>, which names these two, clashes with <sys/mount.h> in some C libraries.
+    constexpr unsigned long kGetFlags = _IOR('f', 1, long);
+    constexpr int kNoCopyOnWrite = 0x00800000;
+    int flags = 0;
+    ASSERT_EQ(ioctl(file.fd(), kGetFlags, &flags), 0);
+    EXPECT_NE(flags & kNoCopyOnWrite, 0) << attribute;
+    EXPECT_TRUE(folder.direct());
+  }
+}
+
+TEST(RealRamfs, ReportsNoSizeAndIsNotFull) {
+  const testing::Scratch scratch;
+  if (mount("ramfs", scratch.path().c_str(), "ramfs", 0, "") != 0) {
+    GTEST_SKIP() << "mounting a filesystem needs root";
+  }
+  const Folder folder(scratch.path());
+  EXPECT_FALSE(folder.reports_size());
+  EXPECT_NO_THROW(folder.require_space(kMiB, "this"));
+  EXPECT_THROW(folder.require_space(*describe_machine().memory_bytes + 1, "this"), UsageError);
+  umount(scratch.path().c_str());
+}
 
 TEST(RealOverlay, IsTracedToTheDeviceOfItsUpperFolder) {
   const testing::LoopFilesystem below("ext4", 16 * kMiB);
@@ -310,6 +424,62 @@ TEST(Topology, GivesThreadsCoresOfTheirOwnAndTakesThePinBack) {
   const cpu_set_t after = affinity();
   EXPECT_TRUE(CPU_EQUAL(&before, &after));
 }
+
+TEST(Topology, GivesSlowCoresOnlyTheThreadsThatFastOnesHaveNoRoomFor) {
+  using Range = std::pair<size_t, size_t>;
+  const auto shares = [](const std::vector<int>& speeds, size_t threads) {
+    std::vector<Range> ranges(threads);
+    for (size_t thread = 0; thread < threads; ++thread) {
+      ranges[thread] = share_of_cores(speeds, thread, threads);
+    }
+    return ranges;
+  };
+  const std::vector<int> hybrid = {1, 1, 0, 0, 0, 0};
+  EXPECT_THAT(shares(hybrid, 1), ElementsAre(Range(0, 2)));
+  EXPECT_THAT(shares(hybrid, 2), ElementsAre(Range(0, 1), Range(1, 2)));
+  EXPECT_THAT(shares(hybrid, 4), ElementsAre(Range(0, 1), Range(1, 2), Range(2, 4), Range(4, 6)));
+  EXPECT_THAT(shares({-1, -1, -1, -1}, 2), ElementsAre(Range(0, 2), Range(2, 4)));
+}
+
+#if HWLOC_API_VERSION >= 0x00020400
+// This machine's topology as XML, with the core of `fast_cpu` ranked above all the others.
+void write_hybrid_topology(const fs::path& file, int fast_cpu) {
+  hwloc_topology_t topology = nullptr;
+  hwloc_topology_init(&topology);
+  hwloc_topology_load(topology);
+  hwloc_obj_t root = hwloc_get_root_obj(topology);
+  hwloc_obj_t core = hwloc_get_ancestor_obj_by_type(
+      topology, HWLOC_OBJ_CORE, hwloc_get_pu_obj_by_os_index(topology, fast_cpu));
+  hwloc_cpukinds_register(topology, root->cpuset, 0, 0, nullptr, 0);
+  hwloc_cpukinds_register(topology, core->cpuset, 100, 0, nullptr, 0);
+  hwloc_topology_export_xml(topology, file.c_str(), 0);
+  hwloc_topology_destroy(topology);
+}
+
+TEST(Topology, PinsOneThreadToTheFastCoreOfAHybridProcessor) {
+  const cpu_set_t allowed = affinity();
+  const Topology real = topology_around({});
+  if (!real.placement || real.cores < 2 || real.core_kinds > 1 ||
+      CPU_COUNT(&allowed) < static_cast<int>(std::thread::hardware_concurrency())) {
+    GTEST_SKIP() << "needs two like cores to pin to";
+  }
+  const testing::Scratch scratch;
+  const int fast_cpu = sched_getcpu();
+  write_hybrid_topology(scratch.path() / "hybrid.xml", fast_cpu);
+  setenv("HWLOC_XMLFILE", (scratch.path() / "hybrid.xml").c_str(), 1);
+  setenv("HWLOC_THISSYSTEM", "1", 1);
+  const Topology hybrid = topology_around({});
+  unsetenv("HWLOC_XMLFILE");
+  unsetenv("HWLOC_THISSYSTEM");
+
+  EXPECT_EQ(hybrid.core_kinds, 2U);
+  hybrid.placement->pin_thread(0, 1);
+  const cpu_set_t pinned = affinity();
+  hybrid.placement->unpin_thread();
+  EXPECT_TRUE(CPU_ISSET(fast_cpu, &pinned));
+  EXPECT_LT(CPU_COUNT(&pinned), CPU_COUNT(&allowed));
+}
+#endif
 
 TEST(Topology, DoesNotTakeAnUnknownLocalityForNearness) {
   setenv("HWLOC_SYNTHETIC", "package:2 numa:1 l2:4(size=1048576) core:1 pu:2", 1);

@@ -6,7 +6,11 @@
 #include <fstream>
 #include <thread>
 
+#include <fmt/format.h>
+
 #include "io/device/attribute.h"
+#include "io/device/model_name.h"
+#include "io/error.h"
 #include "io/units.h"
 
 namespace joinbench::io {
@@ -30,6 +34,8 @@ uint64_t memory_limit(const path& root, uint64_t limit) {
     const path group = path(line.substr(slash)).relative_path();
     if (line.starts_with("0::")) {
       limit = least_limit(root / "sys/fs/cgroup", group, "memory.max", limit);
+      // Past this one the process is not killed, but swapped out or slowed to a crawl.
+      limit = least_limit(root / "sys/fs/cgroup", group, "memory.high", limit);
     } else if (line.find(":memory:") < slash) {
       limit = least_limit(root / "sys/fs/cgroup/memory", group, "memory.limit_in_bytes", limit);
     }
@@ -45,7 +51,8 @@ Machine describe_machine(const path& root) {
   const path cpuinfo = root / "proc/cpuinfo";
   Machine machine;
   machine.kernel = system.release;
-  machine.cpu_model = read_field(cpuinfo, "model name").value_or(system.machine);
+  machine.cpu_model = processor_model(cpuinfo);
+  if (machine.cpu_model.empty()) machine.cpu_model = system.machine;
   machine.logical_cpus = std::thread::hardware_concurrency();
   if (const auto flags = read_field(cpuinfo, "flags")) {
     machine.virtual_machine = (" " + *flags + " ").find(" hypervisor ") != std::string::npos;
@@ -55,6 +62,22 @@ Machine describe_machine(const path& root) {
     machine.memory_limit_bytes = memory_limit(root, *machine.memory_bytes);
   }
   return machine;
+}
+
+std::optional<uint64_t> most_budget_bytes(const Machine& machine) {
+  if (!machine.memory_limit_bytes) return std::nullopt;
+  return round_down(minus_or_zero(*machine.memory_limit_bytes, kProgramBytes), kAlignment);
+}
+
+void require_memory(uint64_t budget_bytes, std::string_view remedy, const Machine& machine) {
+  const std::optional<uint64_t> most_bytes = most_budget_bytes(machine);
+  if (!most_bytes || budget_bytes <= *most_bytes) return;
+  const bool by_group = machine.memory_limit_bytes < machine.memory_bytes;
+  throw UsageError(fmt::format(
+      "a budget of {} and the program's own {} are more than the {} that this machine allows{}; {}",
+      format_size(budget_bytes), format_size(kProgramBytes),
+      format_size(*machine.memory_limit_bytes), by_group ? " our control group (cgroup)" : "",
+      remedy));
 }
 
 }  // namespace joinbench::io

@@ -5,6 +5,9 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
+
+#include "io/units.h"
 
 namespace joinbench::io {
 
@@ -20,5 +23,14 @@ struct Machine {
 
 // From the proc/ and sys/ under `root`.
 Machine describe_machine(const std::filesystem::path& root = "/");
+
+// What the program may hold beside its memory budget.
+inline constexpr uint64_t kProgramBytes = 24 * kMiB;
+
+// The largest budget that leaves room for the program. Absent if the machine's memory is unknown.
+std::optional<uint64_t> most_budget_bytes(const Machine& machine = describe_machine());
+// Throws UsageError for a larger one, with a message that names the limit and ends with `remedy`.
+void require_memory(uint64_t budget_bytes, std::string_view remedy,
+                    const Machine& machine = describe_machine());
 
 }  // namespace joinbench::io

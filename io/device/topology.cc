@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
+#include <map>
+#include <set>
+#include <thread>
 
 #include <hwloc.h>
 
@@ -53,15 +57,40 @@ const hwloc_obj* neighbourhood_of(hwloc_topology_t topology, const Device& devic
   return everywhere ? nullptr : near;
 }
 
-// The part of each core that lies in both sets.
-std::vector<Bitmap> cores_within(hwloc_topology_t topology, hwloc_const_cpuset_t allowed,
-                                 hwloc_const_cpuset_t region) {
-  std::vector<Bitmap> cores;
+// Higher for a faster kind of core, and the same for all where hwloc cannot rank them.
+int speed_of([[maybe_unused]] hwloc_topology_t topology,
+             [[maybe_unused]] hwloc_const_cpuset_t core) {
+  int speed = -1;
+#if HWLOC_API_VERSION >= 0x00020400
+  if (const int kind = hwloc_cpukinds_get_by_cpuset(topology, core, 0); kind >= 0) {
+    hwloc_cpukinds_get_info(topology, kind, nullptr, &speed, nullptr, nullptr, 0);
+  }
+#endif
+  return speed;
+}
+
+// The fastest first.
+struct Cores {
+  std::vector<Bitmap> cpus;
+  std::vector<int> speeds;
+};
+
+// The allowed part of each core that lies in the region.
+Cores cores_within(hwloc_topology_t topology, hwloc_const_cpuset_t allowed,
+                   hwloc_const_cpuset_t region) {
+  std::multimap<int, Bitmap, std::greater<>> by_speed;
   const int depth = hwloc_get_type_or_below_depth(topology, HWLOC_OBJ_CORE);
   for (unsigned i = 0; i < hwloc_get_nbobjs_by_depth(topology, depth); ++i) {
     Bitmap cpus = empty_bitmap();
     hwloc_bitmap_and(cpus.get(), hwloc_get_obj_by_depth(topology, depth, i)->cpuset, allowed);
-    if (hwloc_bitmap_intersects(cpus.get(), region) != 0) cores.push_back(std::move(cpus));
+    if (hwloc_bitmap_intersects(cpus.get(), region) == 0) continue;
+    const int speed = speed_of(topology, cpus.get());
+    by_speed.emplace(speed, std::move(cpus));
+  }
+  Cores cores;
+  for (auto& [speed, cpus] : by_speed) {
+    cores.cpus.push_back(std::move(cpus));
+    cores.speeds.push_back(speed);
   }
   return cores;
 }
@@ -74,15 +103,19 @@ class HwlocPlacement : public Placement {
     if (near != nullptr) near_cores_ = cores_within(topology_.get(), allowed_.get(), near->cpuset);
   }
 
-  bool near_device() const { return !near_cores_.empty(); }
+  bool near_device() const { return !near_cores_.cpus.empty(); }
+
+  size_t core_kinds() const {
+    return std::set(all_cores_.speeds.begin(), all_cores_.speeds.end()).size();
+  }
 
   void pin_thread(size_t thread, size_t threads) const override {
-    const std::vector<Bitmap>& cores = threads <= near_cores_.size() ? near_cores_ : all_cores_;
-    if (threads > cores.size()) return;  // some must share, which the scheduler arranges best
+    const Cores& cores = threads <= near_cores_.cpus.size() ? near_cores_ : all_cores_;
+    if (threads > cores.cpus.size()) return;  // some must share, which the scheduler arranges best
     const Bitmap share = empty_bitmap();
-    for (size_t i = thread * cores.size() / threads; i < (thread + 1) * cores.size() / threads;
-         ++i) {
-      hwloc_bitmap_or(share.get(), share.get(), cores[i].get());
+    const auto [first, end] = share_of_cores(cores.speeds, thread, threads);
+    for (size_t i = first; i < end; ++i) {
+      hwloc_bitmap_or(share.get(), share.get(), cores.cpus[i].get());
     }
     hwloc_set_cpubind(topology_.get(), share.get(), HWLOC_CPUBIND_THREAD);
   }
@@ -102,14 +135,15 @@ class HwlocPlacement : public Placement {
   Handle topology_;
   Bitmap allowed_;
   const hwloc_obj* near_;
-  std::vector<Bitmap> all_cores_;
-  std::vector<Bitmap> near_cores_;
+  Cores all_cores_;
+  Cores near_cores_;
 };
 
 }  // namespace
 
 Topology topology_around(const Device& device) {
   Topology found;
+  found.usable_cpus = std::thread::hardware_concurrency();
   Handle topology = load_topology();
   if (!topology) return found;
   found.packages = count(topology.get(), HWLOC_OBJ_PACKAGE);
@@ -122,12 +156,28 @@ Topology topology_around(const Device& device) {
       hwloc_set_cpubind(topology.get(), allowed.get(), HWLOC_CPUBIND_THREAD) != 0) {
     return found;
   }
+  found.usable_cpus = hwloc_bitmap_weight(allowed.get());
   const hwloc_obj* near = neighbourhood_of(topology.get(), device);
   auto placement = std::make_shared<HwlocPlacement>(std::move(topology), std::move(allowed), near);
   found.placement_name = found.numa_nodes > 1 ? "unknown-locality" : "uniform";
   if (placement->near_device()) found.placement_name = "near-device";
+  found.core_kinds = placement->core_kinds();
   found.placement = std::move(placement);
   return found;
+}
+
+// Each core that is faster than the slowest one needed gets a thread to itself. The other threads
+// divide all the cores of that slowest kind.
+std::pair<size_t, size_t> share_of_cores(std::span<const int> speeds, size_t thread,
+                                         size_t threads) {
+  const auto [kind_first, kind_end] =
+      std::equal_range(speeds.begin(), speeds.end(), speeds[threads - 1], std::greater<>());
+  const size_t faster = kind_first - speeds.begin();
+  if (thread < faster) return {thread, thread + 1};
+  const size_t cores = kind_end - kind_first;
+  const size_t sharers = threads - faster;
+  const size_t rank = thread - faster;
+  return {faster + rank * cores / sharers, faster + (rank + 1) * cores / sharers};
 }
 
 }  // namespace joinbench::io
