@@ -1,31 +1,42 @@
-# The default. The tables are small enough for a spinning disk to finish in a few minutes; what
-# matters to an algorithm is their ratio to memory. `--scale 8` keeps the ratios at 8 times the
-# size.
+# The default. Its tables, and what each join spills, are about four times the 256 MiB cache of a
+# hard disk, so that it measures the medium. To finish on such a disk in twelve minutes it can
+# afford few cases; `standard` has the rest.
 name: quick
-description: The main algorithms as memory shrinks, and a selective join; under a minute on an SSD
+description: The main algorithms on over 1 GiB of tables; a minute or two on an SSD, ten on an HDD
 claim: The fastest external join depends on the memory and on what a seek costs.
+
 repetitions: 3
-time_limit: 30s
+time_limit: 2min
 
 experiments:
+  # Wide rows leave the processor less to do for each byte, and so more to the device.
   - name: memory
     title: Whole tables, as memory shrinks
     claim: >
       Joins that spill pay for seeks between their runs or partitions, and joins that scan again pay
       for bytes, so the device decides which is faster.
     figure: {x: memory}
-    left: {size: 32MiB, row_size: 64, keys: unique}
-    right: {size: 80MiB, row_size: 64, keys: uniform}
-    memory: [8MiB, 16MiB, 32MiB]
-    algorithms: [block-nested-loop, jm2, heap-filter, grace-hash, dynamic-hash, auto]
+    left: {size: 256MiB, row_size: 256, keys: unique}
+    right: {size: 1GiB, row_size: 256, keys: uniform}
+    memory: [32MiB, 96MiB]
+    algorithms:
+      - {algorithm: block-nested-loop, memory: 96MiB}  # in less, it scans for too long
+      - jm2
+      - dynamic-hash
+      - auto
 
   - name: selective
     title: Few outer rows against an indexed table
     claim: >
       Where a random read is cheap, probing an index beats reading the table. Where it costs a seek,
-      that holds for only a handful of rows.
+      that holds for only a few hundred rows.
     figure: {x: left.rows}
-    left: {rows: [30, 300], row_size: 64, keys: uniform}
-    right: {size: 80MiB, row_size: 64, keys: unique}
-    memory: 12MiB
-    algorithms: [index-nested-loop, db2-hybrid, dynamic-hash, auto]
+    left: {rows: [300, 5000], row_size: 64, keys: uniform}
+    right: {size: 1GiB, row_size: 64, keys: unique}
+    memory: 32MiB
+    algorithms:
+      # The limit spares a hard disk the minute of seeks that 5,000 rows would take.
+      - {algorithm: index-nested-loop, time_limit: 12s}
+      - db2-hybrid
+      - dynamic-hash
+      - auto
