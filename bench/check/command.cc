@@ -40,6 +40,7 @@ void warn_of_flaws(const Run& run) {
   if (run.partial) warn(file + ": the run is partial; `joinbench run --resume` completes it");
   if (run.cached) warn(file + ": its reads did not reach a device");
   for (const Sample& sample : run.samples) {
+    if (sample.hides_device) warn(fmt::format("{}: a cache served {}", file, sample.name));
     if (sample.status != Sample::Status::kFailed) continue;
     warn(fmt::format("{}: {} failed: {}", file, sample.name, sample.message));
   }

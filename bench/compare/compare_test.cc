@@ -111,6 +111,59 @@ TEST_F(Compare, WarnsOfUnlikeRunsAndGivesNoRatioForOtherInputs) {
   EXPECT_THAT(outcome.out, Not(HasSubstr("ratio_to_first")));
 }
 
+TEST_F(Compare, ACaseThatACacheServedDecidesNothing) {
+  save_two_devices();
+  Fixture hdd("hdd");
+  hdd.timed("hash", 8, {30, 30.3, 29.7});
+  hdd.timed("sort", 8, {0.1, 0.1, 0.1})
+      .update({{"cache_served", true}, {"scale_to_avoid_cache", 16}});
+  save("hdd.json", hdd);
+
+  const Json setting = settings_of({"ssd.json", "hdd.json"})[0];
+  EXPECT_EQ(setting["winner_changes"], false);
+  EXPECT_EQ(setting["runs"][1]["verdict"], "cached");
+  EXPECT_EQ(setting["runs"][1]["cases"][0]["ratio_to_first"], 30);
+  EXPECT_FALSE(setting["runs"][1]["cases"][1].contains("ratio_to_first"));
+  ASSERT_EQ(joinbench({"report", "ssd.json", "hdd.json"}).status, 0);
+  for (const std::string& text :
+       {joinbench({"compare", "ssd.json", "hdd.json"}).out, read_file(path("report.html"))}) {
+    EXPECT_THAT(text, HasSubstr("--scale 16 would avoid that"));
+    EXPECT_THAT(text, HasSubstr("(from 30.0× to 30.0×)"));
+  }
+}
+
+TEST_F(Compare, TellsOfTheProcessorAndOfUnregisteredBuffersOnlyWhereTheyCount) {
+  Fixture root("root");
+  root.document["context"]["engine"]["registered_buffers"] = true;
+  root.timed("hash", 8, {1});
+  save("root.json", root);
+  const auto against_root = [&](const char* bound) {
+    Fixture user("user");
+    user.document["context"]["engine"]["registered_buffers"] = false;
+    user.timed("hash", 8, {1})["bound"] = bound;
+    save("user.json", user);
+    const Outcome outcome = joinbench({"compare", "root.json", "user.json"});
+    return outcome.out + outcome.err;
+  };
+  EXPECT_THAT(against_root("processor"),
+              ::testing::AllOf(HasSubstr("ulimit -l"), HasSubstr("processor was the limit in 1")));
+  EXPECT_THAT(against_root("device"),
+              Not(::testing::AnyOf(HasSubstr("ulimit -l"), HasSubstr("processor"))));
+}
+
+TEST_F(Compare, KeepsUnlikeDevicesOfOneNameApart) {
+  for (const char* model : {"860 EVO", "860 QVO"}) {
+    Fixture fixture("samsung-ssd-860");
+    fixture.document["context"]["device"] = {{"model", model}, {"size_bytes", 1024}};
+    fixture.timed("hash", 8, {1});
+    save(std::string(model) + ".json", fixture);
+  }
+  const Json runs =
+      Json::parse(joinbench({"compare", ".", "--format=json"}).out)["comparisons"][0]["runs"];
+  EXPECT_EQ(runs[0]["device"], "samsung-ssd-860, 860 EVO");
+  EXPECT_EQ(runs[1]["device"], "samsung-ssd-860, 860 QVO");
+}
+
 TEST_F(Compare, LabelsStayText) {
   save_two_devices("=1+1,\"a|b\" </script>\x1b[2J");
   const auto view = [&](const char* format) {

@@ -42,7 +42,10 @@ std::vector<std::string> case_row(const Comparison& comparison, const Contest& c
           truth(std::find(leaders.begin(), leaders.end(), contender) != leaders.end()),
           truth(setting.change_is_tested()),
           truth(sample.disturbed),
-          truth(sample.cache_served)};
+          truth(sample.cache_served),
+          truth(sample.stalled),
+          sample.bound(),
+          number(sample.scale_to_avoid_cache)};
 }
 
 void add_setting(TextTable& table, const Comparison& comparison, const Contest& contest,
@@ -59,11 +62,29 @@ void add_setting(TextTable& table, const Comparison& comparison, const Contest& 
 
 std::string comparisons_as_csv(std::span<const Comparison> comparisons) {
   std::vector<TextTable::Column> columns;
-  for (const char* title :
-       {"workload",     "experiment", "setting",           "algorithm",      "device",
-        "provenance",   "status",     "repetitions",       "median_seconds", "low_seconds",
-        "high_seconds", "confidence", "predicted_seconds", "ratio_to_first", "against_first",
-        "verdict",      "leads",      "winner_changes",    "disturbed",      "cache_served"}) {
+  for (const char* title : {"workload",
+                            "experiment",
+                            "setting",
+                            "algorithm",
+                            "device",
+                            "provenance",
+                            "status",
+                            "repetitions",
+                            "median_seconds",
+                            "low_seconds",
+                            "high_seconds",
+                            "confidence",
+                            "predicted_seconds",
+                            "ratio_to_first",
+                            "against_first",
+                            "verdict",
+                            "leads",
+                            "winner_changes",
+                            "disturbed",
+                            "cache_served",
+                            "stalled",
+                            "bound",
+                            "scale_to_avoid_cache"}) {
     columns.push_back({title});
   }
   TextTable table(columns);

@@ -60,7 +60,9 @@ std::string note_cell(const Race& race, size_t contender) {
   const auto add = [&](const std::string& text) { note += note.empty() ? text : ", " + text; };
   if (!sample->chosen_algorithm.empty()) add("ran " + sample->chosen_algorithm);
   if (sample->disturbed) add("disturbed");
+  if (sample->stalled) add("stalled");
   if (sample->cache_served) add("cached");
+  if (sample->timed() && sample->bound() == "processor") add("processor-bound");
   return note;
 }
 

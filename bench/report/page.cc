@@ -90,8 +90,8 @@ std::string findings_list(std::span<const Run> runs, std::span<const Comparison>
   if (sentences.empty()) sentences.emplace_back("These files hold no timed joins to compare.");
   if (std::any_of(runs.begin(), runs.end(), [](const Run& run) { return run.emulated; })) {
     sentences.emplace_back(
-        "Results marked emulated come from a block device that imitates the timing of a spinning "
-        "disk, not from a real one.");
+        "Results marked emulated come from a block device that imitates the timing of a "
+        "drive, not from a real one.");
   }
   std::vector<std::string> doubted;
   for (const Comparison& comparison : comparisons) {

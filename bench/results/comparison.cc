@@ -97,12 +97,13 @@ std::vector<Setting> find_settings(std::vector<Entrant> entrants) {
   return settings;
 }
 
-// A leader that was absent, or broke, on the other device has not been beaten there.
+// A leader that was absent on the other device, broke, or was served by a cache has not been beaten
+// there.
 bool all_beaten(const Verdict& verdict, const Race& elsewhere) {
   const std::vector<size_t>& leaders = elsewhere.verdict.leaders;
   return std::all_of(verdict.leaders.begin(), verdict.leaders.end(), [&](size_t leader) {
     const Sample* sample = elsewhere.samples[leader];
-    return sample != nullptr && sample->status < Sample::Status::kFailed &&
+    return sample != nullptr && sample->status < Sample::Status::kFailed && !sample->hides_device &&
            std::find(leaders.begin(), leaders.end(), leader) == leaders.end();
   });
 }
@@ -171,6 +172,24 @@ void warn_of_difference(Comparison& comparison, std::string_view what, std::stri
   comparison.warnings.push_back(fmt::format("The {} differ: {}.", what, enumerate(uses)));
 }
 
+// Pinning the buffers of each request costs processor time, so it shows only where that counts.
+void warn_of_registration(Comparison& comparison) {
+  const auto registered = [](const Run* run) { return run->registered_buffers.value_or(false); };
+  if (std::none_of(comparison.runs.begin(), comparison.runs.end(), registered)) return;
+  const auto feels_it = [](const Sample& sample) {
+    return sample.timed() && sample.bound() != "device";
+  };
+  for (const Run* run : comparison.runs) {
+    if (run->engine != "io_uring" || run->registered_buffers.value_or(true)) continue;
+    const size_t cases = std::count_if(run->samples.begin(), run->samples.end(), feels_it);
+    if (cases == 0) continue;
+    comparison.warnings.push_back(fmt::format(
+        "On {}: unlike in another run, not all buffers were registered (ulimit -l), which can slow "
+        "the {} that the device did not bound.",
+        run->title, plural(cases, "case")));
+  }
+}
+
 void warn_of_faults(Comparison& comparison, const Run& run) {
   const auto add = [&](std::string_view text) {
     comparison.warnings.push_back(fmt::format("On {}: {}", run.title, text));
@@ -185,7 +204,10 @@ void warn_of_faults(Comparison& comparison, const Run& run) {
         [](const Sample& sample) { return sample.status == Sample::Status::kWrongAnswer; });
   count("failed", [](const Sample& sample) { return sample.status == Sample::Status::kFailed; });
   count("met other I/O on the device", [](const Sample& sample) { return sample.disturbed; });
-  count("read from a cache", [](const Sample& sample) { return sample.cache_served; });
+  count("lost time to other processes, a CPU quota, the host or a pause",
+        [](const Sample& sample) { return sample.stalled; });
+  count("read from a cache, and cannot decide a winner or a ratio",
+        [](const Sample& sample) { return sample.hides_device; });
   for (const std::string& warning : run.warnings) {
     add(warning);
   }
@@ -207,8 +229,8 @@ bool Setting::change_is_tested() const {
 }
 
 bool comparable(const Sample* a, const Sample* b) {
-  return a != nullptr && b != nullptr && a->timed() && b->timed() &&
-         a->input_bytes == b->input_bytes && a->rows_out == b->rows_out;
+  return a != nullptr && b != nullptr && a->timed() && b->timed() && !a->hides_device &&
+         !b->hides_device && a->input_bytes == b->input_bytes && a->rows_out == b->rows_out;
 }
 
 std::vector<Comparison> compare_runs(std::span<const Run> runs) {
@@ -228,6 +250,7 @@ std::vector<Comparison> compare_runs(std::span<const Run> runs) {
     warn_of_difference(comparison, "workloads", &Run::fingerprint);
     warn_of_difference(comparison, "builds", &Run::build);
     warn_of_difference(comparison, "engines", &Run::engine);
+    warn_of_registration(comparison);
     for (const Run* run : comparison.runs) {
       warn_of_faults(comparison, *run);
     }

@@ -50,7 +50,8 @@ struct Comparison {
 // One for each workload's name, in order of appearance. Probe files are left out.
 std::vector<Comparison> compare_runs(std::span<const Run> runs);
 
-// Whether both are timed, on inputs and with answers of the same size.
+// Whether both are timed on their devices and not a cache, on inputs and with answers of the same
+// size.
 bool comparable(const Sample* a, const Sample* b);
 
 }  // namespace joinbench::bench

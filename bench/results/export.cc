@@ -48,7 +48,10 @@ Json export_sample(const Sample& sample, const std::string& contender) {
   }
   if (!sample.chosen_algorithm.empty()) json["chosen_algorithm"] = sample.chosen_algorithm;
   if (sample.disturbed) json["disturbed"] = true;
+  if (sample.stalled) json["stalled"] = true;
   if (sample.cache_served) json["cache_served"] = true;
+  if (sample.scale_to_avoid_cache) json["scale_to_avoid_cache"] = *sample.scale_to_avoid_cache;
+  if (!sample.bound().empty()) json["bound"] = sample.bound();
   return json;
 }
 

@@ -28,6 +28,10 @@ struct Tally {
   size_t tested = 0;
   size_t ties = 0;
   size_t untested = 0;
+  size_t timed_cases = 0;
+  size_t processor_cases = 0;  // that the processor bounded
+  size_t cached_cases = 0;
+  std::optional<double> scale_to_avoid_cache;
   std::vector<double> prediction_errors;
   std::vector<double> auto_ratios;
   std::vector<double> ratios_to_first;  // of each case's time to that on the first device
@@ -57,7 +61,7 @@ void count_race(Tally& tally, const Contest& contest, const Race& race) {
     Record& record = (untested ? tally.leads : tally.records)[contest.contenders[i]];
     ++record.entries;
     if (i == fastest && verdict.leaders.size() == 1) ++record.wins;
-    if (sample->is_auto() && sample->timed()) {
+    if (sample->is_auto() && sample->timed() && !sample->hides_device) {
       tally.auto_ratios.push_back(sample->median_seconds() /
                                   race.samples[fastest]->median_seconds());
     }
@@ -73,6 +77,14 @@ void count_run(Tally& tally, const Run& run, const Run* on_first_device) {
   }
   for (const Sample& sample : run.samples) {
     if (!sample.timed()) continue;
+    ++tally.timed_cases;
+    if (sample.hides_device) {
+      ++tally.cached_cases;
+      tally.scale_to_avoid_cache =
+          std::max(tally.scale_to_avoid_cache, sample.scale_to_avoid_cache);
+      continue;
+    }
+    if (sample.bound() == "processor") ++tally.processor_cases;
     const double seconds = sample.median_seconds();
     if (sample.predicted_seconds) {
       tally.prediction_errors.push_back(std::abs(*sample.predicted_seconds - seconds) / seconds);
@@ -232,6 +244,23 @@ void add_predictions(Sentences& sentences, std::span<const Tally> tallies, bool 
   }
 }
 
+// The cases whose times are not the device's.
+void add_limits(Sentences& sentences, const Tally& tally, std::string_view name) {
+  const std::string cases = plural(tally.timed_cases, "case");
+  if (tally.cached_cases > 0) {
+    const std::optional<double> scale = tally.scale_to_avoid_cache;
+    sentences.push_back(
+        fmt::format("On {}, a cache served {} of {}, which these findings leave out{}.", name,
+                    tally.cached_cases, cases,
+                    scale ? fmt::format("; --scale {:g} would avoid that", *scale) : ""));
+  }
+  if (tally.processor_cases > 0) {
+    sentences.push_back(fmt::format(
+        "On {}, the processor was the limit in {} of {}, where times say little about the device.",
+        name, tally.processor_cases, cases));
+  }
+}
+
 std::string describe_traffic(const Sample& sample) {
   std::string moved = io::format_size(static_cast<uint64_t>(*sample.moved_bytes));
   if (!sample.random_requests) return moved;
@@ -273,6 +302,9 @@ std::vector<std::string> findings(std::span<const Comparison> comparisons) {
   for (const Tally& tally : tallies) {
     if (tally.ratios_to_first.empty()) continue;
     sentences.push_back(describe_slowdown(tally, tallies.front(), pooled));
+  }
+  for (const Tally& tally : tallies) {
+    add_limits(sentences, tally, name_of(*tally.run, pooled));
   }
   add_predictions(sentences, tallies, pooled);
   return sentences;

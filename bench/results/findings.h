@@ -9,8 +9,8 @@
 
 namespace joinbench::bench {
 
-// Who leads on each device, how much the device matters, where the winner changes, and how good
-// the predictions were.
+// Who leads on each device, how much the device matters, where the winner changes, what a cache
+// or the processor decided, and how good the predictions were.
 std::vector<std::string> findings(std::span<const Comparison> comparisons);
 
 // Who leads on each of two devices, and what each moved on the second. `setting.change` is set.

@@ -67,6 +67,10 @@ void add_repetition(Sample& sample, const Json& entry) {
   sample.seconds.push_back(real_seconds(entry));
   sample.disturbed |= is_set(entry, "disturbed");
   sample.cache_served |= is_set(entry, "cache_served");
+  sample.stalled |= is_set(entry, "stalled");
+  sample.scale_to_avoid_cache =
+      std::max(sample.scale_to_avoid_cache, number(entry, "scale_to_avoid_cache"));
+  if (entry.contains("bound")) sample.bounds.push_back(text(entry, "bound"));
   if (!is_set(entry, "verified")) {
     sample.status = Sample::Status::kWrongAnswer;
     sample.message = "its answer was not verified";
@@ -124,6 +128,10 @@ void read_device(const Json& context, Run& run) {
   run.emulated = text(context, "provenance") == "emulated";
   run.cached = is_set(member(context, "filesystem"), "cached");
   run.memory_backed = is_set(member(context, "device"), "memory_backed");
+  run.device_model = text(member(context, "device"), "model");
+  if (const std::optional<double> bytes = number(member(context, "device"), "size_bytes")) {
+    run.device_size = io::format_size(static_cast<uint64_t>(std::min(*bytes, 0x1p63)));
+  }
   const Json& profile = context.at("device_profile");
   run.sequential_read_bytes_per_second = *number(profile, "sequential_read_bytes_per_second");
   run.sequential_write_bytes_per_second = *number(profile, "sequential_write_bytes_per_second");
@@ -139,6 +147,10 @@ void read_circumstances(const Json& context, Run& run) {
   run.build = fmt::format("{} {} ({}, {})", text(build, "version"), text(build, "commit"),
                           text(build, "compiler"), text(build, "type"));
   run.engine = text(context.at("engine"), "name");
+  if (context.at("engine").contains("registered_buffers")) {
+    run.registered_buffers = is_set(context.at("engine"), "registered_buffers");
+  }
+  run.cpu_model = text(member(context, "cpu"), "model");
   for (const Json& warning : member(context, "warnings")) {
     run.warnings.push_back(warning.get<std::string>());
   }
@@ -161,11 +173,27 @@ std::vector<fs::path> json_files_under(const fs::path& folder) {
   return files;
 }
 
+// Names need not differ where devices do: two sizes of a model or two virtual disks share one.
+std::string distinction(const Run& run, std::span<const Run> runs) {
+  std::string text;
+  for (const auto fact : {&Run::device_model, &Run::device_size, &Run::cpu_model}) {
+    const auto differs = [&](const Run& other) {
+      const bool same_machine =
+          other.machine == run.machine || other.machine.empty() || run.machine.empty();
+      return other.label == run.label && same_machine && !(other.*fact).empty() &&
+             other.*fact != run.*fact;
+    };
+    if ((run.*fact).empty() || std::none_of(runs.begin(), runs.end(), differs)) continue;
+    text += ", " + run.*fact;
+  }
+  return text;
+}
+
 std::string device_name(const Run& run, std::span<const Run> runs) {
   const bool label_is_shared = std::any_of(runs.begin(), runs.end(), [&](const Run& other) {
     return other.label == run.label && other.machine != run.machine && !other.machine.empty();
   });
-  std::string name = run.label;
+  std::string name = run.label + distinction(run, runs);
   if (label_is_shared && !run.machine.empty()) name = run.machine + "/" + name;
   if (run.emulated && run.label.find("emulated") == std::string::npos) name += " (emulated)";
   if (run.cached) name += " (cached)";
@@ -188,6 +216,14 @@ void name_runs(std::span<Run> runs) {
 }
 
 }  // namespace
+
+std::string Sample::bound() const {
+  for (const std::string& candidate : bounds) {
+    const size_t votes = std::count(bounds.begin(), bounds.end(), candidate);
+    if (2 * votes > bounds.size()) return candidate;
+  }
+  return bounds.empty() ? "" : "both";
+}
 
 std::string status_name(Sample::Status status) {
   return std::string(kStatusNames.at(static_cast<size_t>(status)));
@@ -234,6 +270,9 @@ Run load_run(const fs::path& path) {
   read_circumstances(*run.context, run);
   read_workload(run.context->at("workload"), run);
   run.samples = read_samples(*run.document);
+  for (Sample& sample : run.samples) {
+    sample.hides_device = sample.cache_served && !run.cached;
+  }
   return run;
 }
 

@@ -30,6 +30,11 @@ struct Sample {
   std::optional<double> predicted_seconds;
   bool disturbed = false;  // in any repetition
   bool cache_served = false;
+  bool stalled = false;
+  std::optional<double> scale_to_avoid_cache;
+  // A cache served it where the run is meant to show a device. It then decides nothing.
+  bool hides_device = false;
+  std::vector<std::string> bounds;  // of each repetition that has one
 
   // Of the first repetition.
   const nlohmann::ordered_json* entry = nullptr;
@@ -41,6 +46,8 @@ struct Sample {
 
   bool timed() const { return status == Status::kTimed; }
   bool is_auto() const { return algorithm == "auto"; }
+  // That of most repetitions, or else "both". Empty in a file that does not record it.
+  std::string bound() const;
   double median_seconds() const { return median(seconds); }
 };
 
@@ -65,6 +72,11 @@ struct Run {
   bool memory_backed = false;
   std::string build;
   std::string engine;
+  std::optional<bool> registered_buffers;
+  // What tells it from another device of the same label. Any may be empty.
+  std::string device_model;
+  std::string device_size;
+  std::string cpu_model;
   std::vector<std::string> warnings;
 
   double sequential_read_bytes_per_second = 0;

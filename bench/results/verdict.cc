@@ -33,7 +33,7 @@ bool outlasts(const Sample* rival, const Sample& best) {
 }  // namespace
 
 std::string verdict_name(Verdict::Kind kind) {
-  constexpr std::array kNames = {"none", "unopposed", "untested", "tie", "winner"};
+  constexpr std::array kNames = {"none", "cached", "unopposed", "untested", "tie", "winner"};
   return kNames.at(static_cast<size_t>(kind));
 }
 
@@ -54,7 +54,10 @@ Verdict decide(std::span<const Sample* const> contenders) {
     }
   }
   const auto beaten = [&](const Sample* rival) { return outlasts(rival, best); };
-  if (ranking.size() == 1 && std::none_of(contenders.begin(), contenders.end(), beaten)) {
+  const auto cached = [&](size_t leader) { return contenders[leader]->hides_device; };
+  if (std::any_of(verdict.leaders.begin(), verdict.leaders.end(), cached)) {
+    verdict.kind = Verdict::Kind::kCached;
+  } else if (ranking.size() == 1 && std::none_of(contenders.begin(), contenders.end(), beaten)) {
     verdict.kind = Verdict::Kind::kUnopposed;
   } else if (untested) {
     verdict.kind = Verdict::Kind::kUntested;
@@ -73,6 +76,8 @@ std::string describe(const Verdict& verdict, std::span<const std::string> names)
   const std::string who = enumerate(leaders);
   const std::string margin = verdict.margin ? " by " + format_ratio(*verdict.margin) : "";
   switch (verdict.kind) {
+    case Verdict::Kind::kCached:
+      return fmt::format("no winner: {} led with the help of a cache", who);
     case Verdict::Kind::kUnopposed:
       return fmt::format("only {} was timed", who);
     case Verdict::Kind::kUntested:

@@ -13,6 +13,7 @@ namespace joinbench::bench {
 struct Verdict {
   enum class Kind {
     kNone,       // nothing finished
+    kCached,     // a cache served a leader, so the lead is not the device's
     kUnopposed,  // no rival was measured
     kUntested,   // a single repetition cannot tell a lead from noise
     kTie,
@@ -27,7 +28,7 @@ struct Verdict {
   bool is_contested() const { return kind >= Kind::kUntested; }
 };
 
-// "none", "unopposed", "untested", "tie", "winner"
+// "none", "cached", "unopposed", "untested", "tie", "winner"
 std::string verdict_name(Verdict::Kind kind);
 
 // A contender is null where the run lacks its case. `auto` runs one of the others and never leads.

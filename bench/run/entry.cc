@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/probe/profile_json.h"
+#include "bench/run/medium.h"
 
 namespace joinbench::bench {
 namespace {
@@ -95,6 +96,26 @@ void add_witnesses(Json& json, const Measurement& measured) {
   }
 }
 
+void add_time_split(Json& json, const TimeSplit& time, size_t threads) {
+  set(json, "io_wait_seconds", time.wait_seconds);
+  set(json, "stalled_seconds", time.stalled_seconds);
+  if (threads > 1) set(json, "idle_seconds", time.idle_seconds);
+  json["stalled"] = time.stalled();
+}
+
+void add_medium(Json& json, const RunRecord& run, const Measurement& measured,
+                const DeviceWork& work) {
+  const double least_seconds = run.knows_medium() ? medium_seconds(work, run.profile.device) : 0;
+  json["bound"] = bound_of(measured.time, least_seconds / work.seconds);
+  if (run.decoy_bytes > 0) json["decoy_bytes"] = run.decoy_bytes;
+  if (!run.knows_medium()) return;
+  set(json, "medium_seconds", least_seconds);
+  if (const std::optional<double> growth = growth_to_avoid_cache(work, run.profile.device)) {
+    json["cache_served"] = true;
+    set(json, "scale_to_avoid_cache", *growth * run.workload->scale);
+  }
+}
+
 void add_details(Json& json, const workloads::Case& a_case, const Measurement& measured) {
   if (measured.report.algorithm != a_case.algorithm->name) {
     json["chosen_algorithm"] = measured.report.algorithm;
@@ -140,7 +161,7 @@ Json case_json(const workloads::Case& a_case) {
   return json;
 }
 
-Repetition make_repetition(const CaseRecord& record, const StagedCase& staged,
+Repetition make_repetition(const RunRecord& run, const CaseRecord& record, const StagedCase& staged,
                            const Measurement& measured, const Timing& timing) {
   const workloads::Case& a_case = *record.spec;
   const io::Traffic& total = measured.account.total;
@@ -159,7 +180,15 @@ Repetition make_repetition(const CaseRecord& record, const StagedCase& staged,
   json["verified"] = measured.answer == staged.expected;
   add_traffic(json, total);
   add_witnesses(json, measured);
-  set(json, "io_wait_seconds", total.wait_seconds);
+  add_time_split(json, measured.time, a_case.threads);
+  add_medium(json, run, measured,
+             {.traffic = measured.folders.front().traffic,
+              .seconds = timing.seconds,
+              .input_bytes = staged.input_bytes,
+              .started_cold = run.decoy_bytes > 0});
+  if (measured.engine.name != "sync") {
+    json["registered_io_bytes"] = measured.engine.registered_io_bytes;
+  }
   set(json, "first_row_seconds", measured.report.first_row_seconds);
   json["peak_memory_bytes"] = measured.peak_memory_bytes;
   if (a_case.options.buffering == joins::BufferPolicy::kTextbook) {
@@ -192,7 +221,12 @@ Repetition repetition_from(const Json& entry) {
                    count(view + "random_requests")},
       .by_address = by_address,
       .disturbed = entry.value("disturbed", false),
-      .cache_served = entry.value("cache_served", false)};
+      .cache_served = entry.value("cache_served", false),
+      .stalled = entry.value("stalled", false),
+      .bound = entry.value("bound", "")};
+  if (entry.contains("scale_to_avoid_cache")) {
+    repetition.scale_to_avoid_cache = entry["scale_to_avoid_cache"].get<double>();
+  }
   if (entry.contains("predicted_seconds")) {
     repetition.predicted_seconds = entry["predicted_seconds"].get<double>();
   }

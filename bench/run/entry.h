@@ -12,7 +12,7 @@ namespace joinbench::bench {
 nlohmann::ordered_json case_json(const workloads::Case& a_case);
 
 // The record's next repetition. Its answer has been checked.
-Repetition make_repetition(const CaseRecord& record, const StagedCase& staged,
+Repetition make_repetition(const RunRecord& run, const CaseRecord& record, const StagedCase& staged,
                            const Measurement& measured, const Timing& timing);
 
 // Throws nlohmann::json::exception if the entry lacks something.

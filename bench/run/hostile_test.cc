@@ -5,6 +5,7 @@
 #include <linux/filter.h>
 #include <linux/fs.h>
 #include <linux/seccomp.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -121,7 +122,7 @@ TEST_F(Hostile, TooLittleOrTooMuchMemoryIsRefusedBeforeStarting) {
   write_workload("algorithms: [dynamic-hash]\nmemory: [1MiB, 8KiB]\n");
   expect_refusal(run(), "at least");
   write_workload("algorithms: [dynamic-hash]\nmemory: " +
-                 std::to_string(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / io::kMiB + 1) +
+                 std::to_string(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / io::kMiB - 20) +
                  "MiB\n");
   expect_refusal(run(), "this machine allows");
 }
@@ -179,6 +180,7 @@ TEST_F(Hostile, AnOrdinaryUserWhoMayLockLittleMemoryRunsUnregistered) {
   ASSERT_EQ(outcome.status, 0) << outcome;
   expect_right_answers(2);
   EXPECT_EQ(result()["context"]["engine"].value("registered_buffers", false), false);
+  EXPECT_EQ(joins_of(result()).at(0).value("registered_io_bytes", 0), 0);
 }
 
 TEST_F(Hostile, AReadOnlyFolderIsRefused) {
@@ -196,6 +198,34 @@ TEST_F(Hostile, WithoutIoUringTheFallbackIsAnnouncedAndRecorded) {
   expect_right_answers(2);
   EXPECT_EQ(result()["context"]["engine"]["name"], "sync");
   EXPECT_TRUE(result()["context"]["engine"].contains("fallback_reason"));
+}
+
+TEST_F(Hostile, ARingThatOpensButCannotBeUsedGetsTheFallback) {
+  // Linux 5.4 knows no call that lists a ring's requests, and answers it in this way.
+  constexpr uint32_t kRegisterProbe = 8;
+  for (const auto& [denial, cause] :
+       {std::pair{Denial{SYS_io_uring_register, EINVAL, 1, kRegisterProbe}, "Linux 5.6"},
+        {Denial{SYS_io_uring_enter, EPERM}, "seccomp"}}) {
+    if (io::make_engine(io::EngineKind::kAuto, 1, {})->info().name != "io_uring") {
+      GTEST_SKIP() << "needs io_uring";
+    }
+    const Outcome outcome = run_with([denied = denial] { deny(denied); }, {"--force"});
+    ASSERT_EQ(outcome.status, 0) << outcome;
+    expect_right_answers(2);
+    EXPECT_THAT(result()["context"]["engine"]["fallback_reason"], HasSubstr(cause));
+  }
+}
+
+TEST_F(Hostile, AThreadThatCannotStartFailsItsCaseWithTheFix) {
+  write_workload("algorithms: [dynamic-hash]\nmemory: 4MiB\nthreads: [1, 2]\nrepetitions: 1\n");
+  const Outcome outcome = run_with([] {
+    deny({SYS_clone3, ENOSYS});
+    deny({SYS_clone, EAGAIN, 0, CLONE_THREAD});
+  });
+  EXPECT_EQ(outcome.status, 1) << outcome;
+  EXPECT_THAT(outcome.err, HasSubstr("cannot start thread 2 of 2"));
+  EXPECT_THAT(outcome.err, HasSubstr("ulimit -u"));
+  expect_right_answers(1);
 }
 
 TEST_F(Hostile, WithoutUnnamedFilesNothingIsLeftBehind) {

@@ -1,16 +1,16 @@
 #include "bench/run/measurement.h"
 
+#include "io/error.h"
+
 namespace joinbench::bench {
 namespace {
 
-// A device's count may differ from ours by this share. The allowance is for the journal and the
-// block maps, which a join's files keep busy however small they are.
+// A count of reads may fall short of ours by this share.
 constexpr double kToleratedShare = 0.1;
-constexpr double kAllowanceBytes = 2 * io::kMiB;
 
 struct Bytes {
-  double read = 0;
-  double written = 0;
+  uint64_t read = 0;
+  uint64_t written = 0;
 };
 
 // Striped folders may share a device, whose counters then see them all.
@@ -18,14 +18,32 @@ Bytes asked_of_device(const FolderMeasurement& one, std::span<const FolderMeasur
   Bytes asked;
   for (const FolderMeasurement& other : all) {
     if (other.target->device.counters_file != one.target->device.counters_file) continue;
-    asked.read += static_cast<double>(other.traffic.read_bytes);
-    asked.written += static_cast<double>(other.traffic.write_bytes);
+    asked.read += other.traffic.read_bytes;
+    asked.written += other.traffic.write_bytes;
   }
   return asked;
 }
 
-bool falls_short(uint64_t counted_bytes, double asked_bytes) {
-  return static_cast<double>(counted_bytes) < asked_bytes * (1 - kToleratedShare);
+bool falls_short(uint64_t counted_bytes, uint64_t asked_bytes) {
+  return static_cast<double>(counted_bytes) <
+         static_cast<double>(asked_bytes) * (1 - kToleratedShare);
+}
+
+// What the filesystem moved on the join's behalf, such as the zeros that FAT writes.
+uint64_t overhead_bytes(const Measurement& measured) {
+  if (!measured.kernel) return 0;
+  const io::Traffic& asked = measured.account.total;
+  return io::minus_or_zero(measured.kernel->read_bytes, asked.read_bytes) +
+         io::minus_or_zero(measured.kernel->write_bytes, asked.write_bytes);
+}
+
+// The ledger takes a stall during a wait for waiting. In which phase that happened is not known.
+void correct_waits(io::Account& account, double wait_seconds) {
+  if (account.total.wait_seconds <= wait_seconds) return;
+  for (io::Phase& phase : account.phases) {
+    phase.traffic.wait_seconds *= wait_seconds / account.total.wait_seconds;
+  }
+  account.total.wait_seconds = wait_seconds;
 }
 
 template <typename Counters>
@@ -48,10 +66,8 @@ std::optional<bool> Measurement::disturbed() const {
   for (const FolderMeasurement& folder : folders) {
     if (!folder.device) continue;
     const Bytes asked = asked_of_device(folder, folders);
-    const auto moved = static_cast<double>(folder.device->read_bytes + folder.device->write_bytes +
-                                           folder.device->discard_bytes);
-    found = found.value_or(false) ||
-            moved > (asked.read + asked.written) * (1 + kToleratedShare) + kAllowanceBytes;
+    const uint64_t own_bytes = asked.read + asked.written + overhead_bytes(*this);
+    found = found.value_or(false) || io::moved_by_others(*folder.device, own_bytes);
   }
   return found;
 }
@@ -59,7 +75,7 @@ std::optional<bool> Measurement::disturbed() const {
 std::optional<bool> Measurement::cache_served() const {
   std::optional<bool> found;
   if (kernel) {
-    found = falls_short(kernel->read_bytes, static_cast<double>(account.total.read_bytes));
+    found = falls_short(kernel->read_bytes, account.total.read_bytes);
   }
   for (const FolderMeasurement& folder : folders) {
     if (folder.target->cached) return true;
@@ -81,10 +97,23 @@ Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets
   }
   const std::optional<io::ProcessCounters> kernel_before = io::read_process_counters();
 
+  const uint64_t registered_before_bytes = runtime.engine_info().registered_io_bytes;
+
   runtime.start(a_case.time_limit_seconds, std::move(observer));
-  timer([&] { measured.report = join(runtime, *a_case.algorithm, staged.query, sink); });
+  TimeWitness witness(runtime.team(), targets.front()->topology.usable_cpus);
+  try {
+    timer([&] { measured.report = join(runtime, *a_case.algorithm, staged.query, sink); });
+  } catch (const io::Stopped& stopped) {
+    if (stopped.reason() != io::Stopped::Reason::kTimedOut) throw;
+    measured.timed_out = true;
+  }
+  TimeReadings readings = witness.finish();
   measured.account = runtime.ledger().finish();
 
+  readings.asleep_seconds = measured.account.total.wait_seconds;
+  measured.time = split_time(readings);
+  measured.paused_seconds = readings.paused_seconds;
+  correct_waits(measured.account, measured.time.wait_seconds);
   measured.kernel = change(kernel_before, io::read_process_counters());
   for (FolderMeasurement& folder : measured.folders) {
     folder.device =
@@ -93,6 +122,7 @@ Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets
   }
   measured.answer = sink.answer();
   measured.engine = runtime.engine_info();
+  measured.engine.registered_io_bytes -= registered_before_bytes;
   measured.peak_memory_bytes = runtime.memory().peak_bytes();
   return measured;
 }

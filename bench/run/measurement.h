@@ -8,6 +8,7 @@
 #include "bench/probe/target.h"
 #include "bench/run/driver.h"
 #include "bench/run/stage.h"
+#include "bench/run/time_split.h"
 #include "bench/run/trace.h"
 #include "io/device/counters.h"
 
@@ -24,7 +25,10 @@ struct Measurement {
   joins::JoinReport report;
   joins::Answer answer;
   io::Account account;
-  io::EngineInfo engine;
+  io::EngineInfo engine;  // with the registered bytes of this join alone
+  TimeSplit time;
+  double paused_seconds = 0;
+  bool timed_out = false;  // if so, there is no report and no answer
   uint64_t peak_memory_bytes = 0;
   std::optional<io::ProcessCounters> kernel;
   std::vector<FolderMeasurement> folders;  // the one with the tables first
@@ -37,7 +41,7 @@ struct Measurement {
 };
 
 // Runs the join once, and hands `timer` nothing but that. Its temporary space stays allocated.
-// Throws UsageError, IoError or Stopped.
+// Throws UsageError, IoError, or Stopped after an interrupt.
 Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets,
                     const workloads::Case& a_case, const StagedCase& staged, const Timer& timer,
                     io::Ledger::Observer observer);

@@ -75,6 +75,10 @@ TEST_F(RunParts, FlagsADeviceThatDidMuchMoreOrMuchLessThanAsked) {
   EXPECT_EQ(measured.cache_served(), false);
   device->write_bytes = 90 * kMiB;
   EXPECT_EQ(measured.disturbed(), true);
+  // The kernel charges the process for the zeros that FAT writes into its files.
+  measured.account.total = measured.folders[0].traffic;
+  measured.kernel = {.read_bytes = 100 * kMiB, .write_bytes = 90 * kMiB};
+  EXPECT_EQ(measured.disturbed(), false);
   device->read_bytes = 40 * kMiB;
   EXPECT_EQ(measured.cache_served(), true);
 }

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
+#include "bench/run/medium.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 
@@ -19,6 +20,18 @@ constexpr size_t kMostTraces = 60;
 // Rough figures for the work around the joins, used for the time remaining and nothing else.
 constexpr double kGeneratedBytesPerSecond = 500e6;
 constexpr double kSecondsBetweenJoins = 0.04;
+
+// The decoy is this much larger than the cache, whose size the probe finds only roughly.
+constexpr double kDecoyFactor = 1.25;
+// For each join. It lets a hard disk's largest cache be emptied even over USB 2.
+constexpr double kMostDecoySeconds = 20;
+
+double decoy_seconds(const RunRecord& run) {
+  return static_cast<double>(run.decoy_bytes) / run.profile.device.sequential_read_bytes_per_second;
+}
+
+// Scanning the largest tables again and again can pass what 64 bits hold.
+uint64_t saturated_bytes(double bytes) { return static_cast<uint64_t>(std::min(bytes, 0x1p63)); }
 
 // An index holds a key, a row's address and any included bytes, and is sorted on the way.
 uint64_t index_bytes(const joins::Input& input) {
@@ -165,8 +178,9 @@ Cost cost_of(Group group, const RunRecord& run, bool with_tables) {
     // A case that meets its limit stops there, and is not repeated.
     const double share = std::min(1.0, record.spec->time_limit_seconds / seconds);
     const double joins = share < 1 ? share : static_cast<double>(record.repetitions_left());
-    cost.seconds += joins * (seconds + kSecondsBetweenJoins);
-    cost.written_bytes += static_cast<uint64_t>(joins * static_cast<double>(each.write_bytes));
+    cost.seconds += joins * (seconds + kSecondsBetweenJoins + decoy_seconds(run));
+    cost.written_bytes = saturated_bytes(static_cast<double>(cost.written_bytes) +
+                                         joins * static_cast<double>(each.write_bytes));
     spill_bytes = std::max(spill_bytes, each.peak_spill_bytes);
     if (!with_tables) continue;
     const uint64_t indexes = index_bytes(*record.spec);
@@ -188,12 +202,35 @@ Cost cost_of(RunRecord& run) {
   for (const Group group : groups_of(run.cases)) {
     const Cost cost = cost_of(group, run);
     total.seconds += cost.seconds;
-    total.written_bytes += cost.written_bytes;
+    total.written_bytes = saturated_bytes(static_cast<double>(total.written_bytes) +
+                                          static_cast<double>(cost.written_bytes));
     total.table_bytes = std::max(total.table_bytes, cost.table_bytes);
     total.space_bytes = std::max(total.space_bytes, cost.space_bytes);
     total.stripe_bytes = std::max(total.stripe_bytes, cost.stripe_bytes);
   }
+  total.seconds += decoy_seconds(run);
+  total.written_bytes += run.decoy_bytes;
+  total.space_bytes += run.decoy_bytes;
   return total;
+}
+
+void plan_decoy(RunRecord& run) {
+  if (run.target.cached) return;
+  const auto cache_bytes = static_cast<double>(device_cache_bytes(run.profile.device));
+  run.decoy_bytes = io::round_up(saturated_bytes(kDecoyFactor * cache_bytes), io::kMiB);
+  if (run.decoy_bytes == 0) return;
+  if (decoy_seconds(run) > kMostDecoySeconds) {
+    forgo_decoy(run, "each time would take " + format_seconds(decoy_seconds(run)));
+  } else if (cost_of(run).space_bytes > run.target.folder.free_bytes()) {
+    forgo_decoy(run,
+                fmt::format("that needs another {} of space", io::format_size(run.decoy_bytes)));
+  }
+}
+
+void forgo_decoy(RunRecord& run, std::string_view reason) {
+  run.decoy_bytes = 0;
+  run.add_warning(fmt::format(
+      "The device's cache is not emptied between joins ({}), so it may serve them.", reason));
 }
 
 void check_space(RunRecord& run) {

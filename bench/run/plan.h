@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "bench/run/record.h"
@@ -42,6 +43,12 @@ void check_cases(std::span<const CaseRecord> cases);
 void forecast(RunRecord& run);
 // Marks as skipped the cases that are forecast to take far longer than their time limit.
 void skip_hopeless(RunRecord& run);
+
+// Sets the size of the decoy that empties the device's cache, if it has one. Warns where the time
+// or the space for it cannot be afforded.
+void plan_decoy(RunRecord& run);
+// Goes on without it, and warns.
+void forgo_decoy(RunRecord& run, std::string_view reason);
 
 // Of the work that is still to do.
 struct Cost {

@@ -29,6 +29,18 @@ bool RunRecord::has_failures() const {
   });
 }
 
+bool RunRecord::knows_medium() const { return !foreign_profile && !target.cached; }
+
+std::optional<double> RunRecord::scale_to_avoid_cache() const {
+  std::optional<double> scale;
+  for (const CaseRecord& record : cases) {
+    for (const Repetition& repetition : record.repetitions) {
+      scale = std::max(scale, repetition.scale_to_avoid_cache);
+    }
+  }
+  return scale;
+}
+
 void RunRecord::add_warning(const std::string& sentence) {
   if (std::count(warnings.begin(), warnings.end(), sentence) > 0) return;
   warnings.push_back(sentence);

@@ -28,6 +28,9 @@ struct Repetition {
   std::optional<double> predicted_seconds;
   bool disturbed = false;
   bool cache_served = false;
+  bool stalled = false;
+  std::string bound = {};
+  std::optional<double> scale_to_avoid_cache = {};
 };
 
 // Why a case has no time.
@@ -49,6 +52,7 @@ struct CaseRecord {
 
   std::vector<Repetition> repetitions = {};
   std::optional<Unfinished> unfinished = {};  // if set, there are no repetitions
+  size_t paused_joins = 0;                    // that were thrown away and run again
 
   size_t repetitions_left() const {
     if (!selected || unfinished) return 0;
@@ -68,11 +72,17 @@ struct RunRecord {
   std::optional<bool> registered_buffers = {};  // in every timed join that used io_uring
   std::vector<std::string> warnings = {};
   std::vector<CaseRecord> cases = {};  // one for each of the workload's
+  bool foreign_profile = false;        // it was taken on another device
+  uint64_t decoy_bytes = 0;            // read before each join, to empty the device's cache
 
   bool emulated() const;
   bool partial() const;
   bool has_results() const;
   bool has_failures() const;
+  // Whether a join can be held against the profile.
+  bool knows_medium() const;
+  // The greatest of the repetitions'.
+  std::optional<double> scale_to_avoid_cache() const;
   // Also tells the user, the first time.
   void add_warning(const std::string& sentence);
 };

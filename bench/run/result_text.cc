@@ -50,6 +50,7 @@ Json topology_json(const io::Topology& topology) {
   if (topology.packages > 0) json["packages"] = topology.packages;
   if (topology.numa_nodes > 0) json["numa_nodes"] = topology.numa_nodes;
   if (topology.cores > 0) json["cores"] = topology.cores;
+  if (topology.core_kinds > 1) json["core_kinds"] = topology.core_kinds;
   for (const io::Cache& cache : topology.caches) {
     Json& each = json["caches"].emplace_back();
     each["level"] = cache.level;
@@ -126,8 +127,10 @@ void add_aggregates(const CaseRecord& record, std::vector<std::string>& lines) {
 
 // The first repetition keeps these, and no comparison needs them.
 void make_lean(Json& entry) {
-  for (const char* key : {"details", "checksum", "first_row_seconds", "index_build_seconds",
-                          "device_read_bytes", "device_write_bytes", "device_busy_seconds"}) {
+  for (const char* key :
+       {"details", "checksum", "first_row_seconds", "index_build_seconds", "device_read_bytes",
+        "device_write_bytes", "device_busy_seconds", "medium_seconds", "stalled_seconds",
+        "idle_seconds", "registered_io_bytes", "decoy_bytes"}) {
     entry.erase(key);
   }
   if (!entry.contains("random_requests")) return;
@@ -240,6 +243,7 @@ Json context_json(const RunRecord& run) {
   json["engine"]["queue_depth"] =
       run.target.engine.name == "sync" ? 1 : io::RuntimeConfig().queue_depth;
   json["device_profile"] = profile_json(run.profile);
+  if (run.foreign_profile) json["foreign_profile"] = true;
   json["workload"] = workload_json(*run.workload);
   if (!run.filter.empty()) json["workload"]["filtered"] = true;
   json["warnings"] = run.warnings;

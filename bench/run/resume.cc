@@ -58,6 +58,7 @@ void restore(const Json& saved, RunRecord& run) {
   run.target.label = context.at("label");
   run.machine = context.at("machine");
   run.warnings = context.at("warnings");
+  run.foreign_profile = context.value("foreign_profile", false);
   if (context.at("engine").contains("registered_buffers")) {
     run.registered_buffers = context["engine"]["registered_buffers"].get<bool>();
   }

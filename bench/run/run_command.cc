@@ -57,6 +57,11 @@ void complete_plan(const RunFlags& flags, Setup& setup) {
     forecast(run);
   }
   if (!flags.try_all) skip_hopeless(run);
+  if (flags.keep_cache) {
+    forgo_decoy(run, "--keep-cache");
+  } else {
+    plan_decoy(run);
+  }
 }
 
 int dry_run(const RunFlags& flags, std::span<Setup> setups) {
@@ -113,6 +118,7 @@ void measure_device(const RunFlags& flags, const DriverFlags& driver, Setup& set
   } catch (const io::Stopped&) {
     return;
   }
+  tell(cost_sentence(run));
   run_cases(run, options);
 }
 
@@ -212,6 +218,8 @@ std::vector<Flag> flags_of(RunFlags& flags) {
       {"--time-limit", "TIME", "For each join, such as 90s or 2min (default: the workload's)",
        &flags.time_limit},
       {"--try-all", "", "Also run cases that are predicted to be hopeless", &flags.try_all},
+      {"--keep-cache", "", "Do not empty the device's own cache before each join",
+       &flags.keep_cache},
       {"--profile", "FILE", "Take the device's profile from a probe or result file",
        &flags.profiles},
       {"--stripe", "FOLDER", "Stripe the spill over this folder too", &flags.stripes},

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <map>
+#include <system_error>
 #include <tuple>
 
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
+#include "bench/run/decoy.h"
 #include "bench/run/entry.h"
 #include "bench/run/measurement.h"
 #include "bench/run/plan.h"
@@ -20,6 +22,9 @@ namespace {
 using Status = Unfinished::Status;
 
 constexpr double kCheckpointSeconds = 2;
+// A pause this long is no accident of scheduling, and is unlikely to strike the same case again.
+constexpr double kRepeatedPauseSeconds = 0.25;
+constexpr size_t kMostPausedJoins = 2;
 // Staging takes the group's largest budget, but is slow in less than this, which the program's
 // allowance beyond the budget covers.
 constexpr size_t kLeastStagingBytes = 4 * io::kMiB;
@@ -96,7 +101,18 @@ class Runner {
         staged_.emplace(record, stage_->stage(*runtime_, *record->spec, run_.profile));
       });
     }
+    make_decoy();
     busy_seconds_ = io::now_seconds() - started;
+  }
+
+  void make_decoy() {
+    if (run_.decoy_bytes == 0 || decoy_) return;
+    try {
+      decoy_.emplace(run_.target, run_.decoy_bytes);
+    } catch (const io::IoError& error) {
+      progress_.clear();
+      forgo_decoy(run_, std::generic_category().message(error.code()));
+    }
   }
 
   Job job_for(CaseRecord& record) {
@@ -112,6 +128,7 @@ class Runner {
     attempt({&record}, [&] {
       io::Runtime& runtime = runtime_for(config_for(*record.spec));
       quiesce();
+      if (decoy_) decoy_->read();
       TraceSample sample(run_.target.folder.device_number());
       io::Ledger::Observer observer;
       if (record.wants_trace && record.repetitions.empty()) {
@@ -120,6 +137,26 @@ class Runner {
       measured_ = measure(runtime, targets_, *record.spec, staged_.at(&record), timer, observer);
       measured_->trace = sample.points();
     });
+    if (measured_ && !stands(record, *measured_)) measured_.reset();
+  }
+
+  // A join that was paused is left for the next round, also if that made it miss its limit.
+  bool stands(CaseRecord& record, const Measurement& measured) {
+    if (measured.paused_seconds > kRepeatedPauseSeconds && measured.time.stalled() &&
+        (measured.timed_out || measured.answer == staged_.at(&record).expected) &&
+        record.paused_joins < kMostPausedJoins) {
+      ++record.paused_joins;
+      progress_.clear();
+      warn(fmt::format("{} was paused for {}, and will be repeated.", record.spec->name,
+                       format_seconds(measured.paused_seconds)));
+      return false;
+    }
+    if (!measured.timed_out) return true;
+    busy_seconds_ = record.spec->time_limit_seconds;
+    std::string message = "stopped after " + format_seconds(busy_seconds_);
+    if (measured.time.stalled()) message += ", having been stalled for part of that";
+    give_up(record, Status::kTimedOut, message);
+    return false;
   }
 
   void record_join(CaseRecord& record, const Timing& timing) {
@@ -132,7 +169,7 @@ class Runner {
                                  measured_->answer.rows, measured_->answer.checksum,
                                  staged.expected.rows, staged.expected.checksum));
     }
-    record.repetitions.push_back(make_repetition(record, staged, *measured_, timing));
+    record.repetitions.push_back(make_repetition(run_, record, staged, *measured_, timing));
     note_conditions(*record.spec, *measured_);
     if (record.repetitions.size() == 1 && !options_.trace_folder.empty()) write_log(record);
   }
@@ -178,11 +215,8 @@ class Runner {
     try {
       io::check_stop();
       work();
-    } catch (const io::Stopped& stopped) {
-      if (stopped.reason() == io::Stopped::Reason::kInterrupted) throw;
-      busy_seconds_ = records.front()->spec->time_limit_seconds;
-      give_up(*records.front(), Status::kTimedOut,
-              "stopped after " + format_seconds(busy_seconds_));
+    } catch (const io::Stopped&) {
+      throw;
     } catch (const std::exception& error) {
       for (CaseRecord* record : records) {
         give_up(*record, Status::kFailed, error.what(), record == records.front());
@@ -281,6 +315,7 @@ class Runner {
 
   Group group_;
   std::optional<io::Runtime> runtime_;
+  std::optional<Decoy> decoy_;
   std::optional<Stage> stage_;
   std::map<const CaseRecord*, StagedCase> staged_;
   std::optional<Measurement> measured_;
@@ -293,6 +328,12 @@ void run_cases(RunRecord& run, const RunnerOptions& options) {
     Runner(run, options).run();
   } catch (const io::Stopped&) {
     JB_CHECK(io::interrupt_requested());
+  }
+  if (const std::optional<double> scale = run.scale_to_avoid_cache()) {
+    run.add_warning(fmt::format(
+        "Some joins went faster than the medium allows, so the device's cache served them; "
+        "--scale {:g} would avoid that.",
+        *scale));
   }
 }
 

@@ -3,7 +3,8 @@
 // Cases that share tables form a group. Its tables are made once, and then its cases run in rounds
 // of one repetition each, so that a device whose speed drifts treats them alike. Whatever is not
 // the join happens between the timed regions: making the runtime, deleting the last join's files,
-// saving the result so far, and waiting for the device to fall quiet after all that.
+// saving the result so far, waiting for the device to fall quiet after all that, and emptying its
+// cache.
 #pragma once
 
 #include <filesystem>

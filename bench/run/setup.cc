@@ -6,11 +6,13 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
 #include "bench/probe/flag_values.h"
 #include "bench/probe/profile_json.h"
+#include "bench/results/json_file.h"
 #include "bench/run/plan.h"
 #include "bench/run/resume.h"
 #include "io/device/machine.h"
@@ -116,6 +118,12 @@ Destination destination_for(const RunFlags& flags, size_t position, const RunRec
   return Destination::at(path, flags.force ? kReplace : kRefuse);
 }
 
+// A result that was itself made with another device's profile passes that one on.
+bool was_borrowed(const fs::path& profile_file) {
+  const nlohmann::ordered_json file = read_json_file(profile_file);
+  return file.contains("context") && file["context"].contains("foreign_profile");
+}
+
 void find_profile(const RunFlags& flags, size_t position, Setup& setup) {
   RunRecord& run = setup.run;
   if (setup.destination.resumes()) {
@@ -129,7 +137,9 @@ void find_profile(const RunFlags& flags, size_t position, Setup& setup) {
       run.target.label = saved.label;
       run.target.device.emulated = saved.provenance == "emulated";
     }
-    if (flags.dry_run || saved.is_of(run.target)) return;
+    if (flags.dry_run || (saved.is_of(run.target) && !was_borrowed(flags.profiles[position])))
+      return;
+    run.foreign_profile = true;
     run.add_warning(fmt::format(
         "The device profile is that of another device ('{}'): tuning and predictions follow it.",
         saved.label));

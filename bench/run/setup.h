@@ -29,6 +29,7 @@ struct RunFlags {
   bool resume = false;
   bool force = false;
   bool try_all = false;
+  bool keep_cache = false;
   bool emulated = false;
   bool allow_cached = false;
 };

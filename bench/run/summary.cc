@@ -44,7 +44,7 @@ std::string shares(const io::PatternCounts& requests) {
                      percent(requests.random));
 }
 
-std::string marks(const CaseRecord& record, Notes& notes) {
+std::string marks(const RunRecord& run, const CaseRecord& record, Notes& notes) {
   const auto any = [&](bool Repetition::*flag) {
     return std::any_of(record.repetitions.begin(), record.repetitions.end(),
                        [&](const Repetition& repetition) { return repetition.*flag; });
@@ -54,7 +54,20 @@ std::string marks(const CaseRecord& record, Notes& notes) {
     text += "!";
     notes.insert("! Other I/O on the device disturbed a repetition.");
   }
-  if (any(&Repetition::cache_served)) {
+  if (any(&Repetition::stalled)) {
+    text += "s";
+    notes.insert(
+        "s A repetition was stalled: by other processes, a CPU quota, the host or a pause.");
+  }
+  const auto beat_medium = [](const Repetition& each) {
+    return each.scale_to_avoid_cache.has_value();
+  };
+  if (std::any_of(record.repetitions.begin(), record.repetitions.end(), beat_medium)) {
+    text += "c";
+    notes.insert(fmt::format(
+        "c Faster than the medium allows: the device's cache served it. --scale {:g} avoids that.",
+        *run.scale_to_avoid_cache()));
+  } else if (any(&Repetition::cache_served)) {
     text += "c";
     notes.insert("c A cache served reads that should have reached the device.");
   }
@@ -65,7 +78,7 @@ std::string marks(const CaseRecord& record, Notes& notes) {
   return text;
 }
 
-Row timed_cells(const CaseRecord& record, Notes& notes) {
+Row timed_cells(const RunRecord& run, const CaseRecord& record, Notes& notes) {
   std::vector<const Repetition*> by_time;
   std::vector<double> times;
   for (const Repetition& repetition : record.repetitions) {
@@ -78,6 +91,9 @@ Row timed_cells(const CaseRecord& record, Notes& notes) {
   const double seconds = median(times);
   const double range_seconds = by_time.back()->seconds - by_time.front()->seconds;
   const auto threads = static_cast<double>(record.spec->threads);
+  if (middle.bound == "processor") {
+    notes.insert("Where the bound is the processor, the time says little about the device.");
+  }
   return {format_seconds(seconds),
           times.size() > 1 ? "±" + format_percent(range_seconds / 2 / seconds) : "",
           middle.predicted_seconds ? format_seconds(*middle.predicted_seconds) : "",
@@ -86,7 +102,8 @@ Row timed_cells(const CaseRecord& record, Notes& notes) {
           shares(middle.requests),
           format_percent(middle.io_wait_seconds / middle.seconds / threads),
           format_percent(middle.cpu_seconds / middle.seconds),
-          marks(record, notes)};
+          middle.bound,
+          marks(run, record, notes)};
 }
 
 Row unfinished_cells(const CaseRecord& record, Notes& notes) {
@@ -114,13 +131,14 @@ std::string experiment_table(const RunRecord& run, const std::string& experiment
                    {"seq/skip/rand %", kRight},
                    {"I/O wait", kRight},
                    {"CPU", kRight},
+                   {"bound"},
                    {""}});
   for (const CaseRecord& record : run.cases) {
     if (record.spec->experiment != experiment) continue;
     if (!record.unfinished && record.repetitions.empty()) continue;
     Row row = name_cells(*record.spec);
     const Row rest =
-        record.unfinished ? unfinished_cells(record, notes) : timed_cells(record, notes);
+        record.unfinished ? unfinished_cells(record, notes) : timed_cells(run, record, notes);
     row.insert(row.end(), rest.begin(), rest.end());
     table.add_row(std::move(row));
   }
@@ -156,7 +174,11 @@ std::string summary_csv(std::span<const RunRecord> runs) {
                    {"provenance"},
                    {"moved_bytes"},
                    {"spill_write_bytes"},
-                   {"io_wait_seconds"}});
+                   {"io_wait_seconds"},
+                   {"bound"},
+                   {"disturbed"},
+                   {"stalled"},
+                   {"cache_served"}});
   for (const RunRecord& run : runs) {
     for (const CaseRecord& record : run.cases) {
       for (const Repetition& each : record.repetitions) {
@@ -164,11 +186,24 @@ std::string summary_csv(std::span<const RunRecord> runs) {
                        fmt::format("{}", each.cpu_seconds), "s", run.target.label,
                        run.emulated() ? "emulated" : "measured", std::to_string(each.moved_bytes),
                        std::to_string(each.spill_write_bytes),
-                       fmt::format("{}", each.io_wait_seconds)});
+                       fmt::format("{}", each.io_wait_seconds), each.bound,
+                       fmt::to_string(each.disturbed), fmt::to_string(each.stalled),
+                       fmt::to_string(each.cache_served)});
       }
     }
   }
   return table.csv();
+}
+
+std::string cost_sentence(RunRecord& run) {
+  const Cost cost = cost_of(run);
+  std::string text =
+      fmt::format("{} on {} is predicted to take {}, and writes about {} in {} of space.",
+                  run.workload->name, run.target.label, format_seconds(cost.seconds),
+                  io::format_size(cost.written_bytes), io::format_size(cost.space_bytes));
+  if (run.decoy_bytes == 0) return text;
+  return fmt::format("{} Before each join it reads {} to empty the device's cache.", text,
+                     io::format_size(run.decoy_bytes));
 }
 
 std::string forecast_text(RunRecord& run) {
@@ -183,13 +218,15 @@ std::string forecast_text(RunRecord& run) {
                    record.unfinished ? name_of(record.unfinished->status) : ""});
   }
   const Cost cost = cost_of(run);
+  const io::Folder& folder = run.target.folder;
+  const std::string free = folder.reports_size()
+                               ? fmt::format(", of {} free", io::format_size(folder.free_bytes()))
+                               : "";
   return fmt::format(
-      "{}\n{} on {}{}, predicted:\n  time     {} for {}\n  space    {}, of {} free\n  written  "
-      "{}\n",
+      "{}\n{} on {}{}, predicted:\n  time     {} for {}\n  space    {}{}\n  written  {}\n",
       table.terminal(), printable(run.workload->name), printable(run.target.label),
       run.emulated() ? " (emulated)" : "", format_seconds(cost.seconds), plural(joins, "join"),
-      io::format_size(cost.space_bytes), io::format_size(run.target.folder.free_bytes()),
-      io::format_size(cost.written_bytes));
+      io::format_size(cost.space_bytes), free, io::format_size(cost.written_bytes));
 }
 
 }  // namespace joinbench::bench

@@ -13,6 +13,9 @@ std::string summary_text(const RunRecord& run);
 // One line for each timed join, under a header.
 std::string summary_csv(std::span<const RunRecord> runs);
 
+// The time, the bytes written and the space, in one line. The run has its forecasts.
+std::string cost_sentence(RunRecord& run);
+
 // For --dry-run. The run has its forecasts.
 std::string forecast_text(RunRecord& run);
 

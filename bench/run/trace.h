@@ -36,7 +36,7 @@ class TraceSample {
  private:
   uint64_t device_number_;
   uint64_t seen_ = 0;
-  std::minstd_rand random_;
+  std::mt19937_64 random_;  // a join can have more requests than 32 bits would choose among
   std::vector<TracePoint> points_;
 };
 

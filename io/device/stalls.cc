@@ -1,5 +1,6 @@
 #include "io/device/stalls.h"
 
+#include <pthread.h>
 #include <unistd.h>
 
 #include <chrono>
@@ -62,6 +63,7 @@ double PauseWatch::stop() {
 }
 
 void PauseWatch::watch(double last_seconds, double last_cpu_seconds) {
+  pthread_setname_np(pthread_self(), "pause-watch");
   std::unique_lock lock(mutex_);
   for (bool done = false; !done;) {
     done = wake_.wait_for(lock, kWatchStep, [&] { return stopping_; });

@@ -14,7 +14,9 @@ function caseRow(setting, run, found) {
   const remarks = [
     found.chosen_algorithm && `ran ${found.chosen_algorithm}`,
     found.disturbed && "disturbed by other I/O",
+    found.stalled && "stalled",
     found.cache_served && "served by a cache",
+    found.scale_to_avoid_cache && `which --scale ${found.scale_to_avoid_cache} avoids`,
   ];
   const interval = found.confidence &&
     `${format.seconds(found.low_seconds)} to ${format.seconds(found.high_seconds)} ` +
@@ -30,6 +32,7 @@ function caseRow(setting, run, found) {
     format.size(entry.write_bytes),
     patternShares(entry),
     format.seconds(entry.io_wait_seconds),
+    found.bound,
   ];
 }
 
@@ -40,7 +43,7 @@ function caseTable(view, experiment) {
         .filter(({ contender }) => view.shows(contender))
         .map((found) => caseRow(setting, run, found))));
   const titles = ["Setting", "Algorithm", "Device", "Median", "Interval (confidence)", "Predicted",
-    "Read", "Written", "Sequential / skip / random, %", "I/O wait"];
+    "Read", "Written", "Sequential / skip / random, %", "I/O wait", "Bound"];
   return numberTable(titles, rows, 3);
 }
 

@@ -96,13 +96,27 @@ function untimedNote(sweep, series, run) {
   return parts.length > 0 && note(`Not timed: ${parts.join("; ")}.`);
 }
 
+// Names the cases whose times are not the device's own.
+function caveatNote(sweep, series, run, title, applies) {
+  const parts = series.flatMap(({ label, contender, settings }) => {
+    const columns = settings
+      .filter((setting) => applies(caseOf(setting, run, contender) || {}))
+      .map(sweep.column);
+    return columns.length > 0 ? [`${label} at ${columns.join(", ")}`] : [];
+  });
+  return parts.length > 0 && note(`${title}: ${parts.join("; ")}.`);
+}
+
 function timeFigure(view, sweep, series) {
   const figure = (run) => {
     const datasets = series.map((one) => (
       { label: one.label, data: pointsOf(sweep, one, run, timePoint), showLine: true, ...one.style }
     ));
     const chart = chartOf(sweep, datasets, `${run.provenance} time`, format.seconds);
-    return panel(run.title, chart, untimedNote(sweep, series, run));
+    return panel(run.title, chart, untimedNote(sweep, series, run),
+      caveatNote(sweep, series, run, "Served by a cache", (found) => found.cache_served),
+      caveatNote(sweep, series, run, "Bound by the processor",
+        (found) => found.bound === "processor"));
   };
   return [sweep.isCurve && seriesLegend(series), panels(view.runs.map(figure))];
 }

@@ -10,6 +10,7 @@ function verdictText({ verdict, leaders, margin }) {
     tie: [names, "within noise"],
     untested: [`${names}?`, margin ? `${lead}, run once` : "run once"],
     unopposed: [names, "no rival timed"],
+    cached: ["", "a cache decided"],
     none: ["", "nothing timed"],
   };
   return texts[verdict];
@@ -30,7 +31,7 @@ function winnerCell(view, setting, run, withFormula) {
   const [names, remark] = verdictText(race);
   const cell = element(`td.${race.verdict}`, names, setting.winner_changes && " ⇄",
     element("small", remark), withFormula && formulaChoice(race, run));
-  if (race.leaders.length > 0) {
+  if (names) {
     cell.style.setProperty("--tint", view.styleOf(race.leaders[0]).borderColor);
   }
   cell.title = setting.change || race.summary;
