@@ -185,6 +185,8 @@ CsvTable read_file(Point& point, CsvFiles& files, const Tables& tables, const st
   table.format.skip_lines = point.count(prefix + "skip", {0, kMaxRows});
   table.format.quotes = point.toggle(prefix + "quotes").value_or(true);
   table.format.pad_rows = point.toggle(prefix + "pad_rows").value_or(false);
+  table.format.backslash_escapes = point.toggle(prefix + "backslash_escapes").value_or(false);
+  table.format.row_names = point.toggle(prefix + "row_names").value_or(false);
   table.key_columns = read_key_columns(point, prefix, tables.whole_rows);
   table = *point.read(prefix + "file", [&](const std::string& path) {
     table.path = path;

@@ -144,8 +144,8 @@ std::span<const std::string> generator_keys() {
 }
 
 std::span<const std::string> file_keys() {
-  static const Names kKeys = {"file",   "on",   "delimiter", "encoding",
-                              "header", "skip", "quotes",    "pad_rows"};
+  static const Names kKeys = {"file", "on",     "delimiter", "encoding",          "header",
+                              "skip", "quotes", "pad_rows",  "backslash_escapes", "row_names"};
   return kKeys;
 }
 

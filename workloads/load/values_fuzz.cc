@@ -20,7 +20,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   workloads::parse_seconds(text);
   workloads::parse_fraction(text);
   try {
-    workloads::parse_condition(text).accepts({&text, 1});
+    workloads::parse_condition(text).judge({&text, 1});
   } catch (const io::UsageError&) {
     return 0;
   }
