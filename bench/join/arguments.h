@@ -36,7 +36,7 @@ struct JoinArguments {
 
   std::string algorithm = "dynamic-hash";
   std::vector<std::string> options;
-  std::string memory = "256MiB";
+  std::string memory;
   std::vector<std::string> folders;
   std::string threads = "1";
   std::string engine = "auto";

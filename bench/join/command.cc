@@ -46,7 +46,7 @@ std::vector<Flag> main_flags(JoinArguments& to) {
       {"--algorithm", "NAME", "See 'joinbench list' (default: dynamic-hash)", &to.algorithm, false,
        algorithm_names()},
       {"--option", "NAME=VALUE", "An option of the algorithm; repeatable", &to.options},
-      {"--memory", "SIZE", "The memory budget (default: 256MiB)", &to.memory},
+      {"--memory", "SIZE", "The memory budget (default: 256MiB, or what fits)", &to.memory},
       {"--dir", "FOLDER", "For temporary data; several are striped (default: $TMPDIR or /var/tmp)",
        &to.folders},
       {"--threads", "N", "For the parallel algorithms (default: 1)", &to.threads},

@@ -232,6 +232,7 @@ TEST_F(JoinCommand, RefusesWithTheFixAndLeavesFilesAlone) {
       {{"--kind", "union"}, "--select"},
       {{"--on", "name=pet", "--key-type", "integer"}, "a.csv:2:"},
       {{"--on", "id", "--memory", "8KiB"}, "at least"},
+      {{"--on", "id", "--memory", "64TiB"}, "lower --memory"},
       {{"--on", "id", "--sorted"}, "not in key order"},
       {{"--on", "id", "--where", "id = 1"}, "left.id"},
       {{"--on", "id", "--where", "name = a or pet = b"}, "its own --where"},

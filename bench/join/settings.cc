@@ -8,6 +8,7 @@
 #include "bench/cli/format.h"
 #include "bench/join/column_lists.h"
 #include "bench/probe/flag_values.h"
+#include "io/device/machine.h"
 #include "io/error.h"
 #include "joins/execute.h"
 #include "workloads/load/values.h"
@@ -40,6 +41,23 @@ io::Folder default_folder() {
   }
   if (in_memory) return *in_memory;
   throw io::UsageError("none of /var/tmp, /tmp and this folder is writable; name one with --dir");
+}
+
+// A budget that the machine cannot hold would end with the kernel killing the process.
+uint64_t read_budget(const std::string& text) {
+  constexpr uint64_t kDefaultBytes = 256 * io::kMiB;
+  if (!text.empty()) {
+    const uint64_t bytes = parse_bytes("--memory", text);
+    io::require_memory(bytes, "lower --memory");
+    return bytes;
+  }
+  const uint64_t most_bytes = io::most_budget_bytes().value_or(kDefaultBytes);
+  if (most_bytes >= kDefaultBytes) return kDefaultBytes;
+  const uint64_t bytes = std::max<uint64_t>(io::round_down(most_bytes, io::kMiB), io::kMiB);
+  io::require_memory(bytes, "raise the limit");
+  warn(fmt::format("the budget is {}, as no more fits in the memory that this process may use",
+                   io::format_size(bytes)));
+  return bytes;
 }
 
 std::array<std::vector<std::string>, 2> read_keys(const JoinArguments& arguments,
@@ -93,7 +111,7 @@ io::RuntimeConfig read_join_runtime(const JoinArguments& arguments,
                                     const joins::Algorithm& algorithm,
                                     const joins::Options& options) {
   io::RuntimeConfig config;
-  config.memory_bytes = parse_bytes("--memory", arguments.memory);
+  config.memory_bytes = read_budget(arguments.memory);
   config.headroom_bytes = joins::headroom_bytes(options);
   config.threads = parse_count("--threads", arguments.threads, 1024);
   if (config.threads > 1 && !algorithm.parallel) {

@@ -17,11 +17,12 @@ std::string describe_file(const JoinSummary::File& file) {
 }
 
 std::string describe_non_numbers(std::string_view file, const workloads::NonNumbers& found) {
-  const bool has_comma = found.first.find(',') != std::string::npos;
-  return fmt::format("{}: --where dropped {} whose {} is not a number, such as {} on line {}{}",
-                     file, plural(found.count, "row"), found.column_name, found.first,
-                     found.first_line,
-                     has_comma ? "; if the comma begins a fraction, use --decimal-comma" : "");
+  const bool may_be_fraction =
+      found.first.find(',') != std::string::npos && found.first.find('.') == std::string::npos;
+  return fmt::format(
+      "{}: --where dropped {} whose {} is not a number, such as {} on line {}{}", file,
+      plural(found.count, "row"), found.column_name, found.first, found.first_line,
+      may_be_fraction ? "; if the comma begins a fraction, use --decimal-comma" : "");
 }
 
 std::string describe_requests(const io::Traffic& traffic) {
