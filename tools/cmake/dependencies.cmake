@@ -11,6 +11,10 @@ find_package(benchmark REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+# Clang 19 blames us for a deprecated call inside libstdc++ 12's stable_sort. GCC still reports
+# such calls of our own.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+
 if(JOINBENCH_TESTS)
   find_package(GTest QUIET)
   find_package(SQLite3 QUIET)
