@@ -21,10 +21,12 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
 #include <string_view>
 #include <system_error>
 #include <unordered_map>
 
+#include "image.h"
 #include "model/models.h"
 
 namespace spindle {
@@ -32,25 +34,19 @@ namespace {
 
 constexpr fuse_ino_t kDiskInode = 2;
 constexpr double kAttributeSeconds = 1e6;  // they never change
-constexpr unsigned kMostInFlight = 1024;   // more than a loop device sends, even in pieces
 // Measured: what the way through the loop device and FUSE adds to a request. Arrivals are dated
 // this much earlier, which matters only to an SSD.
 constexpr double kTransitSeconds = 20e-6;
 // With nobody waiting, the model is run only to keep the totals fresh.
 constexpr double kIdleStepSeconds = 20e-3;
 
-int open_or_throw(const char* path, int flags) {
-  const int file = open(path, flags | O_CLOEXEC, 0644);
-  if (file < 0) throw std::system_error(errno, std::generic_category(), path);
-  return file;
-}
-
 class Server {
  public:
   Server(std::unique_ptr<Drive> drive, const char* image_path, const char* stats_path)
       : drive_(std::move(drive)),
-        image_(open_or_throw(image_path, O_RDWR)),
-        stats_(open_or_throw(stats_path, O_WRONLY | O_CREAT | O_TRUNC)) {
+        stats_(open(stats_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644)),
+        image_(image_path) {
+    if (stats_ < 0) throw std::system_error(errno, std::generic_category(), stats_path);
     publish_totals();
   }
 
@@ -61,84 +57,95 @@ class Server {
     status.st_ino = inode;
     status.st_nlink = 1;
     status.st_mode = inode == kDiskInode ? S_IFREG | 0600 : S_IFDIR | 0700;
-    if (inode == kDiskInode) status.st_size = lseek(image_, 0, SEEK_END);
+    if (inode == kDiskInode) status.st_size = image_.size_bytes();
     return status;
   }
 
-  void submit(fuse_req_t call, Operation operation, Extent extent) {
-    const Request request{next_id_++, operation, extent, now_seconds_};
-    pending_.emplace(request.id, Pending{call, request});
-    drive_->submit(request);
-  }
-
-  void write(fuse_req_t call, const char* data, Extent extent) {
-    const ssize_t bytes = pwrite(image_, data, extent.bytes(), extent.begin);
-    if (bytes == extent.bytes()) return submit(call, Operation::kWrite, extent);
-    fuse_reply_err(call, bytes < 0 ? errno : ENOSPC);
+  // `data` is that of a write.
+  void submit(fuse_req_t call, Operation operation, Extent extent, const char* data = nullptr) {
+    const uint64_t id = next_id_++;
+    Pending& pending = pending_[id] = {call, {id, operation, extent, now_seconds_}};
+    drive_->submit(pending.request);
+    if (operation == Operation::kFlush) return stored(id, 0);
+    if (extent.bytes() > static_cast<int64_t>(Image::kMostBytes)) return stored(id, -EINVAL);
+    pending.buffer = image_.take_buffer();
+    if (data != nullptr) std::copy_n(data, extent.bytes(), pending.buffer->bytes.data());
+    if (const int error = image_.start(pending.request, *pending.buffer)) stored(id, error);
   }
 
   // Until the filesystem is unmounted.
   void run(fuse_session* session) {
-    pollfd channel{fuse_session_fd(session), POLLIN, 0};
+    std::array<pollfd, 2> sources = {
+        {{fuse_session_fd(session), POLLIN, 0}, {image_.event_file(), POLLIN, 0}}};
     fuse_buf message{};
     while (fuse_session_exited(session) == 0) {
-      if (wait(channel)) {
+      const std::optional<timespec> timeout = time_to_next_event();
+      ppoll(sources.data(), sources.size(), timeout ? &*timeout : nullptr, nullptr);
+      if (sources[0].revents != 0) {
         now_seconds_ = std::max(now_seconds_, clock_seconds() - kTransitSeconds);
         const int bytes = fuse_session_receive_buf(session, &message);
         if (bytes > 0) fuse_session_process_buf(session, &message);
         if (bytes < 0 && bytes != -EINTR && bytes != -EAGAIN) break;
       }
-      answer_what_is_due();
+      if (sources[1].revents != 0) {
+        for (const Image::Outcome& outcome : image_.collect()) {
+          stored(outcome.id, outcome.result);
+        }
+      }
+      run_model();
     }
     std::free(message.mem);
   }
 
  private:
+  // It is answered once it is due and the image has done its part.
   struct Pending {
     fuse_req_t call;
     Request request;
+    std::unique_ptr<Image::Buffer> buffer = {};
+    std::optional<int64_t> result = {};
+    bool due = false;
   };
 
   double clock_seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
   }
 
-  // For a message or the model's next event. Returns whether there is a message.
-  bool wait(pollfd& channel) const {
+  std::optional<timespec> time_to_next_event() const {
     const double until_seconds = drive_->next_event_seconds();
-    if (until_seconds == kNever) return ppoll(&channel, 1, nullptr, nullptr) > 0;
+    if (until_seconds == kNever) return std::nullopt;
     const double seconds =
         std::max(until_seconds - clock_seconds(), pending_.empty() ? kIdleStepSeconds : 0);
-    const timespec timeout{static_cast<time_t>(seconds),
-                           static_cast<long>(std::fmod(seconds, 1) * 1e9)};
-    return ppoll(&channel, 1, &timeout, nullptr) > 0;
+    return timespec{static_cast<time_t>(seconds), static_cast<long>(std::fmod(seconds, 1) * 1e9)};
   }
 
-  void answer_what_is_due() {
+  void run_model() {
     now_seconds_ = clock_seconds();
     const std::vector<uint64_t> ids = drive_->collect(now_seconds_);
     if (!ids.empty() || pending_.empty()) publish_totals();
     for (const uint64_t id : ids) {
-      answer(pending_.extract(id).mapped());
+      pending_.at(id).due = true;
+      answer_if_ready(id);
     }
   }
 
-  void answer(const Pending& pending) const {
-    const Extent& extent = pending.request.extent;
-    if (pending.request.operation == Operation::kFlush) {
-      fuse_reply_err(pending.call, 0);
+  void stored(uint64_t id, int64_t result) {
+    pending_.at(id).result = result;
+    answer_if_ready(id);
+  }
+
+  void answer_if_ready(uint64_t id) {
+    Pending& pending = pending_.at(id);
+    if (!pending.due || !pending.result) return;
+    if (*pending.result < 0 || pending.request.operation == Operation::kFlush) {
+      fuse_reply_err(pending.call, static_cast<int>(-*pending.result));
     } else if (pending.request.operation == Operation::kWrite) {
-      fuse_reply_write(pending.call, extent.bytes());
+      fuse_reply_write(pending.call, *pending.result);
     } else {
-      // Spliced from the image, so that the data is copied only once.
-      fuse_bufvec data{};
-      data.count = 1;
-      data.buf[0].size = extent.bytes();
-      data.buf[0].flags = static_cast<fuse_buf_flags>(FUSE_BUF_IS_FD | FUSE_BUF_FD_SEEK);
-      data.buf[0].fd = image_;
-      data.buf[0].pos = extent.begin;
-      fuse_reply_data(pending.call, &data, fuse_buf_copy_flags{});
+      fuse_reply_buf(pending.call, pending.buffer->bytes.data(), *pending.result);
     }
+    if (pending.buffer) image_.give_back(std::move(pending.buffer));
+    pending_.erase(id);
   }
 
   // The line has a fixed width, so each one covers the last and the file is always whole JSON.
@@ -155,12 +162,12 @@ class Server {
   }
 
   std::unique_ptr<Drive> drive_;
-  int image_;
   int stats_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   double now_seconds_ = 0;
   uint64_t next_id_ = 0;
   std::unordered_map<uint64_t, Pending> pending_;
+  Image image_;  // after the buffers that it may still be using
 };
 
 Extent extent_of(off_t offset, size_t bytes) {
@@ -170,9 +177,9 @@ Extent extent_of(off_t offset, size_t bytes) {
 fuse_lowlevel_ops operations() {
   fuse_lowlevel_ops on{};
   on.init = [](void* /*server*/, fuse_conn_info* connection) {
-    connection->max_background = kMostInFlight;
-    connection->congestion_threshold = kMostInFlight;
-    connection->want |= connection->capable & FUSE_CAP_SPLICE_WRITE;
+    connection->max_write = Image::kMostBytes;  // which limits reads too
+    connection->max_background = Image::kMostInFlight;
+    connection->congestion_threshold = Image::kMostInFlight;
   };
   on.lookup = [](fuse_req_t call, fuse_ino_t /*parent*/, const char* name) {
     fuse_entry_param entry{};  // inode 0 is "no such file"
@@ -193,7 +200,9 @@ fuse_lowlevel_ops operations() {
     Server::of(call).submit(call, Operation::kRead, extent_of(offset, bytes));
   };
   on.write = [](fuse_req_t call, fuse_ino_t, const char* data, size_t bytes, off_t offset,
-                fuse_file_info*) { Server::of(call).write(call, data, extent_of(offset, bytes)); };
+                fuse_file_info*) {
+    Server::of(call).submit(call, Operation::kWrite, extent_of(offset, bytes), data);
+  };
   on.fsync = [](fuse_req_t call, fuse_ino_t, int /*data_only*/, fuse_file_info*) {
     Server::of(call).submit(call, Operation::kFlush, {});
   };
@@ -209,13 +218,16 @@ void take_priority() {
   std::fputs("spindle: cannot raise its priority; a busy machine will slow the device\n", stderr);
 }
 
+// Writes a line once the filesystem is mounted, and returns when it is unmounted.
 int serve(Server& server, char* program, const char* mount_point) {
   fuse_args arguments = FUSE_ARGS_INIT(1, &program);
   const fuse_lowlevel_ops on = operations();
   fuse_session* session = fuse_session_new(&arguments, &on, sizeof on, &server);
   if (session == nullptr || fuse_session_mount(session, mount_point) != 0) return 1;
   take_priority();
-  if (fuse_daemonize(0) != 0) return 1;
+  setsid();  // Ctrl-C must leave the device working, so that it can be unmounted
+  std::puts("ready");
+  std::fflush(stdout);
   server.run(session);
   fuse_session_destroy(session);
   return 0;

@@ -7,6 +7,8 @@ namespace spindle {
 namespace {
 
 constexpr size_t kStreams = 8;  // assumed: how many sequences the provider tells apart
+// Assumed: a quota goes on filling for this long while the host turns round.
+constexpr double kSlackSeconds = 1e-3;
 
 }  // namespace
 
@@ -22,8 +24,8 @@ void CloudVolume::accept(const Request& request) {
   const double credit_seconds = spec_.credit_bytes / spec_.baseline_bytes_per_second;
   totals_.busy_seconds += std::max(operations_seconds, bytes_seconds);
   complete(request, std::max({now_seconds + spec_.latency_seconds,
-                              operations_.use(now_seconds, operations_seconds),
-                              bytes_.use(now_seconds, bytes_seconds),
+                              operations_.use(now_seconds - kSlackSeconds, operations_seconds),
+                              bytes_.use(now_seconds - kSlackSeconds, bytes_seconds),
                               baseline_.use(now_seconds, baseline_seconds) - credit_seconds}));
 }
 

@@ -2,6 +2,7 @@
 // the caller's clock, which starts at zero and never goes back.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <map>
