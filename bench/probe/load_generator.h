@@ -1,48 +1,75 @@
-// Puts one kind of traffic on a file, through the same queue that the joins use.
+// Puts one kind of traffic on the probe's file, so that the medium serves it and not a cache: reads
+// keep away from recent data, and the time of writes includes emptying the write cache.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <limits>
+#include <optional>
 #include <random>
+#include <vector>
 
 #include "bench/probe/profile.h"
-#include "bench/probe/target.h"
-#include "io/file.h"
-#include "io/runtime.h"
+#include "bench/probe/recency.h"
+#include "bench/probe/subject.h"
 
 namespace joinbench::bench {
 
 inline constexpr Load kSequentialWrite{io::Pattern::kSequential, Operation::kWrite, io::kMiB, 8};
 
+// Above this, for 4 KiB, a request's place matters more than its size.
+inline constexpr double kSlowReadSeconds = 1e-3;
+
+// One short run of a load.
+struct Slice {
+  Point point;
+  uint64_t bytes;
+  double seconds;
+  std::optional<ForeignTraffic> foreign;
+};
+
+// A slice sends no more once it reaches either, but always sends as many as its depth.
+struct SliceLimit {
+  double seconds = std::numeric_limits<double>::infinity();
+  uint64_t requests = std::numeric_limits<uint64_t>::max();
+};
+
+// Appends `bytes` at `offset`, or as many as `seconds` allow. The write cache may still hold some.
+Slice append(Subject& subject, uint64_t offset, uint64_t bytes, double seconds);
+
+// Flushes, and returns how much longer that took than with nothing to flush.
+double drain_seconds(Subject& subject);
+
+// The load as the subject can run it: pread and pwrite have no depth.
+Load feasible(const Subject& subject, Load load);
+
 class LoadGenerator {
  public:
-  // The most that a load may have in flight.
-  static constexpr size_t kBufferBytes = 8 * io::kMiB;
+  // For a file of whole MiB that was just written in order. Reads avoid its latest `warm_bytes`.
+  // `read_seconds` is about what one takes that no cache serves.
+  LoadGenerator(Subject& subject, uint64_t file_bytes, uint64_t warm_bytes, double read_seconds);
 
-  explicit LoadGenerator(const Target& target);
+  // What random reads are spread over.
+  uint64_t cold_bytes() const { return recency_.file_bytes() - warm_bytes_; }
 
-  // The load as the engine can run it: pread and pwrite have no depth.
-  Load feasible(Load load) const;
-
-  // Appends `bytes`, or as many as `seconds` allow. The file grows only by what
-  // was written, since unwritten space would read as zeros without any I/O.
-  Point fill(io::File& file, uint64_t bytes, double seconds);
-
-  // Runs the load within the file for `seconds`, and then until its requests are done.
-  Point run(const io::File& file, const Load& load, double seconds);
+  Slice run(const Load& load, const SliceLimit& limit);
 
  private:
-  // Starts request number `n` on a buffer, or returns false if there are no more.
-  using Start = std::function<bool(uint64_t n, std::span<std::byte> data, io::Ticket& ticket)>;
+  struct Stream {
+    uint64_t offset;
+    uint64_t end;
+  };
 
-  Point drive(const Load& load, double seconds, const Start& start);
-  uint64_t next_offset(const io::File& file, const Load& load);
-  void make_unique(std::span<std::byte> data);
+  void lay_out(const Load& load, const SliceLimit& limit);
+  std::optional<uint64_t> next_offset(const Load& load, io::Op op, uint64_t n);
 
-  io::Runtime runtime_;
-  io::Buffer buffer_;
+  Subject& subject_;
+  uint64_t warm_bytes_;
+  double read_seconds_;
+  Recency recency_;
   std::mt19937_64 random_;
-  uint64_t position_ = 0;  // loads go on from here, so that none reads what the last one did
+  std::optional<Load> last_load_;
+  std::vector<Stream> streams_;  // a random load has one, and keeps within it
 };
 
 }  // namespace joinbench::bench

@@ -1,186 +1,315 @@
 #include "bench/probe/probe.h"
 
-#include <sys/resource.h>
-
 #include <algorithm>
-#include <deque>
-#include <map>
+#include <set>
 
-#include "bench/probe/load_generator.h"
-#include "io/clock.h"
+#include <fmt/format.h>
+
+#include "bench/probe/cache_size.h"
+#include "bench/probe/fill.h"
+#include "bench/probe/probe_file.h"
+#include "bench/probe/sampling.h"
 #include "io/device/counters.h"
+#include "io/device/stalls.h"
 #include "joins/model/predict.h"
 
 namespace joinbench::bench {
 namespace {
 
+using namespace loads;
 using io::kKiB;
 using io::kMiB;
-using enum io::Pattern;
-using enum Operation;
+using Loads = std::vector<Load>;
 
-constexpr Load kSequentialRead{kSequential, kRead, kMiB, 8};
-constexpr Load kRandomRead{kRandom, kRead, 4 * kKiB, 1};
-constexpr Load kRandomWrite{kRandom, kWrite, 4 * kKiB, 1};
-constexpr Load kSmallSequentialRead{kSequential, kRead, 4 * kKiB, 1};
-constexpr Load kDeepRandomRead{kRandom, kRead, 4 * kKiB, 32};
-
-constexpr uint64_t kSmallestFileBytes = 4 * kMiB;
+// The largest in a current hard disk. Reads keep clear of this much, whether it was seen or not.
+constexpr uint64_t kLargestCacheBytes = 512 * kMiB;
 
 struct Schedule {
-  uint64_t file_bytes;  // large enough for seeks to be typical of a join's
+  uint64_t file_bytes;
   double fill_seconds;
+  double last_start_seconds;  // leaves time for requests in flight, and for the processor
   size_t slices;
-  double slice_seconds;
-  double sweep_seconds;  // for each point; 0 for no sweeps
+  double shortest_slice_seconds;
+  double model_share;  // of the time after the fill; the sweeps get the rest
 };
 
-constexpr Schedule kBriefSchedule{256 * kMiB, 2, 3, 0.04, 0};
-constexpr Schedule kFullSchedule{512 * kMiB, 6, 5, 0.08, 0.05};
-// A device that needs milliseconds for a request needs longer to give a fair sample.
-constexpr double kSlowRequestSeconds = 1e-3;
-constexpr double kSlowDeviceStretch = 2.5;
-// Nothing optional starts after this, which leaves time for requests in flight and the processor.
-constexpr double kLastStartSeconds = 15;
+constexpr Schedule kBriefSchedule{kLargestCacheBytes * 3 / 2, 10, 16, kLeastSlices, 0.025, 1};
+constexpr Schedule kFullSchedule{kLargestCacheBytes * 3, 16, 55, 5, 0.04, 0.5};
 
-// Reads come first: overwriting fragments the file on a filesystem that copies on write.
-std::vector<Load> sweeps() {
-  std::vector<Load> loads;
-  for (const size_t gap : {4 * kKiB, 12 * kKiB, 60 * kKiB, 252 * kKiB, 1020 * kKiB}) {
-    loads.push_back({kSkip, kRead, 4 * kKiB, 8, gap});
-  }
-  for (const Operation operation : {kRead, kWrite}) {
-    for (const size_t bytes : {4 * kKiB, 16 * kKiB, 64 * kKiB, 256 * kKiB, kMiB}) {
-      loads.push_back({kSequential, operation, bytes, 8});
-      loads.push_back({kRandom, operation, bytes, 8});
-    }
-    loads.push_back({kSequential, operation, kMiB, 1});
-    loads.push_back({kRandom, operation, kMiB, 1});
-  }
-  loads.push_back({kRandom, kMixed, 4 * kKiB, 8});
-  loads.push_back({kRandom, kMixed, kMiB, 8});
-  return loads;
+const Schedule& schedule_of(ProbeLength length) {
+  return length == ProbeLength::kBrief ? kBriefSchedule : kFullSchedule;
 }
 
-uint64_t affordable_bytes(const io::Folder& folder, uint64_t wanted_bytes) {
-  folder.require_space(2 * kSmallestFileBytes, "the probe");
-  rlimit file_size{};
-  getrlimit(RLIMIT_FSIZE, &file_size);
-  const auto bytes =
-      std::min<uint64_t>({wanted_bytes, folder.free_bytes() / 2, file_size.rlim_cur});
-  return std::max<uint64_t>(io::round_down(bytes, kMiB), kMiB);
+// A slow device needs longer slices to give a fair sample.
+constexpr double kReadsInASlice = 100;
+constexpr double kLongestSliceSeconds = 0.25;
+// Requests in flight and flushes make slices about this much longer than asked.
+constexpr double kOverrun = 1.5;
+constexpr double kHarmlessDrainShare = 0.05;   // half of the error that the probe allows itself
+constexpr double kHarmlessPauseSeconds = 0.3;  // a tenth of a hard disk's fill
+constexpr size_t kMostExtraSlices = 4;
+
+// The loads of a group take turns. Streams come first, since a drive reads ahead after random reads
+// and leaves scraps of the file in its cache. Writes come last: overwriting fragments a file on a
+// filesystem that copies on write.
+std::vector<Loads> model_groups() {
+  return {{kSequentialRead, kSmallSequentialRead, kDeepSequentialRead},
+          {kInterleavedRead},
+          {kRandomRead, kDeepRandomRead, kShallowRandomRead, kNearRead},
+          {kReadAndWrite, kInterleavedWrite},
+          {kRandomWrite, kLargeRandomRead, kDeepRandomWrite}};
+}
+
+// In slices' lengths. A lone read varies with the rotation, and writes gain from a fuller cache.
+double length_of(const Load& load) {
+  return load == kRandomRead || load == kDeepRandomWrite ? 2 : 1;
+}
+
+double lengths_of(const Loads& loads, size_t slices) {
+  double lengths = 0;
+  for (const Load& load : loads) {
+    lengths += length_of(load) * static_cast<double>(slices) * kOverrun;
+  }
+  return lengths;
+}
+
+// In the same order, for the same reasons.
+std::vector<Loads> sweep_groups() {
+  const auto sizes = [](io::Pattern pattern, Operation operation) {
+    Loads loads = {{pattern, operation, kLarge, 1}};
+    for (const size_t bytes : {kSmall, 16 * kKiB, 64 * kKiB, 256 * kKiB, kLarge}) {
+      loads.push_back({pattern, operation, bytes, 8});
+    }
+    return loads;
+  };
+  Loads distances = {{kRandom, kRead, kSmall, 1, 0, 128 * kMiB}};
+  for (const size_t gap : {4 * kKiB, 12 * kKiB, 60 * kKiB, 252 * kKiB, 1020 * kKiB}) {
+    distances.push_back({kSkip, kRead, kSmall, 8, gap});
+  }
+  return {sizes(kSequential, kRead), distances,
+          sizes(kRandom, kRead),     sizes(kSequential, kWrite),
+          sizes(kRandom, kWrite),    {{kRandom, kMixed, kSmall, 8}, {kRandom, kMixed, kLarge, 8}}};
+}
+
+// What reads keep clear of. Some of the file must be left to them, however short it is.
+uint64_t warm_bytes_of(uint64_t file_bytes, uint64_t cache_bytes) {
+  const uint64_t assumed_bytes = std::min(kLargestCacheBytes, file_bytes / 3 * 2);
+  return io::round_down(std::clamp(cache_bytes, assumed_bytes, file_bytes / 8 * 7), kMiB);
 }
 
 class Prober {
  public:
-  Prober(const Target& target, Schedule schedule)
-      : target_(target), schedule_(schedule), generator_(target) {
-    schedule_.file_bytes = affordable_bytes(target.folder, schedule.file_bytes);
+  Prober(Subject& subject, const Schedule& schedule)
+      : subject_(subject),
+        schedule_(schedule),
+        deadline_seconds_(subject.now_seconds() + schedule.last_start_seconds),
+        fill_(fill_file(subject, schedule.fill_seconds)),
+        cache_(search_for_cache(subject, fill_.whole.bytes)),
+        generator_(subject, fill_.whole.bytes, warm_bytes_of(fill_.whole.bytes, cache_.cache_bytes),
+                   cache_.old_read_seconds),
+        samples_(fill_.whole.point.bytes_per_second(), cache_.old_read_seconds) {
+    for (const Slice& slice : fill_.slices) {
+      samples_.add(slice);
+    }
   }
 
-  Profile run(const joins::CpuProfile& cpu) {
-    fill();
-    if (1 / slice(kRandomRead).requests_per_second > kSlowRequestSeconds) {
-      schedule_.slice_seconds *= kSlowDeviceStretch;
-      schedule_.sweep_seconds *= kSlowDeviceStretch;
-    }
-    slices_.erase(generator_.feasible(kRandomRead));  // that one was the warm-up
-    take_slices({kRandomRead, kSequentialRead, kSmallSequentialRead, kDeepRandomRead});
-    take_slices({kRandomWrite});
-    if (schedule_.sweep_seconds > 0) sweep();
-    return profile(cpu);
+  Profile run() {
+    const double wanted_seconds =
+        std::min(kReadsInASlice * cache_.old_read_seconds, kLongestSliceSeconds);
+    const double model_end = subject_.now_seconds() + schedule_.model_share * seconds_left();
+    const Loads model_loads = measure(model_groups(), schedule_.slices, wanted_seconds, model_end);
+    if (schedule_.model_share == 1) return profile(model_loads, {});
+    return profile(model_loads,
+                   measure(sweep_groups(), kLeastSlices, wanted_seconds / 2, deadline_seconds_));
   }
 
  private:
-  double elapsed_seconds() const { return io::now_seconds() - started_seconds_; }
+  double seconds_left() const { return deadline_seconds_ - subject_.now_seconds(); }
 
-  // A fast device fills a file too quickly for one try to be trusted, so it gets up to three.
-  // They are all kept until the end, since deleting one would set off discards.
-  void fill() {
-    const uint64_t bytes = schedule_.file_bytes;
-    do {
-      io::File& file = files_.emplace_back(space_, io::FileOptions{.expected_bytes = bytes});
-      const Point point = generator_.fill(file, bytes, schedule_.fill_seconds);
-      slices_[point.load].push_back(point);
-    } while (files_.size() < 3 && elapsed_seconds() < schedule_.fill_seconds / 4 &&
-             target_.folder.free_bytes() > 2 * bytes && !target_.cached);
+  // Slices are shorter than wanted if that is needed to be done by `end`. Returns the loads.
+  Loads measure(std::vector<Loads> groups, size_t slices, double wanted_seconds, double end) {
+    Loads all;
+    double lengths_left = 0;
+    for (Loads& group : groups) {
+      group = new_loads(group);
+      all.insert(all.end(), group.begin(), group.end());
+      lengths_left += lengths_of(group, slices);
+    }
+    double seconds = schedule_.shortest_slice_seconds;
+    for (const Loads& group : groups) {
+      if (group.empty()) continue;
+      seconds = std::max(std::min(wanted_seconds, (end - subject_.now_seconds()) / lengths_left),
+                         schedule_.shortest_slice_seconds);
+      take_turns(group, slices, seconds);
+      lengths_left -= lengths_of(group, slices);
+    }
+    // Then back to the loads whose slices were spoilt or disagree, two slices at a time.
+    Loads unsettled = all;
+    for (size_t extra = 0; extra < kMostExtraSlices && subject_.now_seconds() < end; extra += 2) {
+      std::erase_if(unsettled, [&](const Load& load) { return samples_.is_settled(load); });
+      take_turns(unsettled, 2, seconds);
+    }
+    return all;
   }
 
-  Point slice(const Load& load) { return measure(load, schedule_.slice_seconds); }
-
-  Point measure(const Load& load, double seconds) {
-    const Point point = generator_.run(files_.front(), load, seconds);
-    slices_[point.load].push_back(point);
-    return point;
+  // As they can be run, and without those that are planned already.
+  Loads new_loads(const Loads& loads) {
+    Loads found;
+    for (const Load& wanted : loads) {
+      const Load load = feasible(subject_, wanted);
+      if (samples_.count(load) == 0 && planned_.insert(load).second) found.push_back(load);
+    }
+    return found;
   }
 
-  void take_slices(std::initializer_list<Load> loads) {
-    for (size_t i = 0; i < schedule_.slices; ++i) {
-      if (i > 0 && elapsed_seconds() > kLastStartSeconds / 4 * 3) return;
+  // No profile can do without a slice of these, however late it is.
+  bool is_owed(const Load& load) const {
+    const auto required = {kRandomRead, kDeepRandomRead, kSequentialRead, kSmallSequentialRead,
+                           kRandomWrite};
+    const auto matches = [&](const Load& other) { return feasible(subject_, other) == load; };
+    return samples_.count(load) == 0 && std::any_of(required.begin(), required.end(), matches);
+  }
+
+  void take_turns(const Loads& loads, size_t slices, double seconds) {
+    for (size_t i = 0; i < slices; ++i) {
       for (const Load& load : loads) {
-        slice(load);
+        if (seconds_left() > 0 || is_owed(load)) take_slice(load, seconds * length_of(load));
       }
     }
   }
 
-  void sweep() {
-    for (const Load& load : sweeps()) {
-      if (elapsed_seconds() > kLastStartSeconds) return;
-      if (!slices_.contains(generator_.feasible(load))) measure(load, schedule_.sweep_seconds);
+  // A write cache takes in a moment what it needs minutes to drain, so writes are also counted.
+  void take_slice(const Load& load, double seconds) {
+    SliceLimit limit{seconds};
+    if (load.operation != kRead) {
+      double request_seconds =
+          static_cast<double>(load.request_bytes) / fill_point().bytes_per_second();
+      if (load.pattern == kRandom) {
+        const Point jumps = samples_.median_point(feasible(subject_, kDeepRandomRead));
+        request_seconds += 1 / jumps.requests_per_second;
+      }
+      limit.requests = static_cast<uint64_t>(seconds / request_seconds);
     }
+    samples_.add(generator_.run(load, limit));
   }
 
-  Point median_point(const Load& load) const {
-    std::vector<Point> points = slices_.at(generator_.feasible(load));
-    std::sort(points.begin(), points.end(), [](const Point& a, const Point& b) {
-      return a.requests_per_second < b.requests_per_second;
-    });
-    return points[points.size() / 2];
+  // A write cache flatters some slices of the fill and holds up others, so where there may be one
+  // only the whole gives the medium's rate. Elsewhere the median is the steadier figure.
+  bool needs_whole_fill() const {
+    return cache_.old_read_seconds > kSlowReadSeconds ||
+           fill_.drain_seconds > kHarmlessDrainShare * fill_.whole.seconds;
   }
 
-  Profile profile(const joins::CpuProfile& cpu) const {
-    Profile found;
-    found.cpu = cpu;
+  Point fill_point() const {
+    Point point = samples_.median_point(fill_.whole.point.load);
+    if (needs_whole_fill()) point.requests_per_second = fill_.whole.point.requests_per_second;
+    return point;
+  }
+
+  Profile profile(const Loads& model_loads, const Loads& sweep_loads) const {
+    Profile found{.points = {fill_point()}, .file_bytes = fill_.whole.bytes};
+    bool disturbed = needs_whole_fill() ? samples_.is_spoilt(fill_.whole)
+                                        : samples_.is_disturbed(fill_.whole.point.load);
+    bool hurried = false;
+    for (const Load& load : model_loads) {
+      disturbed |= samples_.is_disturbed(load);
+      hurried |= samples_.count(load) < kLeastSlices;
+      if (samples_.count(load) > 0) found.points.push_back(samples_.median_point(load));
+    }
+    found.device = figures_from(found.points, subject_.has_depth());
+    for (const Load& load : sweep_loads) {
+      if (samples_.count(load) == 0 || samples_.is_disturbed(load)) continue;
+      found.points.push_back(samples_.median_point(load));
+    }
     // A join sends its requests singly, but seldom sleeps and wakes for each as this load does.
-    found.cpu.request = median_point(kRandomRead).cpu_seconds_per_request / 2;
-    io::DeviceProfile& device = found.device;
-    device.sequential_read_bytes_per_second = median_point(kSequentialRead).bytes_per_second();
-    device.sequential_write_bytes_per_second = median_point(kSequentialWrite).bytes_per_second();
-    device.random_read_seconds = 1 / median_point(kRandomRead).requests_per_second;
-    device.random_write_seconds = 1 / median_point(kRandomWrite).requests_per_second;
-    device.sequential_read_seconds = 1 / median_point(kSmallSequentialRead).requests_per_second;
-    device.random_reads_per_second = median_point(kDeepRandomRead).requests_per_second;
-    device.seek_bound = is_seek_bound(device.random_read_seconds, device.sequential_read_seconds);
-    for (const auto& [load, points] : slices_) {
-      found.points.push_back(median_point(load));
+    found.cpu.request = samples_.median_point(kRandomRead).cpu_seconds_per_request / 2;
+    std::erase_if(found.points, [](const Point& point) { return point.slices < kLeastSlices; });
+    std::sort(found.points.begin(), found.points.end(),
+              [](const Point& a, const Point& b) { return a.load < b.load; });
+
+    if (fill_.whole.foreign) found.disturbed = disturbed;
+    if (disturbed) {
+      found.warnings.emplace_back(
+          "Other I/O on the device disturbed the probe, so predictions and tuning may be far off. "
+          "Probe again when the device is idle.");
     }
-    found.file_bytes = files_.front().size_bytes();
+    if (hurried) {
+      found.warnings.emplace_back(
+          "The probe ran out of time: some figures are absent, or rest on a single sample.");
+    }
+    describe_cache(found);
     return found;
   }
 
-  const Target& target_;
-  Schedule schedule_;
-  double started_seconds_ = io::now_seconds();
+  // Reads that are all alike and fast come from an SSD, or from a cache that holds the whole file.
+  void describe_cache(Profile& found) const {
+    io::DeviceProfile& device = found.device;
+    device.span_bytes = static_cast<double>(generator_.cold_bytes());
+    if (device.near_read_seconds) {
+      device.near_span_bytes = std::min<double>(kNearRead.span_bytes, *device.span_bytes / 2);
+    }
+    constexpr double kFastSeconds = 0.5e-3;
+    const bool all_fast = cache_.cache_bytes == 0 && device.random_read_seconds < kFastSeconds;
+    const bool writes_seek = device.random_write_seconds > 3 * kFastSeconds &&
+                             device.random_write_seconds > 8 * device.random_read_seconds;
+    const bool too_short = fill_.whole.bytes < kBriefSchedule.file_bytes;
+    const bool too_large = cache_.cache_bytes > fill_.whole.bytes - generator_.cold_bytes();
+    if (too_large || (all_fast && (writes_seek || too_short))) {
+      found.warnings.push_back(fmt::format(
+          "A cache in the device may hold most of the probe's file of {}, so the figures for reads "
+          "may be that cache's.",
+          io::format_size(fill_.whole.bytes)));
+      if (!too_large) return;
+    }
+    device.cache_bytes = static_cast<double>(cache_.cache_bytes);
+  }
+
+  Subject& subject_;
+  const Schedule& schedule_;
+  double deadline_seconds_;
+  Fill fill_;
+  CacheSearch cache_;
   LoadGenerator generator_;
-  io::Space space_{{target_.folder}, io::Role::kSpill};
-  std::deque<io::File> files_;
-  std::map<Load, std::vector<Point>> slices_;
+  Samples samples_;
+  std::set<Load> planned_;
 };
+
+Profile probe_once(const Target& target, ProbeLength length, double patience_seconds) {
+  io::quiesce(target.folder, target.device, patience_seconds);
+  // Where memory serves the reads there is no medium to reach, and a large file takes up memory.
+  constexpr uint64_t kCachedFileBytes = 256 * kMiB;
+  ProbeFile file(target, target.cached ? kCachedFileBytes : probe_file_bytes(length));
+  io::PauseWatch pauses;
+  Profile profile = probe(file, length);
+  if (pauses.stop() > kHarmlessPauseSeconds) {
+    profile.disturbed = true;
+    profile.warnings.emplace_back(
+        "The process stood still during the probe, so predictions and tuning may be off.");
+  }
+  if (target.cached) {
+    profile.device.cache_bytes.reset();
+    profile.warnings.clear();  // the target's own says more
+    profile.disturbed.reset();
+  }
+  return profile;
+}
 
 }  // namespace
 
 Profile probe(const Target& target, ProbeLength length) {
-  // The processor goes first: deleting the probe's files keeps the kernel busy for a while.
-  const joins::CpuProfile cpu = joins::measure_cpu();
-  io::settle(target.folder, target.device, 0.2);
-  return Prober(target, length == ProbeLength::kBrief ? kBriefSchedule : kFullSchedule).run(cpu);
+  // The processor goes first: deleting the probe's file keeps the kernel busy for a while.
+  joins::CpuProfile cpu = joins::measure_cpu();
+  Profile profile = probe_once(target, length, 0.2);
+  if (profile.disturbed.value_or(false)) profile = probe_once(target, length, 3);
+  cpu.request = profile.cpu.request;
+  profile.cpu = cpu;
+  return profile;
 }
 
-// Half a turn at 15,000 rpm takes 2 ms. A disk across a network can be as slow, but is then
-// nearly as slow in sequence.
-bool is_seek_bound(double random_read_seconds, double sequential_read_seconds) {
-  return random_read_seconds - sequential_read_seconds > 1e-3 &&
-         random_read_seconds > 3 * sequential_read_seconds;
+Profile probe(Subject& subject, ProbeLength length) {
+  return Prober(subject, schedule_of(length)).run();
 }
+
+uint64_t probe_file_bytes(ProbeLength length) { return schedule_of(length).file_bytes; }
 
 }  // namespace joinbench::bench

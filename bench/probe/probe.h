@@ -1,25 +1,31 @@
-// Measures a device, in a bounded time whatever its speed.
+// Measures a device's medium, past its caches, in a bounded time whatever its speed.
 //
-// The probe first writes a file, which gives the rate into fresh space, and then puts its loads on
-// that file. The six figures that the cost model lives on come first and get most of the time.
-// Each is the median of slices taken in turn with the others', so that a passing disturbance
-// spoils one slice and not the figure. The sweeps of sizes, depths and gaps get what time is left.
+// The probe writes a file that is larger than a drive's cache, which gives the rate into fresh
+// space, and looks for the cache in it. Then it puts its loads on that file, in slices of time that
+// it takes in turn, so that a passing disturbance spoils one slice and not a figure. The figures
+// that the cost model lives on come first. The sweeps of sizes, depths and gaps get what is left.
 #pragma once
 
+#include <cstdint>
+
+#include "bench/probe/figures.h"
 #include "bench/probe/profile.h"
+#include "bench/probe/subject.h"
 #include "bench/probe/target.h"
 
 namespace joinbench::bench {
 
 enum class ProbeLength {
-  kBrief,  // the cost model's figures only: about a second on a fast device
-  kFull,   // about five seconds on a fast device, and at most twenty
+  kBrief,  // the cost model's figures only: a few seconds on an SSD, and at most twenty
+  kFull,   // about ten seconds on an SSD, and at most sixty
 };
 
-// Throws UsageError if there is too little space; IoError; Stopped.
+// If other traffic disturbs it, it starts over once. Throws UsageError if there is too little
+// space; IoError; Stopped.
 Profile probe(const Target& target, ProbeLength length);
 
-// Whether jumping costs the time of a moving arm, rather than that of a distant or slow device.
-bool is_seek_bound(double random_read_seconds, double sequential_read_seconds);
+// One try, without the processor's figures, on a subject that should have probe_file_bytes.
+Profile probe(Subject& subject, ProbeLength length);
+uint64_t probe_file_bytes(ProbeLength length);
 
 }  // namespace joinbench::bench

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "io/ledger.h"
@@ -22,7 +23,9 @@ struct Load {
   Operation operation;
   size_t request_bytes;
   size_t depth;
-  size_t gap_bytes = 0;  // left out after each request of a skip pattern
+  size_t gap_bytes = 0;     // left out after each request of a skip pattern
+  uint64_t span_bytes = 0;  // that random requests keep within, if less than they could
+  size_t streams = 1;       // sequences, far apart, that take turns a request at a time
 
   auto operator<=>(const Load&) const = default;
 };
@@ -41,6 +44,7 @@ struct Point {
   double requests_per_second;
   std::optional<Percentiles> latency_seconds;
   double cpu_seconds_per_request = 0;  // not kept in files
+  size_t slices = 0;                   // that it is the median of; 0 if unknown
 
   double bytes_per_second() const {
     return requests_per_second * static_cast<double>(load.request_bytes);
@@ -58,8 +62,10 @@ struct Profile {
   io::DeviceProfile device;
   joins::CpuProfile cpu;
   std::vector<Point> points;
-  std::optional<uint64_t> file_bytes;  // the span of the random requests
+  std::optional<uint64_t> file_bytes;
   std::optional<WriteCache> write_cache;
+  std::optional<bool> disturbed;      // by other I/O; absent if the device has no counters
+  std::vector<std::string> warnings;  // about these figures; free of paths
 };
 
 }  // namespace joinbench::bench

@@ -27,6 +27,23 @@ constexpr auto kFigures = std::to_array<std::pair<const char*, double DeviceProf
     {"random_reads_per_second", &DeviceProfile::random_reads_per_second},
 });
 
+using OptionalFigure = std::optional<double> DeviceProfile::*;
+
+constexpr auto kOptionalFigures = std::to_array<std::pair<const char*, OptionalFigure>>({
+    {"cache_bytes", &DeviceProfile::cache_bytes},
+    {"span_bytes", &DeviceProfile::span_bytes},
+    {"near_read_seconds", &DeviceProfile::near_read_seconds},
+    {"near_span_bytes", &DeviceProfile::near_span_bytes},
+    {"random_reads_per_second_at_depth_4", &DeviceProfile::random_reads_per_second_at_depth_4},
+    {"random_writes_per_second", &DeviceProfile::random_writes_per_second},
+    {"large_random_read_bytes_per_second", &DeviceProfile::large_random_read_bytes_per_second},
+    {"interleaved_read_bytes_per_second", &DeviceProfile::interleaved_read_bytes_per_second},
+    {"interleaved_write_bytes_per_second", &DeviceProfile::interleaved_write_bytes_per_second},
+    {"mixed_bytes_per_second", &DeviceProfile::mixed_bytes_per_second},
+    {"max_requests_per_second", &DeviceProfile::max_requests_per_second},
+    {"max_bytes_per_second", &DeviceProfile::max_bytes_per_second},
+});
+
 Json point_json(const Point& point) {
   Json json;
   json["pattern"] = name_of(point.load.pattern);
@@ -34,6 +51,9 @@ Json point_json(const Point& point) {
   json["request_bytes"] = point.load.request_bytes;
   json["depth"] = point.load.depth;
   if (point.load.pattern == io::Pattern::kSkip) json["gap_bytes"] = point.load.gap_bytes;
+  if (point.load.span_bytes > 0) json["span_bytes"] = point.load.span_bytes;
+  if (point.load.streams > 1) json["streams"] = point.load.streams;
+  if (point.slices > 0) json["slices"] = point.slices;
   json["bytes_per_second"] = rounded(point.bytes_per_second());
   json["requests_per_second"] = rounded(point.requests_per_second);
   if (point.latency_seconds) json["latency_seconds"] = percentiles_json(*point.latency_seconds);
@@ -62,8 +82,10 @@ Point point_from(const Json& json) {
   using enum Operation;
   Point point{.load = {named(json.at("pattern"), {kSequential, kSkip, kRandom}),
                        named(json.at("operation"), {kRead, kWrite, kMixed}),
-                       json.at("request_bytes"), json.at("depth"), json.value("gap_bytes", 0U)},
-              .requests_per_second = json.at("requests_per_second")};
+                       json.at("request_bytes"), json.at("depth"), json.value("gap_bytes", 0U),
+                       json.value("span_bytes", uint64_t{0}), json.value("streams", 1U)},
+              .requests_per_second = json.at("requests_per_second"),
+              .slices = json.value("slices", 0U)};
   if (const auto latency = json.find("latency_seconds"); latency != json.end()) {
     point.latency_seconds = {latency->at("p50"), latency->at("p95"), latency->at("p99")};
   }
@@ -91,6 +113,13 @@ Profile profile_from(const Json& json) {
     profile.device.*member = figure_from(json, key);
   }
   profile.device.seek_bound = json.at("seek_bound");
+  for (const auto& [key, member] : kOptionalFigures) {
+    if (!json.contains(key)) continue;
+    const bool no_cache = member == &DeviceProfile::cache_bytes && json[key] == 0;
+    profile.device.*member = no_cache ? 0 : figure_from(json, key);
+  }
+  if (json.contains("disturbed")) profile.disturbed = json["disturbed"].get<bool>();
+  profile.warnings = json.value("warnings", std::vector<std::string>());
   const Json cpu = json.value("cpu", Json::object());
   for (const auto& [key, member] : joins::cpu_profile_fields()) {
     if (!cpu.contains(key)) continue;
@@ -130,6 +159,11 @@ Json profile_json(const Profile& profile) {
     json[key] = rounded(profile.device.*member);
   }
   json["seek_bound"] = profile.device.seek_bound;
+  for (const auto& [key, member] : kOptionalFigures) {
+    if (const auto& figure = profile.device.*member) json[key] = rounded(*figure);
+  }
+  if (profile.disturbed) json["disturbed"] = *profile.disturbed;
+  if (!profile.warnings.empty()) json["warnings"] = profile.warnings;
   if (profile.file_bytes) json["file_bytes"] = *profile.file_bytes;
   if (profile.write_cache) json["write_cache"] = write_cache_json(*profile.write_cache);
   for (const auto& [key, member] : joins::cpu_profile_fields()) {
@@ -184,6 +218,9 @@ std::string probe_file_text(const Target& target, const Profile& profile) {
   json["filesystem"] = filesystem_json(target);
   json["engine"] = engine_json(target.engine);
   json["warnings"] = target.warnings;
+  for (const std::string& warning : profile.warnings) {
+    json["warnings"].push_back(warning);
+  }
   json["device_profile"] = profile_json(profile);
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -197,7 +234,12 @@ bool is_probe_file(const std::filesystem::path& path) {
 }
 
 bool SavedProfile::is_of(const Target& target) const {
-  return provenance == target.provenance() && device == json_text(device_json(target.device));
+  // As unordered JSON, since a tool may have sorted the file's keys.
+  const auto unordered = [](const std::string& text) {
+    return nlohmann::json::parse(text, nullptr, false);
+  };
+  return provenance == target.provenance() &&
+         unordered(device) == unordered(json_text(device_json(target.device)));
 }
 
 SavedProfile read_profile(const std::filesystem::path& path) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bench/probe/load_generator.h"
+#include "bench/probe/probe_file.h"
 #include "bench/results/statistics.h"
 #include "io/clock.h"
 
@@ -22,17 +23,16 @@ double median_of(std::span<const double> rates) { return median({rates.begin(), 
 }  // namespace
 
 WriteCache measure_write_cache(const Target& target, uint64_t most_bytes) {
-  const uint64_t limit_bytes = std::min(most_bytes, target.folder.free_bytes() / 2);
+  ProbeFile file(target, most_bytes);
+  const uint64_t limit_bytes = file.capacity_bytes();
   const uint64_t window_bytes =
       std::clamp<uint64_t>(io::round_down(limit_bytes / 64, io::kMiB), io::kMiB, 256 * io::kMiB);
-  LoadGenerator generator(target);
-  io::Space space({target.folder}, io::Role::kSpill);
-  io::File file(space, {.expected_bytes = io::round_down(limit_bytes, window_bytes)});
   const double deadline = io::now_seconds() + kLongestSeconds;
   std::vector<double> rates;
   for (;;) {
-    const Point window = generator.fill(file, window_bytes, std::numeric_limits<double>::max());
-    rates.push_back(window.bytes_per_second());
+    const Slice window = append(file, rates.size() * window_bytes, window_bytes,
+                                std::numeric_limits<double>::infinity());
+    rates.push_back(window.point.bytes_per_second());
     const WriteCache found = find_write_cache(rates, window_bytes);
     if (found.cache_bytes || found.written_bytes + window_bytes > limit_bytes ||
         io::now_seconds() > deadline) {

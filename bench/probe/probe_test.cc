@@ -1,0 +1,78 @@
+// What needs a real file. tools/spindle/probe_test.cc has the probe itself, on models of drives.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <nlohmann/json.hpp>
+
+#include "bench/probe/probe_file.h"
+#include "bench/probe/profile_json.h"
+#include "bench/testing/process.h"
+#include "io/error.h"
+#include "io/testing/scratch.h"
+
+namespace joinbench::bench {
+namespace {
+
+class ProbeFiles : public ::testing::Test {
+ protected:
+  nlohmann::json file_of(const Profile& profile) const {
+    return nlohmann::json::parse(probe_file_text(target_, profile));
+  }
+
+  SavedProfile saved_as(const nlohmann::json& file) const {
+    write_file(scratch_.path() / "probe.json", file.dump());
+    return read_profile(scratch_.path() / "probe.json");
+  }
+
+  io::testing::Scratch scratch_;
+  Target target_ = open_target(scratch_.path(), {.allow_cached = true});
+};
+
+TEST_F(ProbeFiles, KeepWhatIsKnownAndLeaveOutTheRest) {
+  Profile profile{.disturbed = true, .warnings = {"Other I/O"}};
+  profile.device.cache_bytes = 0;
+  profile.device.max_requests_per_second = 3000;
+  const Load load{io::Pattern::kSequential, Operation::kRead, 4096, 1, 0, uint64_t{1} << 33, 8};
+  profile.points.push_back({.load = load, .requests_per_second = 10, .slices = 3});
+  const nlohmann::json file = file_of(profile);
+  EXPECT_FALSE(file["device_profile"].contains("max_bytes_per_second"));
+  EXPECT_EQ(file["warnings"].back(), "Other I/O");
+
+  const SavedProfile saved = saved_as(file);
+  EXPECT_TRUE(saved.is_of(target_)) << "though its keys are now sorted";
+  EXPECT_EQ(saved.profile.device.cache_bytes, 0);
+  EXPECT_EQ(saved.profile.device.max_requests_per_second, 3000);
+  EXPECT_EQ(saved.profile.device.max_bytes_per_second, std::nullopt);
+  EXPECT_EQ(saved.profile.disturbed, true);
+  EXPECT_EQ(saved.profile.warnings, profile.warnings);
+  EXPECT_EQ(saved.profile.points.at(0).load, load);
+  EXPECT_EQ(saved.profile.points.at(0).slices, 3);
+}
+
+TEST_F(ProbeFiles, WithoutTheNewerFiguresLoadAndWithImpossibleOnesDoNot) {
+  nlohmann::json file = file_of(Profile());
+  const Profile old = saved_as(file).profile;
+  EXPECT_EQ(old.device.cache_bytes, std::nullopt);
+  EXPECT_EQ(old.disturbed, std::nullopt);
+
+  file["device_profile"]["mixed_bytes_per_second"] = 0;
+  EXPECT_THAT([&] { saved_as(file); }, ::testing::ThrowsMessage<io::UsageError>(
+                                           ::testing::HasSubstr("mixed_bytes_per_second")));
+}
+
+TEST_F(ProbeFiles, WitnessAnotherProcessOnTheirDevice) {
+  ProbeFile file(target_, 4 * io::kMiB);
+  file.take_foreign_traffic();
+  if (!file.take_foreign_traffic()) GTEST_SKIP() << "this device has no counters";
+  // A child's I/O counts as its parent's once it has been waited for, so this one is not.
+  const std::filesystem::path done = scratch_.path() / "done";
+  const Process neighbour(
+      {.arguments = {"-c",
+                     "head -c 8M /dev/urandom >other && sync other && touch done && exec sleep 60"},
+       .folder = scratch_.path(),
+       .program = "sh"});
+  ASSERT_TRUE(neighbour.wait_until([&] { return exists(done); }));
+  EXPECT_GE(file.take_foreign_traffic()->write_bytes, 8 * io::kMiB);
+}
+
+}  // namespace
+}  // namespace joinbench::bench

@@ -1,0 +1,113 @@
+#include "bench/probe/profile_text.h"
+
+#include <fmt/format.h>
+
+#include "bench/cli/format.h"
+#include "bench/cli/text_table.h"
+
+namespace joinbench::bench {
+namespace {
+
+std::string size_text(double bytes) { return io::format_size(static_cast<uint64_t>(bytes)); }
+
+std::string layout_of(const Load& load) {
+  if (load.gap_bytes > 0) return "gaps of " + io::format_size(load.gap_bytes);
+  if (load.span_bytes > 0) return "within " + io::format_size(load.span_bytes);
+  return load.streams > 1 ? fmt::format("{} streams", load.streams) : "";
+}
+
+std::string cache_sentence(const io::DeviceProfile& device) {
+  if (!device.cache_bytes) return "";
+  if (*device.cache_bytes == 0) return "No cache was seen to keep recent data.\n";
+  return fmt::format("A cache keeps about the last {}; the reads here kept clear of it.\n",
+                     size_text(*device.cache_bytes));
+}
+
+std::string figure_lines(const io::DeviceProfile& device) {
+  const auto count = [](double rate) { return format_count(static_cast<uint64_t>(rate)); };
+  std::string text;
+  if (device.near_read_seconds && device.near_span_bytes && device.span_bytes) {
+    text +=
+        fmt::format("A random read takes {} within {}, and {} within {}.\n",
+                    format_seconds(*device.near_read_seconds), size_text(*device.near_span_bytes),
+                    format_seconds(device.random_read_seconds), size_text(*device.span_bytes));
+  }
+  if (const auto shallow = device.random_reads_per_second_at_depth_4) {
+    text += fmt::format("Depth 4 gives {:.1f} times as many random reads, and depth 32 {:.1f}.\n",
+                        *shallow * device.random_read_seconds,
+                        device.random_reads_per_second * device.random_read_seconds);
+  }
+  if (const auto writes = device.random_writes_per_second) {
+    text += fmt::format("It sustains {} random writes a second.\n", count(*writes));
+  }
+  if (device.interleaved_read_bytes_per_second && device.interleaved_write_bytes_per_second) {
+    text += fmt::format("Eight streams in turn are read at {}, and written at {}.\n",
+                        format_rate(*device.interleaved_read_bytes_per_second),
+                        format_rate(*device.interleaved_write_bytes_per_second));
+  }
+  if (const auto cap = device.max_requests_per_second) {
+    text += fmt::format("Requests are capped at {} a second.\n", count(*cap));
+  }
+  if (const auto cap = device.max_bytes_per_second) {
+    text += fmt::format("Transfers are capped at {}.\n", format_rate(*cap));
+  }
+  return text;
+}
+
+std::string points_table(const std::vector<Point>& points) {
+  constexpr auto kRight = TextTable::Align::kRight;
+  TextTable table({{"pattern"},
+                   {"operation"},
+                   {"request", kRight},
+                   {"depth", kRight},
+                   {"layout"},
+                   {"rate", kRight},
+                   {"requests/s", kRight},
+                   {"p50", kRight},
+                   {"p99", kRight}});
+  for (const Point& point : points) {
+    const auto& latency = point.latency_seconds;
+    table.add_row({name_of(point.load.pattern), name_of(point.load.operation),
+                   io::format_size(point.load.request_bytes), std::to_string(point.load.depth),
+                   layout_of(point.load), format_rate(point.bytes_per_second()),
+                   format_count(static_cast<uint64_t>(point.requests_per_second)),
+                   latency ? format_seconds(latency->p50) : "",
+                   latency ? format_seconds(latency->p99) : ""});
+  }
+  return table.terminal();
+}
+
+std::string write_cache_sentence(const WriteCache& cache) {
+  const std::string burst = format_rate(cache.burst_bytes_per_second);
+  const std::string sustained = format_rate(cache.sustained_bytes_per_second);
+  if (cache.cache_bytes) {
+    return fmt::format("Writes fall from {} to {} after {}.\n", burst, sustained,
+                       io::format_size(*cache.cache_bytes));
+  }
+  return fmt::format("No end of a write cache in {}: {} at first, {} at last.\n",
+                     io::format_size(cache.written_bytes), burst, sustained);
+}
+
+std::string findings(const Target& target, const Profile& profile) {
+  const io::DeviceProfile& device = profile.device;
+  std::string text = fmt::format(
+      "{}\nSequential reads {}, writes {}. A random 4 KiB read takes {}, one in sequence {}.\n{}",
+      target.headline(), format_rate(device.sequential_read_bytes_per_second),
+      format_rate(device.sequential_write_bytes_per_second),
+      format_seconds(device.random_read_seconds), format_seconds(device.sequential_read_seconds),
+      device.seek_bound ? "Seeks bound this device." : "Seeks do not bound this device.");
+  if (const std::optional<bool> claim = target.device.rotational_claim) {
+    text += *claim ? " It claims to rotate." : " It claims not to rotate.";
+  }
+  text += '\n' + cache_sentence(device) + figure_lines(device);
+  if (profile.write_cache) text += write_cache_sentence(*profile.write_cache);
+  return text;
+}
+
+}  // namespace
+
+std::string profile_text(const Target& target, const Profile& profile) {
+  return points_table(profile.points) + '\n' + findings(target, profile);
+}
+
+}  // namespace joinbench::bench
