@@ -11,6 +11,13 @@
 namespace joinbench::joins::testing {
 namespace {
 
+// Only what is touched becomes resident, but a sanitizer touches its shadow of all of it.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr size_t kLargeBudgetBytes = 256 * io::kMiB;
+#else
+constexpr size_t kLargeBudgetBytes = 5 * io::kGiB;
+#endif
+
 size_t below(size_t limit) { return *rc::gen::resize(100, rc::gen::inRange<size_t>(0, limit)); }
 bool one_in(size_t times) { return below(times) == times - 1; }
 
@@ -88,7 +95,20 @@ std::string choose_options(JoinSpec& spec) {
   return chosen;
 }
 
+// Mostly near the least, where a join spills; now and then far more than the tables need.
+size_t any_budget(size_t least_bytes) {
+  if (one_in(12)) return least_bytes + kLargeBudgetBytes;
+  return least_bytes + (one_in(2) ? 0 : below(2 * least_bytes));
+}
+
+size_t any_threads(size_t most) {
+  if (most == 1) return 1;
+  return one_in(10) ? one_of<size_t>({16, 64, 256}) : 2 + below(most - 1);
+}
+
 void check_random_joins(size_t most_threads) {
+  std::optional<ReferencesNearTheLimit> near;
+  if (one_in(3)) near.emplace(1 + below(2000));
   const RigSettings settings = any_tables();
   Rig rig(settings);
   choose_inputs(rig.spec(), settings.whole_rows);
@@ -98,9 +118,10 @@ void check_random_joins(size_t most_threads) {
     if (kinds.empty() || (most_threads > 1 && !algorithm->parallel)) continue;
     rig.spec().kind = one_of(kinds);
     const std::string options = choose_options(rig.spec());
-    const size_t threads = most_threads > 1 ? 2 + below(most_threads - 1) : 1;
-    const size_t least = minimum_memory_bytes(*algorithm, rig.spec(), threads);
-    const Resources resources{least + (one_in(2) ? 0 : below(2 * least)), threads};
+    const size_t threads = any_threads(most_threads);
+    if (threads > most_threads) rig.spec().options.buffering = BufferPolicy::kTuned;
+    const Resources resources{any_budget(minimum_memory_bytes(*algorithm, rig.spec(), threads)),
+                              threads};
     RC_LOG() << fmt::format("{} {} in {} on {}:{}\n", algorithm->name, name_of(rig.spec().kind),
                             resources.memory_bytes, threads, options);
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "joins/core/references.h"
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {
@@ -13,11 +14,15 @@ namespace {
 constexpr size_t kRoundingBytes = 1024;
 // A thread's usual share of the last-level cache. Smaller parts gained nothing, and cost requests.
 constexpr double kCachedBytes = 10 * io::kMiB;
+// Scattering rows over more files than this misses the cache itself.
+constexpr size_t kMostCachedParts = 1024;
 
 Capacity capacity_for(double rows, const TableInfo& info) {
-  const double reachable = std::ldexp(0.99, 32 + static_cast<int>(reference_shift(info.layout)));
+  const double reachable_bytes =
+      std::ldexp(0.99, static_cast<int>(kWideReferenceBits + reference_shift(info.layout)));
   const double mean = info.mean_row_bytes();
-  const auto count = static_cast<size_t>(std::max(1.0, std::min(rows, reachable / mean)));
+  const double most = std::min(reachable_bytes / mean, static_cast<double>(kMostRowsInMemory));
+  const auto count = static_cast<size_t>(std::max(1.0, std::min(rows, most)));
   // One row of any size always fits.
   const size_t spare = info.layout.fixed() ? 0 : info.max_row_bytes;
   return {count, static_cast<size_t>(std::ceil(static_cast<double>(count) * mean)) + spare};
@@ -129,7 +134,8 @@ size_t Buffering::fan(size_t needed, size_t bytes) const {
 
 size_t Buffering::cached_parts(double table_bytes, size_t bytes) const {
   if (textbook_ || tuning_.seek_bound) return 1;
-  const size_t affordable = bytes / request_bytes_.value_or(tuning_.good_request_bytes);
+  const size_t affordable =
+      std::min(bytes / request_bytes_.value_or(tuning_.good_request_bytes), kMostCachedParts);
   return std::max<size_t>(std::min<size_t>(std::ceil(table_bytes / kCachedBytes), affordable), 1);
 }
 

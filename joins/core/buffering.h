@@ -85,7 +85,7 @@ class Buffering {
   std::optional<size_t> gap_bytes_;
 };
 
-// In-memory indexes refer to a row by 32 bits: its offset, shifted right by this.
+// In-memory indexes refer to a row by its offset, shifted right by this.
 unsigned reference_shift(Layout layout);
 
 }  // namespace joinbench::joins

@@ -21,7 +21,9 @@ class KeySet {
   // lack of room, all new ones are.
   std::byte* insert(Row row, uint64_t hash);
   bool full() const { return full_; }
-  void prefetch(uint64_t hash) const { __builtin_prefetch(&slots_[pick(hash, slots_.size())]); }
+  void prefetch(uint64_t hash) const {
+    __builtin_prefetch(buffer_.data() + pick(hash, slots_) * slot_bytes_);
+  }
 
   // Calls visit(row, flags).
   template <typename Visit>
@@ -35,12 +37,16 @@ class KeySet {
 
  private:
   static constexpr size_t kFlagBytes = 4;  // padded, as entries are referred to in fours
+  static size_t slot_bytes_for(size_t bytes);
+  static double bytes_per_row(const TableInfo& info, size_t slot_bytes);
   size_t entry_bytes(Row row) const;
-  uint32_t& slot_for(Row row, uint64_t hash) const;
+  std::byte* entry_in(const std::byte* slot) const;
+  std::byte* slot_for(Row row, uint64_t hash) const;
 
   Layout layout_;
-  io::Buffer buffer_;
-  std::span<uint32_t> slots_;  // 0, or the offset of a row in fours; open addressing
+  io::Buffer buffer_;  // the slots, then the entries
+  size_t slot_bytes_;  // a slot is 0, or refers to an entry; open addressing
+  size_t slots_;
   std::span<std::byte> entries_;
   size_t used_bytes_ = 0;
   size_t rows_ = 0;

@@ -28,7 +28,7 @@ Fetcher::Fetcher(Worker& worker, size_t bytes, const Input& input, const TableIn
       requests_(worker_.memory, requests.layout,
                 worker.buffering.capacity_with_index(worker_.free_bytes(), requests,
                                                      RowStore::mark_bytes(requests)),
-                1, 0) {}
+                1, 0, RowStore::Reach::kWide) {}
 
 void Fetcher::add(Row request) {
   const uint64_t rid = key_word(request);

@@ -17,6 +17,11 @@ double length_seconds(const CpuProfile& cpu, const TableInfo& info) {
   return info.layout.fixed() ? 0 : 2 * cpu.probe_row;
 }
 
+// A nested loop over large tables would read more bytes than 64 bits can count.
+void add_bytes(uint64_t& total, double bytes) {
+  total = static_cast<uint64_t>(std::min(static_cast<double>(total) + bytes, 0x1p62));
+}
+
 }  // namespace
 
 void Estimate::Step::move(double bytes, io::Shape shape, double jumps, double rate,
@@ -53,7 +58,7 @@ Estimate::Step& Estimate::Step::read(double bytes, io::Shape shape, double jumps
       !device.seek_bound && 2 * jumps * static_cast<double>(shape.request_bytes) > bytes;
   move(bytes, shape, jumps, device.sequential_read_bytes_per_second,
        scattered ? device.random_read_seconds : device.sequential_read_seconds);
-  cost_.read_bytes += static_cast<uint64_t>(bytes);
+  add_bytes(cost_.read_bytes, bytes);
   return *this;
 }
 
@@ -61,7 +66,7 @@ Estimate::Step& Estimate::Step::write(double bytes, io::Shape shape, double jump
   const io::DeviceProfile& device = plan_.spec.device;
   move(bytes, shape, jumps, device.sequential_write_bytes_per_second,
        device.seek_bound ? device.sequential_read_seconds : device.random_write_seconds);
-  cost_.write_bytes += static_cast<uint64_t>(bytes);
+  add_bytes(cost_.write_bytes, bytes);
   return *this;
 }
 
@@ -142,10 +147,10 @@ Prediction Estimate::total() const {
     total.transfer_seconds += step.times_ * cost.transfer_seconds;
     total.positioning_seconds += step.times_ * cost.positioning_seconds;
     total.cpu_seconds += step.times_ * cost.cpu_seconds;
-    total.read_bytes += static_cast<uint64_t>(step.times_ * static_cast<double>(cost.read_bytes));
-    total.write_bytes += static_cast<uint64_t>(step.times_ * static_cast<double>(cost.write_bytes));
+    add_bytes(total.read_bytes, step.times_ * static_cast<double>(cost.read_bytes));
+    add_bytes(total.write_bytes, step.times_ * static_cast<double>(cost.write_bytes));
   }
-  total.peak_spill_bytes = static_cast<uint64_t>(spill_bytes_);
+  add_bytes(total.peak_spill_bytes, spill_bytes_);
   return total;
 }
 

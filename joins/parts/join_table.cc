@@ -1,51 +1,24 @@
 #include "joins/parts/join_table.h"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #include <array>
 #include <bit>
+#include <limits>
 
 #include "io/error.h"
+#include "joins/core/references.h"
+#include "joins/parts/bucket.h"
 
 namespace joinbench::joins {
 namespace {
 
-constexpr size_t kSlots = 12;
 constexpr size_t kIndexBytesPerRow = 9;
-constexpr size_t kRowsPerHead = 9;
 
-size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / 64 + 4; }
-
-// Never 0, which stands for an empty slot.
-uint8_t tag_of(uint64_t hash) { return std::max<uint8_t>(hash & 0xFFU, 1); }
+size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / kBucketBytes + 4; }
 
 }  // namespace
 
-struct alignas(64) JoinTable::Bucket {
-  std::array<uint8_t, kSlots> tags;
-  uint32_t next;  // 0 for none
-  std::array<uint32_t, kSlots> references;
-
-  // A bit for each slot that has this tag.
-  unsigned slots_with(uint8_t tag) const {
-#ifdef __SSE2__
-    const __m128i all = _mm_load_si128(reinterpret_cast<const __m128i*>(this));
-    const auto wanted = _mm_set1_epi8(static_cast<char>(tag));
-    return _mm_movemask_epi8(_mm_cmpeq_epi8(all, wanted)) & ((1U << kSlots) - 1);
-#else
-    unsigned slots = 0;
-    for (size_t slot = 0; slot < kSlots; ++slot) {
-      slots |= (tags[slot] == tag ? 1U : 0U) << slot;
-    }
-    return slots;
-#endif
-  }
-};
-
 struct JoinTable::Probe {
-  uint32_t bucket;
+  const std::byte* bucket;
   uint16_t row;  // in the batch
   uint8_t tag;
 };
@@ -59,40 +32,51 @@ JoinTable::JoinTable(io::MemoryBudget& memory, Side side, Layout layout, Capacit
                      uint64_t seed, size_t lanes)
     : side_(side),
       hash_(layout, seed),
-      store_(memory, layout, capacity, lanes, buckets_for(capacity.rows * lanes) * sizeof(Bucket)),
-      buckets_(reinterpret_cast<Bucket*>(store_.index().data())) {}
+      store_(memory, layout, capacity, lanes, buckets_for(capacity.rows * lanes) * kBucketBytes,
+             RowStore::Reach::kWide),
+      buckets_(store_.index().data()) {}
 
 double JoinTable::overhead_bytes(const TableInfo& info) {
   return kIndexBytesPerRow + RowStore::mark_bytes(info);
 }
 
+bool JoinTable::wide() const { return store_.reference_bits() > kNarrowReferenceBits; }
+
 void JoinTable::build(Seat seat) {
+  wide() ? build_with<WideBucket>(seat) : build_with<NarrowBucket>(seat);
+}
+
+template <typename Bucket>
+void JoinTable::build_with(Seat seat) {
   const size_t rows = store_.rows();
-  if (try_build(seat, rows / kRowsPerHead + 1)) return;
+  if (try_build<Bucket>(seat, rows / Bucket::kRowsPerHead + 1)) return;
   // Many duplicates need more overflow and fewer heads. With this many, no data can run out.
-  const bool built = try_build(seat, buckets_for(rows) - rows / kSlots);
+  const bool built = try_build<Bucket>(seat, buckets_for(rows) - rows / Bucket::kSlots);
   JB_CHECK(built);
 }
 
 // Each thread goes through all rows and inserts those that hash to its share of the heads.
+template <typename Bucket>
 bool JoinTable::try_build(Seat seat, size_t heads) {
+  auto* buckets = reinterpret_cast<Bucket*>(buckets_);
   seat.meet();
   if (seat.rank == 0) {
     heads_ = heads;
-    bucket_count_ = buckets_for(store_.rows());
-    next_overflow_ = heads;
+    overflow_buckets_ =
+        std::min<size_t>(buckets_for(store_.rows()) - heads, std::numeric_limits<uint32_t>::max());
+    overflow_used_ = 0;
   }
   const auto [first, end] = seat.share_of(heads);
   const size_t count = end - first;
-  std::memset(buckets_ + first, 0, count * sizeof(Bucket));
+  std::memset(buckets + first, 0, count * sizeof(Bucket));
   seat.meet();
 
-  std::array<std::pair<uint64_t, uint32_t>, 64> pending;
+  std::array<std::pair<uint64_t, uint64_t>, 64> pending;
   size_t pending_count = 0;
   bool room = true;
   const auto insert_pending = [&] {
     for (size_t i = 0; i < pending_count && room; ++i) {
-      room = insert(pending[i].first, pending[i].second);
+      room = insert<Bucket>(pending[i].first, pending[i].second);
     }
     pending_count = 0;
   };
@@ -102,47 +86,51 @@ bool JoinTable::try_build(Seat seat, size_t heads) {
       const uint64_t row_hash = hash(row);
       const size_t head = pick(row_hash, heads);
       const bool ours = head - first < count;
-      __builtin_prefetch(&buckets_[ours ? head : first], 1);
-      pending[pending_count] = {row_hash, store_.reference(row)};
+      __builtin_prefetch(&buckets[ours ? head : first], 1);
+      pending[pending_count] = {row_hash, store_.wide_reference(row)};
       pending_count += ours ? 1 : 0;
       if (pending_count == pending.size()) insert_pending();
     });
   }
   insert_pending();
   seat.meet();
-  return next_overflow_ <= bucket_count_;
+  return overflow_used_ <= overflow_buckets_;
 }
 
-inline bool JoinTable::insert(uint64_t hash, uint32_t reference) {
-  Bucket& head = buckets_[pick(hash, heads_)];
-  size_t slot = std::countr_zero(head.slots_with(0) | 1U << kSlots);
-  if (slot == kSlots) {
-    const size_t overflow = next_overflow_++;
-    if (overflow >= bucket_count_) return false;
-    buckets_[overflow] = head;
+template <typename Bucket>
+inline bool JoinTable::insert(uint64_t hash, uint64_t reference) {
+  auto* buckets = reinterpret_cast<Bucket*>(buckets_);
+  Bucket& head = buckets[pick(hash, heads_)];
+  size_t slot = std::countr_zero(slots_with(head, 0) | 1U << Bucket::kSlots);
+  if (slot == Bucket::kSlots) {
+    const size_t overflow = ++overflow_used_;
+    if (overflow > overflow_buckets_) return false;
+    buckets[heads_ + overflow - 1] = head;
     head.tags = {};
-    head.next = overflow;
+    head.next = static_cast<uint32_t>(overflow);
     slot = 0;
   }
   head.tags[slot] = tag_of(hash);
-  head.references[slot] = reference;
+  head.set_reference(slot, reference);
   return true;
 }
 
 void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* matched) const {
   Probe probes[kBatchRows];
-  Candidate candidates[kBatchRows * kSlots];
+  Candidate candidates[kBatchRows * NarrowBucket::kSlots];
   bool done[kBatchRows] = {};
   size_t count = rows.size();
   for (size_t i = 0; i < count; ++i) {
-    const auto head = static_cast<uint32_t>(pick(hashes[i], heads_));
-    __builtin_prefetch(&buckets_[head]);
+    const std::byte* head = buckets_ + pick(hashes[i], heads_) * kBucketBytes;
+    __builtin_prefetch(head);
     probes[i] = {head, static_cast<uint16_t>(i), tag_of(hashes[i])};
   }
   std::fill_n(matched, count, false);
 
   while (count > 0) {
-    const std::span<const Candidate> found(candidates, find_candidates(probes, count, candidates));
+    const std::span<const Candidate> found(
+        candidates, wide() ? find_candidates<WideBucket>(probes, count, candidates)
+                           : find_candidates<NarrowBucket>(probes, count, candidates));
     if (out.wants_pairs()) {
       emit_pairs(rows, found, out, matched);
     } else {
@@ -153,24 +141,28 @@ void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* mat
 }
 
 // Looks at one bucket for each probe, and leaves in `probes` those whose chain goes on.
+template <typename Bucket>
 size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candidates) const {
-  const Bucket* buckets = buckets_;
+  const std::byte* before_overflow = buckets_ + (heads_ - 1) * kBucketBytes;
+  const uint64_t any_reference = store_.wide_reference(store_.index().data());
   size_t found = 0;
   size_t chained = 0;
   for (const Probe probe : std::span(probes, count)) {
-    const Bucket& bucket = buckets[probe.bucket];
-    for (unsigned slots = bucket.slots_with(probe.tag), first = 1; (slots | first) != 0;
+    const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
+    for (unsigned slots = slots_with(bucket, probe.tag), first = 1; (slots | first) != 0;
          first = 0) {
       // The first turn runs without a match too, to no effect: a branch here would be a coin toss.
-      const size_t slot = std::countr_zero(slots | 1U << (kSlots - 1));
-      const uint32_t reference = bucket.references[slot] & (slots != 0 ? ~0U : 0U);
+      const size_t slot = std::countr_zero(slots | 1U << (Bucket::kSlots - 1));
+      const uint64_t hit = slots != 0 ? ~uint64_t{0} : 0;
+      const uint64_t reference = (bucket.reference(slot) & hit) | (any_reference & ~hit);
       candidates[found] = {store_.row_at(reference), probe.row};
       __builtin_prefetch(candidates[found].stored);
       found += slots != 0 ? 1 : 0;
       slots &= slots - 1;
     }
-    __builtin_prefetch(&buckets[bucket.next]);
-    probes[chained] = {bucket.next, probe.row, probe.tag};
+    const std::byte* next = before_overflow + bucket.next * kBucketBytes;
+    __builtin_prefetch(next);
+    probes[chained] = {next, probe.row, probe.tag};
     chained += bucket.next != 0 ? 1 : 0;
   }
   count = chained;

@@ -1,6 +1,6 @@
 // The in-memory join: rows of one side under a hash index, probed with batches of the other's.
 //
-// A bucket is one cache line of twelve references with a byte of each one's hash, so a probe costs
+// A bucket is one cache line of references with a byte of each one's hash, so a probe costs
 // one miss for the bucket and one for each row that very likely matches. A batch goes through each
 // step together, with prefetches in between, so those misses overlap. A full bucket moves to an
 // overflow area and is chained, which keeps inserts constant-time however many rows share a key.
@@ -42,11 +42,16 @@ class JoinTable {
   void settle(Output& out, size_t lane = 0) const;
 
  private:
-  struct Bucket;
   struct Probe;
   struct Candidate;
+  bool wide() const;
+  template <typename Bucket>
+  void build_with(Seat seat);
+  template <typename Bucket>
   bool try_build(Seat seat, size_t heads);
-  bool insert(uint64_t hash, uint32_t reference);
+  template <typename Bucket>
+  bool insert(uint64_t hash, uint64_t reference);
+  template <typename Bucket>
   size_t find_candidates(Probe* probes, size_t& count, Candidate* candidates) const;
   void emit_pairs(Batch rows, std::span<const Candidate> candidates, Output& out,
                   bool* matched) const;
@@ -56,10 +61,10 @@ class JoinTable {
   Side side_;
   KeyHash hash_;
   RowStore store_;
-  Bucket* buckets_;  // the heads of the chains, then the overflow area
+  std::byte* buckets_;  // the heads of the chains, then the overflow area
   size_t heads_ = 0;
-  size_t bucket_count_ = 0;
-  std::atomic<size_t> next_overflow_{0};
+  size_t overflow_buckets_ = 0;
+  std::atomic<size_t> overflow_used_{0};
 };
 
 }  // namespace joinbench::joins

@@ -3,6 +3,7 @@
 #include <bit>
 #include <numeric>
 
+#include "joins/core/references.h"
 #include "joins/rows/row_builder.h"
 
 namespace joinbench::joins {
@@ -13,20 +14,23 @@ constexpr size_t kRadixFromRows = 256;
 constexpr size_t kCompareUpToRows = 8;
 constexpr unsigned kMaxDepth = 8;
 
-// Sorts by bits 32 to 32 + `bits`, least significant digit first.
-void radix_sort(std::span<uint64_t> entries, std::span<uint64_t> scratch, unsigned bits) {
+// Sorts by `bits` bits from `low_bit` up, least significant digit first. A Count holds the number
+// of entries.
+template <typename Count>
+void radix_sort(std::span<uint64_t> entries, std::span<uint64_t> scratch, unsigned low_bit,
+                unsigned bits) {
   const unsigned passes = io::divide_up(bits, kMaxDigitBits);
   if (passes == 0) return;
   const unsigned digit_bits = io::divide_up(bits, passes);
   const uint64_t mask = (1U << digit_bits) - 1;
   std::span<uint64_t> from = entries;
   std::span<uint64_t> to = scratch.first(entries.size());
-  for (unsigned shift = 32; shift < 32 + bits; shift += digit_bits) {
-    std::array<uint32_t, 1U << kMaxDigitBits> starts{};
+  for (unsigned shift = low_bit; shift < low_bit + bits; shift += digit_bits) {
+    std::array<Count, 1U << kMaxDigitBits> starts{};
     for (const uint64_t entry : from) {
       ++starts[(entry >> shift) & mask];
     }
-    std::exclusive_scan(starts.begin(), starts.begin() + mask + 1, starts.begin(), 0U);
+    std::exclusive_scan(starts.begin(), starts.begin() + mask + 1, starts.begin(), Count{0});
     for (const uint64_t entry : from) {
       to[starts[(entry >> shift) & mask]++] = entry;
     }
@@ -38,13 +42,16 @@ void radix_sort(std::span<uint64_t> entries, std::span<uint64_t> scratch, unsign
 }  // namespace
 
 RowSorter::RowSorter(io::MemoryBudget& memory, Layout layout, Capacity capacity)
-    : store_(memory, layout, capacity, 1, 2 * capacity.rows * sizeof(uint64_t)),
+    : store_(memory, layout, capacity, 1, 2 * capacity.rows * sizeof(uint64_t),
+             RowStore::Reach::kWide),
+      key_shift_(std::max(store_.reference_bits(), kNarrowReferenceBits)),
+      reference_mask_((uint64_t{1} << key_shift_) - 1),
       entries_(reinterpret_cast<uint64_t*>(store_.index().data()), capacity.rows),
       scratch_(entries_.data() + capacity.rows, capacity.rows) {}
 
 void RowSorter::sort() {
   size_t count = 0;
-  store_.lane().for_each([&](Row row) { entries_[count++] = store_.reference(row); });
+  store_.lane().for_each([&](Row row) { entries_[count++] = store_.wide_reference(row); });
   sort_range(entries_.first(count), 0);
   unread_ = entries_.first(count);
 }
@@ -75,19 +82,21 @@ void RowSorter::sort_range(std::span<uint64_t> entries, unsigned depth) {
   if (low == high) return layout.fixed() ? void() : sort_by_comparing(entries);
 
   const unsigned range_bits = std::bit_width(high - low);
-  const unsigned dropped_bits = io::minus_or_zero(range_bits, 32);
+  const unsigned dropped_bits = io::minus_or_zero(range_bits, 64 - key_shift_);
   for (size_t i = 0; i < entries.size(); ++i) {
-    entries[i] = (scratch_[i] - low) >> dropped_bits << 32U | static_cast<uint32_t>(entries[i]);
+    entries[i] = (scratch_[i] - low) >> dropped_bits << key_shift_ | (entries[i] & reference_mask_);
   }
   if (entries.size() < kRadixFromRows) {
     std::sort(entries.begin(), entries.end());
+  } else if (key_shift_ == kNarrowReferenceBits) {
+    radix_sort<uint32_t>(entries, scratch_, key_shift_, range_bits - dropped_bits);
   } else {
-    radix_sort(entries, scratch_, range_bits - dropped_bits);
+    radix_sort<uint64_t>(entries, scratch_, key_shift_, range_bits - dropped_bits);
   }
   if (layout.fixed() && dropped_bits == 0) return;
 
   for (size_t start = 0, end = 0; start < entries.size(); start = end) {
-    while (end < entries.size() && entries[end] >> 32U == entries[start] >> 32U) {
+    while (end < entries.size() && entries[end] >> key_shift_ == entries[start] >> key_shift_) {
       ++end;
     }
     if (end - start > 1) sort_range(entries.subspan(start, end - start), depth + 1);

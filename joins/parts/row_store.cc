@@ -3,6 +3,8 @@
 #include <bit>
 #include <cmath>
 
+#include "joins/core/references.h"
+
 namespace joinbench::joins {
 namespace {
 
@@ -26,13 +28,19 @@ bool RowStore::Lane::fill(Cursor& rows) {
 }
 
 RowStore::RowStore(io::MemoryBudget& memory, Layout layout, Capacity capacity, size_t lanes,
-                   size_t index_bytes)
+                   size_t index_bytes, Reach reach)
     : layout_(layout),
       reference_shift_(reference_shift(layout)),
+      first_reference_(reach == Reach::kWide ? first_reference : 0),
       mark_shift_(mark_shift(layout)),
       lanes_(lanes) {
-  const size_t lane_bytes = io::round_up(capacity.row_bytes, kCacheLineBytes);
+  const unsigned most_bits = reach == Reach::kWide ? kWideReferenceBits : kNarrowReferenceBits;
+  const size_t reachable_bytes = ((size_t{1} << most_bits) - first_reference_) << reference_shift_;
+  const size_t lane_bytes = std::min(io::round_up(capacity.row_bytes, kCacheLineBytes),
+                                     io::round_down(reachable_bytes / lanes, kCacheLineBytes));
   const size_t row_bytes = lane_bytes * lanes;
+  reference_bits_ =
+      std::bit_width(first_reference_ + (io::minus_or_zero(row_bytes, 1) >> reference_shift_));
   const size_t marks_bytes = io::round_up((row_bytes >> mark_shift_) / 8 + 1, kCacheLineBytes);
   buffer_ = memory.allocate(row_bytes + marks_bytes + index_bytes);
   marks_ = buffer_.as<uint64_t>().subspan(row_bytes / 8, marks_bytes / 8);
@@ -42,7 +50,7 @@ RowStore::RowStore(io::MemoryBudget& memory, Layout layout, Capacity capacity, s
     lane.layout_ = layout;
     lane.begin_ = buffer_.data() + number * lane_bytes;
     lane.limit_ = lane.begin_ + lane_bytes;
-    lane.max_rows_ = capacity.rows;
+    lane.max_rows_ = std::min<size_t>(capacity.rows, kMostRowsInMemory / lanes);
   }
   clear();
 }

@@ -11,7 +11,7 @@
 namespace joinbench::joins {
 
 // Each thread adds to a lane of its own. All lanes lie in one buffer, so that one index can refer
-// to any row by 32 bits.
+// to any row.
 class RowStore {
  public:
   class alignas(64) Lane {
@@ -47,9 +47,13 @@ class RowStore {
     size_t max_rows_;
   };
 
+  // The references that the store's index can keep. Narrow ones have 32 bits, which may reach as
+  // little as 4 GiB; the store then takes no more rows than they reach, whatever its capacity.
+  enum class Reach { kNarrow, kWide };
+
   // `capacity` is that of each lane.
   RowStore(io::MemoryBudget& memory, Layout layout, Capacity capacity, size_t lanes,
-           size_t index_bytes);
+           size_t index_bytes, Reach reach = Reach::kNarrow);
 
   // Of the marks, for each row like `info`'s.
   static double mark_bytes(const TableInfo& info);
@@ -60,9 +64,15 @@ class RowStore {
   size_t rows() const;
   std::span<std::byte> index() const { return index_; }
 
-  uint32_t reference(Row row) const { return (row - buffer_.data()) >> reference_shift_; }
-  Row row_at(uint32_t reference) const {
-    return buffer_.data() + (size_t{reference} << reference_shift_);
+  // Enough for the reference of any row that the store can take.
+  unsigned reference_bits() const { return reference_bits_; }
+  uint64_t wide_reference(Row row) const {
+    return first_reference_ + ((row - buffer_.data()) >> reference_shift_);
+  }
+  // Only where reference_bits() is at most 32.
+  uint32_t reference(Row row) const { return static_cast<uint32_t>(wide_reference(row)); }
+  Row row_at(uint64_t reference) const {
+    return buffer_.data() + ((reference - first_reference_) << reference_shift_);
   }
 
   // Returns whether it was marked before. Thread-safe.
@@ -113,6 +123,8 @@ class RowStore {
 
   Layout layout_;
   unsigned reference_shift_;
+  uint64_t first_reference_;
+  unsigned reference_bits_;
   unsigned mark_shift_;  // no two rows start within this power of two
   io::Buffer buffer_;
   std::span<uint64_t> marks_;

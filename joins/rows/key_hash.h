@@ -31,7 +31,10 @@ class KeyHash {
   uint64_t salt_;
 };
 
-// Maps the upper half of a hash onto [0, count), for a count below 2^32.
-inline size_t pick(uint64_t hash, size_t count) { return ((hash >> 32U) * count) >> 32U; }
+// Maps a hash onto [0, count), by its highest bits.
+inline size_t pick(uint64_t hash, size_t count) {
+  __extension__ using Product = unsigned __int128;
+  return static_cast<size_t>(Product{hash} * count >> 64U);
+}
 
 }  // namespace joinbench::joins

@@ -6,6 +6,7 @@
 
 #include "io/testing/fake_disk.h"
 #include "io/testing/scratch.h"
+#include "joins/core/references.h"
 #include "joins/execute.h"
 #include "joins/testing/sql_oracle.h"
 
@@ -23,6 +24,15 @@ struct RigSettings {
 };
 
 inline constexpr io::DeviceProfile kSeekingDisk{180e6, 180e6, 6e-3, 6e-3, 1e-4, 170, true};
+
+// While it lives, references to rows in memory pass 2^32 after so many of them.
+class ReferencesNearTheLimit {
+ public:
+  explicit ReferencesNearTheLimit(uint64_t below) {
+    first_reference = (uint64_t{1} << 32U) - below;
+  }
+  ~ReferencesNearTheLimit() { first_reference = 0; }
+};
 
 struct Outcome {
   std::string difference;  // from SQLite's answer; empty if there is none

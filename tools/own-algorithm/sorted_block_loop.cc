@@ -51,7 +51,8 @@ void run(Join& join) {
   const Capacity capacity =
       worker.buffering.capacity(memory_bytes - 2 * stream.bytes(), outer.info,
                                 sizeof(Row) + RowStore::mark_bytes(outer.info));
-  RowStore block(worker.memory, outer.info.layout, capacity, 1, capacity.rows * sizeof(Row));
+  RowStore block(worker.memory, outer.info.layout, capacity, 1, capacity.rows * sizeof(Row),
+                 RowStore::Reach::kWide);
 
   Scan outer_scan(worker, outer, stream);
   for (Cursor rows(outer_scan); rows.more(); block.clear()) {
