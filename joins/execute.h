@@ -9,18 +9,11 @@
 
 #include "io/runtime.h"
 #include "joins/registry.h"
+#include "joins/report.h"
 #include "joins/sink.h"
 #include "joins/spec.h"
 
 namespace joinbench::joins {
-
-struct JoinReport {
-  std::string algorithm;  // the one that ran, which `auto` chooses
-  std::optional<double> first_row_seconds = {};
-  std::map<std::string, double> counters = {};    // such as "runs"; docs/algorithms.md lists them
-  std::map<std::string, std::string> notes = {};  // such as "planner_choice"
-  std::vector<std::string> warnings = {};         // for the user
-};
 
 // For RuntimeConfig. The papers give all their pages to data, so under textbook buffering the
 // bookkeeping comes from here, and shows as a peak above the budget.

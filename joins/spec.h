@@ -59,7 +59,7 @@ struct Input {
   Layout output_layout() const;
 };
 
-// Seconds that this machine's processor takes for each step: see measure_cpu.
+// Seconds that this machine's processor takes for each piece of work: see measure_cpu.
 struct CpuProfile {
   double scan_row = 1e-9;
   double scan_byte = 0.08e-9;
@@ -74,6 +74,10 @@ struct CpuProfile {
   double output_row = 3e-9;
   double output_byte = 0.04e-9;
   double request = 3e-6;  // in the kernel, which only a probe of the device can tell
+
+  // The caches of one core, in bytes: the largest that is its own, and its share of the last level.
+  double own_cache_bytes = 1 << 20;
+  double shared_cache_bytes = 16 << 20;
 };
 
 struct JoinSpec {

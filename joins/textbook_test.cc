@@ -1,8 +1,9 @@
 // The real algorithms under textbook buffering, held against what their papers say they do.
 #include <gtest/gtest.h>
 
-#include "joins/model/papers.h"
+#include "joins/cost/papers.h"
 #include "joins/model/predict.h"
+#include "joins/testing/negri_passes.h"
 #include "joins/testing/rig.h"
 
 namespace joinbench::joins::testing {
@@ -55,7 +56,7 @@ TEST(Textbook, SortJoinsMakeNegrisPasses) {
   for (const size_t buffer : {4, 10, 11, 32, 36}) {
     for (const auto& [name, variant] : variants) {
       const double formula =
-          negri::cost({100, 1000}, negri::passes(variant, {100, 1000}, buffer), 0);
+          negri::cost({100, 1000}, negri_passes(variant, {100, 1000}, buffer), 0);
       EXPECT_EQ(rig.expect_formula(name, buffer).pages(), formula) << name << " " << buffer;
     }
   }
@@ -106,6 +107,7 @@ TEST(Textbook, AgingFindsQOfThePagesAndLruQSquaredAtBest) {
       EXPECT_NEAR(aged, q, 0.02);
 
       rig.spec().options.paging = Paging::kLru;
+      // Shapiro gives Q squared, which exact LRU cannot reach: see share_found_under_exact_lru.
       const double lru = found_share(rig.in_pages(algorithm, memory)).first;
       EXPECT_LT(lru, q * q);
       EXPECT_NEAR(lru, shapiro::share_found_under_exact_lru(1, q), 0.04);

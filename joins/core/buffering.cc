@@ -12,10 +12,25 @@ namespace {
 
 // Covers the rounding of the parts of an allocation that holds rows and their index.
 constexpr size_t kRoundingBytes = 1024;
-// A thread's usual share of the last-level cache. Smaller parts gained nothing, and cost requests.
-constexpr double kCachedBytes = 10 * io::kMiB;
+// A virtual machine reports the last-level cache of its whole host, and a large one is slow anyway.
+// Tables smaller than this gained nothing on the machines tried, and cost requests.
+constexpr double kMostCachedTableBytes = 10 * io::kMiB;
 // Scattering rows over more files than this misses the cache itself.
 constexpr size_t kMostCachedParts = 1024;
+
+// A stream gets one part in this many of the memory, which the join hardly misses; or in the
+// second many, where the user has shaped it or it must take turns with another.
+constexpr size_t kStreamParts = 16;
+constexpr size_t kLargeStreamParts = 4;
+// One buffer in use and one on its way: the least that overlaps the device with the processor.
+constexpr size_t kDoubleBuffering = 2;
+// Leaves the device a request to go on with while one is collected and one is in use. More buffers
+// are only worth having once requests are of full size.
+constexpr size_t kSteadyDepth = 4;
+// Writes in flight, beyond which no device tried went faster.
+constexpr size_t kMostWritesBehind = 16;
+// Each file holds a block that is half empty on average, so gathering wastes an eighth with these.
+constexpr size_t kGatheredBlocksPerFile = 4;
 
 Capacity capacity_for(double rows, const TableInfo& info) {
   const double reachable_bytes =
@@ -45,11 +60,12 @@ Capacity Capacity::at_most(uint64_t max_rows, const TableInfo& info) const {
 }
 
 Buffering::Buffering(const Options& options, const io::DeviceProfile& device, size_t page_bytes,
-                     size_t threads)
+                     size_t threads, const CpuProfile& cpu)
     : textbook_(options.buffering == BufferPolicy::kTextbook),
       page_bytes_(page_bytes),
       threads_(threads),
       tuning_(io::tuning_for(device)),
+      cached_table_bytes_(std::min(cpu.shared_cache_bytes, kMostCachedTableBytes)),
       request_bytes_(options.request_bytes),
       depth_(options.prefetch_depth),
       gap_bytes_(options.gap_bytes) {}
@@ -61,21 +77,24 @@ size_t Buffering::request_within(size_t bytes, size_t most_bytes) const {
 
 io::Shape Buffering::stream(size_t memory_bytes) const {
   if (textbook_) return {page_bytes_, 1};
-  // A sixteenth of the memory, or up to a quarter for a shape that the user has set.
-  const size_t bytes = memory_bytes / (request_bytes_ || depth_ ? 4 : 16);
-  const size_t fitting = std::max<size_t>(bytes / request_bytes_.value_or(page_bytes_), 1);
-  const size_t least_depth = memory_bytes >= 16 * page_bytes_ && !request_bytes_ ? 2 : 1;
-  // Depth beyond four is only worth having once requests are of full size.
-  const size_t good_depth = std::clamp<size_t>(
-      bytes / request_bytes_.value_or(tuning_.stream.request_bytes), 4, tuning_.stream.depth);
-  const size_t depth = std::min(depth_.value_or(good_depth), std::max(fitting, least_depth));
+  const size_t bytes = memory_bytes / (request_bytes_ || depth_ ? kLargeStreamParts : kStreamParts);
+  const size_t full_requests = bytes / request_bytes_.value_or(tuning_.stream.request_bytes);
+  const size_t wanted_depth =
+      depth_.value_or(std::clamp(full_requests, kSteadyDepth, tuning_.stream.depth));
+  // A second page is worth going over the share for, if the first is within it.
+  const bool doubles = memory_bytes >= kStreamParts * page_bytes_ && !request_bytes_;
+  const size_t affordable_depth =
+      std::max(bytes / request_bytes_.value_or(page_bytes_), doubles ? kDoubleBuffering : 1);
+  const size_t depth = std::min(wanted_depth, affordable_depth);
   return {request_within(bytes / depth, tuning_.stream.request_bytes), depth};
 }
 
+io::Shape Buffering::stream_within(size_t bytes) const { return stream(kLargeStreamParts * bytes); }
+
 io::Shape Buffering::one_of_two(size_t memory_bytes) const {
   if (!tuning_.seek_bound || request_bytes_ || depth_) return stream(memory_bytes);
-  // Each turn costs a seek, so the requests are worth more memory and all of a stream's share.
-  return one_of_many(std::min(memory_bytes / 4, tuning_.good_request_bytes), 2);
+  // Each turn costs a seek, so the requests are worth more memory.
+  return one_of_many(std::min(memory_bytes / kLargeStreamParts, tuning_.good_request_bytes), 2);
 }
 
 io::Shape Buffering::one_of_many(size_t bytes, size_t streams) const {
@@ -83,20 +102,24 @@ io::Shape Buffering::one_of_many(size_t bytes, size_t streams) const {
   const size_t share = bytes / std::max<size_t>(streams, 1);
   const size_t largest = std::max(tuning_.stream.request_bytes, tuning_.good_request_bytes);
   // Where a request costs a seek, halving their number is worth more than overlapping the CPU.
-  const bool single = tuning_.seek_bound && streams > 1 && share < 2 * largest;
-  const size_t good_depth = single ? 1 : std::clamp<size_t>(share / largest, 2, 4);
+  const bool single = tuning_.seek_bound && streams > 1 && share < kDoubleBuffering * largest;
+  const size_t good_depth =
+      single ? 1 : std::clamp(share / largest, kDoubleBuffering, kSteadyDepth);
   const size_t depth = std::clamp<size_t>(share / page_bytes_, 1, depth_.value_or(good_depth));
   return {request_within(share / depth, depth == 1 ? share : largest), depth};
 }
 
+// Each file has a block that is being filled, and some more are on their way. Files fill at the
+// same rate, so their blocks come in bursts, of which half can be in flight.
 io::Shape Buffering::fan_out(size_t bytes, size_t files) const {
   if (textbook_) return {page_bytes_, files};
-  // Gathering wants many small blocks, since each file holds one that is part empty.
-  const size_t behind = depth_ ? *depth_ - 1 : std::clamp<size_t>(files / 2, 4, 16);
-  const size_t blocks = gathers_writes() && !depth_ ? 4 * files + 4 : files + behind;
+  const bool gathers = gathers_writes() && !depth_;
+  const size_t behind =
+      depth_ ? *depth_ - 1 : std::clamp(files / 2, kSteadyDepth, kMostWritesBehind);
+  const size_t blocks = gathers ? kGatheredBlocksPerFile * (files + 1) : files + behind;
   const size_t request = request_within(bytes / blocks, tuning_.stream.request_bytes);
   const size_t fitting = std::max(bytes / request, files);
-  return {request, gathers_writes() && !depth_ ? fitting : std::min(fitting, blocks)};
+  return {request, gathers ? fitting : std::min(fitting, blocks)};
 }
 
 io::Shape Buffering::scattered(size_t bytes) const {
@@ -111,7 +134,8 @@ size_t Buffering::gap_bytes() const {
 
 size_t Buffering::good_stream_bytes() const {
   if (textbook_) return page_bytes_;
-  return 2 * std::max(page_bytes_, request_bytes_.value_or(tuning_.good_request_bytes));
+  return kDoubleBuffering *
+         std::max(page_bytes_, request_bytes_.value_or(tuning_.good_request_bytes));
 }
 
 size_t Buffering::fan(size_t needed, size_t bytes) const {
@@ -136,7 +160,8 @@ size_t Buffering::cached_parts(double table_bytes, size_t bytes) const {
   if (textbook_ || tuning_.seek_bound) return 1;
   const size_t affordable =
       std::min(bytes / request_bytes_.value_or(tuning_.good_request_bytes), kMostCachedParts);
-  return std::max<size_t>(std::min<size_t>(std::ceil(table_bytes / kCachedBytes), affordable), 1);
+  return std::max<size_t>(
+      std::min<size_t>(std::ceil(table_bytes / cached_table_bytes_), affordable), 1);
 }
 
 Capacity Buffering::capacity(size_t bytes, const TableInfo& info, double overhead_bytes) const {

@@ -8,6 +8,7 @@
 #include "io/tuning.h"
 #include "joins/options.h"
 #include "joins/rows/table.h"
+#include "joins/spec.h"
 
 namespace joinbench::joins {
 
@@ -30,7 +31,7 @@ class Buffering {
  public:
   // Every request is a multiple of `page_bytes`.
   Buffering(const Options& options, const io::DeviceProfile& device, size_t page_bytes,
-            size_t threads);
+            size_t threads, const CpuProfile& cpu = {});
 
   bool textbook() const { return textbook_; }
   size_t page_bytes() const { return page_bytes_; }
@@ -39,7 +40,7 @@ class Buffering {
   // For one sequential stream of a thread that has `memory_bytes` in all.
   io::Shape stream(size_t memory_bytes) const;
   // The same, where the stream may take all of `bytes` if that is needed for a good shape.
-  io::Shape stream_within(size_t bytes) const { return stream(4 * bytes); }
+  io::Shape stream_within(size_t bytes) const;
   // For each of two sequential streams that advance side by side.
   io::Shape one_of_two(size_t memory_bytes) const;
   // For each of `streams` readers that share `bytes`.
@@ -80,6 +81,7 @@ class Buffering {
   size_t page_bytes_;
   size_t threads_;
   io::Tuning tuning_;
+  double cached_table_bytes_;
   std::optional<size_t> request_bytes_;
   std::optional<size_t> depth_;
   std::optional<size_t> gap_bytes_;

@@ -9,7 +9,7 @@
 #include "joins/core/relation.h"
 #include "joins/core/screen.h"
 #include "joins/core/worker.h"
-#include "joins/execute.h"
+#include "joins/report.h"
 
 namespace joinbench::joins {
 

@@ -48,13 +48,14 @@ TableInfo describe_projected(const Input& input) {
 
 }  // namespace
 
-Plan::Plan(const Algorithm& algorithm, const JoinSpec& join_spec, Resources resources)
-    : spec(join_spec),
+Plan::Plan(const Algorithm& join_algorithm, const JoinSpec& join_spec, Resources resources)
+    : algorithm(join_algorithm),
+      spec(join_spec),
       options(heeded_options(algorithm, spec.options)),
       threads(algorithm.parallel ? resources.threads : 1),
       budget_bytes(io::round_down(resources.memory_bytes, io::kAlignment)),
       buffering(options, spec.device, common_page_bytes(spec, uses_rids(algorithm, options)),
-                threads),
+                threads, spec.cpu),
       seen_left_(describe_seen(Side::kLeft)),
       seen_right_(describe_seen(Side::kRight)) {
   filter_bytes = size_filter();
@@ -68,7 +69,7 @@ Plan::Plan(const Algorithm& algorithm, const JoinSpec& join_spec, Resources reso
   }
   memory_bytes =
       io::minus_or_zero(budget_bytes, filter_bytes + buffering.charge(threads * each_thread));
-  minimum_bytes = find_minimum(algorithm);
+  minimum_bytes = find_minimum();
 }
 
 Side Plan::smaller() const {
@@ -81,7 +82,8 @@ bool Plan::rewrites(Side side) const {
 
 io::Shape Plan::sink_shape(Layout layout) const {
   const size_t page_bytes = std::lcm<size_t>(layout.page_bytes, buffering.page_bytes());
-  return Buffering(options, spec.device, page_bytes, threads).stream(budget_bytes / threads / 2);
+  return Buffering(options, spec.device, page_bytes, threads, spec.cpu)
+      .stream(budget_bytes / threads / 2);
 }
 
 size_t Plan::working_bytes_for(double each_thread_bytes) const {
@@ -110,7 +112,7 @@ size_t Plan::size_filter() const {
                           io::kAlignment);
 }
 
-size_t Plan::find_minimum(const Algorithm& algorithm) const {
+size_t Plan::find_minimum() const {
   // The papers go down to a few pages. The joins on RIDs run several sorts and readers at once.
   size_t pages = buffering.textbook() ? 4 : kMinimumPages;
   if (algorithm.heeds("hot_set")) pages *= 2;
@@ -124,7 +126,7 @@ size_t Plan::find_minimum(const Algorithm& algorithm) const {
   // A stream that the user has shaped may take a quarter of what a thread has.
   const size_t shaped =
       options.request_bytes.value_or(buffering.page_bytes()) * options.prefetch_depth.value_or(1);
-  return threads * std::max(bytes, buffering.charge(4 * shaped));
+  return threads * io::round_up(std::max(bytes, buffering.charge(4 * shaped)), io::kAlignment);
 }
 
 TableInfo describe_keys_with(const TableInfo& info, size_t payload_bytes, size_t page_bytes) {

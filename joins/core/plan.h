@@ -10,13 +10,16 @@ namespace joinbench::joins {
 
 class Plan {
  public:
-  Plan(const Algorithm& algorithm, const JoinSpec& join_spec, Resources resources);
+  Plan(const Algorithm& join_algorithm, const JoinSpec& join_spec, Resources resources);
 
   const TableInfo& stored(Side side) const { return spec.input(side).info; }
   // As the algorithm gets it: after the predicate and the projection, or as keys and RIDs.
   const TableInfo& seen(Side side) const { return side == Side::kLeft ? seen_left_ : seen_right_; }
   Side smaller() const;
   Side larger() const { return other(smaller()); }
+
+  // Whether the algorithm offers the kind, and the budget is enough.
+  bool feasible() const { return algorithm.offers(spec.kind) && budget_bytes >= minimum_bytes; }
 
   bool late() const { return options.materialization == Materialization::kLate; }
   // Whether the scan must copy rows in order to hand them over as seen.
@@ -28,6 +31,7 @@ class Plan {
   // For an algorithm that needs only `each_thread_bytes`, and can spare the rest of its memory.
   size_t working_bytes_for(double each_thread_bytes) const;
 
+  const Algorithm algorithm;
   const JoinSpec& spec;
   const Options options;  // the spec's, with those that the algorithm does not heed at default
   const size_t threads;
@@ -40,7 +44,7 @@ class Plan {
  private:
   TableInfo describe_seen(Side side) const;
   size_t size_filter() const;
-  size_t find_minimum(const Algorithm& algorithm) const;
+  size_t find_minimum() const;
 
   TableInfo seen_left_;
   TableInfo seen_right_;

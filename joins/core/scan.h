@@ -21,11 +21,11 @@ struct KeyRange {
 struct ScanOptions {
   // Whether rows that the screen finds matchless are settled. See Screen::apply.
   bool settle = true;
-  Seat stripe = {};     // only this thread's share of the requests
-  Seat partition = {};  // only the keys that hash to this thread
-  KeyRange keys = {};   // of a sorted relation; its fences tell which pages to read
+  TeamMember stripe = {};     // only this thread's share of the requests
+  TeamMember partition = {};  // only the keys that hash to this thread
+  KeyRange keys = {};         // of a sorted relation; its fences tell which pages to read
   bool backward = false;
-  Seat portion = {};  // only this seat's part of each table, which lies in one piece
+  TeamMember portion = {};  // only this member's part of each table, which lies in one piece
 };
 
 // Of a relation's pages, before any screen.

@@ -37,7 +37,7 @@ size_t Worker::headroom_for(size_t bytes) const {
   return io::round_down(std::min({share, left, headroom_bytes_}), io::kAlignment);
 }
 
-void Worker::fork(const std::function<void(Worker&, Seat)>& work) {
+void Worker::fork(const std::function<void(Worker&, TeamMember)>& work) {
   const size_t share = io::round_down(memory.available_bytes() / threads_, io::kAlignment);
   const size_t bytes = io::round_down(free_bytes() / threads_, io::kAlignment);
   const auto run = [&](size_t rank) {

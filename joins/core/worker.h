@@ -12,8 +12,8 @@ namespace joinbench::joins {
 
 class Join;
 
-// A thread's place among those that run one function.
-struct Seat {
+// One of the threads that run a function together.
+struct TeamMember {
   size_t rank = 0;
   size_t size = 1;
   io::Team* team = nullptr;
@@ -23,7 +23,7 @@ struct Seat {
     if (size > 1) team->meet();
   }
 
-  // The start and the end of this seat's even share of `total`, which is cut into whole `unit`s.
+  // The start and the end of this member's even share of `total`, which is cut into whole `unit`s.
   std::pair<uint64_t, uint64_t> share_of(uint64_t total, uint64_t unit = 1) const {
     const uint64_t units = total / unit;
     return {units * rank / size * unit, units * (rank + 1) / size * unit};
@@ -42,7 +42,7 @@ class Worker {
   size_t threads() const { return threads_; }
 
   // Calls `work` on each thread, with an even share of the free memory, and waits for them.
-  void fork(const std::function<void(Worker&, Seat)>& work);
+  void fork(const std::function<void(Worker&, TeamMember)>& work);
 
   Join& join;
   const Buffering& buffering;

@@ -4,30 +4,67 @@
 // same way. It writes and reads the share of both inputs that did not stay in memory, and decides
 // that share by what it sees, not by an estimate.
 #include "joins/algorithms.h"
+#include "joins/hash/grace_hash.h"
 #include "joins/hash/hash_join.h"
+#include "joins/hash/hybrid_hash.h"
+#include "joins/hash/set_pass.h"
 
 namespace joinbench::joins {
+namespace {
+
+// Optimistic: hybrid hash's overflow files stand ready, but every hash value starts in memory.
+PassPlan plan_optimistic(const PassMemory& memory) {
+  PassPlan plan = plan_hybrid(memory);
+  plan.first_share = 1;
+  return plan;
+}
+
+std::vector<HashTask> join_and_destage(Join& join) {
+  const Plan& plan = join.plan;
+  if (!plan.options.hot_keys || table_fits(join.worker(), 1, believed_build(plan))) {
+    return first_pass(join, plan_optimistic);
+  }
+  join.phase("sample");
+  const HotKeys hot(join.worker(), join.input(plan.larger()), /*seed=*/0);
+  join.count("hot_keys", static_cast<double>(hot.size()));
+  return first_pass(join, plan_optimistic, &hot);
+}
+
+// A set of distinct rows is for one thread, so several threads first make partitions to share out.
+std::vector<HashTask> start_set_operation(Join& join) {
+  if (join.worker().threads() > 1) return grace_partitions(join);
+  join.phase("build");
+  return run_set_pass(join.worker(), whole_inputs(join));
+}
+
+// An overflow file's size is known, so there is nothing to find out by starting with all of it.
+void run(Join& join) {
+  const bool sets = is_set_operation(join.plan.spec.kind);
+  join_partitions(join, sets ? start_set_operation(join) : join_and_destage(join), plan_hybrid);
+}
+
+void estimate_cost(const Plan& plan, Estimate& estimate) {
+  estimate_hash_join(plan, {plan_optimistic, plan_hybrid, plan.memory_bytes}, estimate);
+}
+
+double paper_pages(const Plan& plan) {
+  const shapiro::Parameters pages = shapiro_pages(plan, plan.memory_bytes);
+  return input_pages(plan) +
+         graefe::hybrid_hash({pages.r, pages.s, pages.memory / pages.fudge, 1, 1});
+}
+
+}  // namespace
 
 Algorithm dynamic_hash() {
-  return {
-      .name = "dynamic-hash",
-      .family = "hash",
-      .summary = "Hybrid hash that starts in memory and destages as it overflows",
-      .kinds = all_kinds(),
-      .options = {"hot_keys"},
-      .parallel = true,
-      .run = [](Join& join) { hash_join(join, HashStyle::kDynamic); },
-      .estimate =
-          [](const Plan& plan, Estimate& estimate) {
-            estimate_hash_join(plan, HashStyle::kDynamic, plan.memory_bytes, 0, estimate);
-          },
-      .paper_pages =
-          [](const Plan& plan) {
-            const shapiro::Parameters pages = shapiro_pages(plan, plan.memory_bytes);
-            return input_pages(plan) +
-                   graefe::hybrid_hash({pages.r, pages.s, pages.memory / pages.fudge, 1, 1});
-          },
-  };
+  return {.name = "dynamic-hash",
+          .family = "hash",
+          .summary = "Hybrid hash that starts in memory and destages as it overflows",
+          .kinds = all_kinds(),
+          .options = {"hot_keys"},
+          .parallel = true,
+          .run = run,
+          .estimate = estimate_cost,
+          .paper_pages = paper_pages};
 }
 
 }  // namespace joinbench::joins

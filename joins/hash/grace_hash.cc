@@ -2,35 +2,78 @@
 // combines those into partitions that fit (bucket tuning, section 4), and joins them pair by pair.
 // Both phases need only about the square root of the smaller input; further memory holds buckets,
 // which then stay off the device. The rest of both inputs is written and read once.
+#include "joins/hash/grace_hash.h"
+
 #include <cmath>
 
 #include "joins/algorithms.h"
-#include "joins/hash/hash_join.h"
-#include "joins/parts/table_cache.h"
+#include "joins/hash/hybrid_hash.h"
+#include "joins/parts/spare_memory.h"
 
 namespace joinbench::joins {
 namespace {
 
-// Where a buffer for each of the half-size buckets takes as much as a partition's hash table.
+// Buckets are half the size that would fit, so that tuning has something to combine.
+constexpr size_t kBucketsPerPartition = 2;
+// For the scan's buffers, and for buckets that chance makes larger than the rest.
+constexpr double kWorkingMargin = 1.1;
+
+// Nothing is resident, and all the memory goes to the buckets' buffers.
+PassPlan plan_buckets(const PassMemory& memory) {
+  const size_t wanted = io::round_up(
+      std::max(kBucketsPerPartition * memory.partitions_to_fit(), memory.partitions_to_cache_all()),
+      memory.joined_at_once());
+  return memory.none_resident(std::min(wanted, memory.most_partitions(wanted)));
+}
+
+// Bucket tuning: the largest buckets first, each into the first partition that has room.
+std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buckets, Side build) {
+  std::sort(buckets.begin(), buckets.end(), [&](const HashTask& a, const HashTask& b) {
+    return a[build].info.row_bytes > b[build].info.row_bytes;
+  });
+  const size_t at_once = worker.buffering.shares_scans() ? 1 : worker.threads();
+  std::vector<HashTask> partitions;
+  for (HashTask& bucket : buckets) {
+    const auto roomy =
+        std::find_if(partitions.begin(), partitions.end(), [&](const HashTask& task) {
+          TableInfo together = task[build].info;
+          together.rows += bucket[build].info.rows;
+          together.row_bytes += bucket[build].info.row_bytes;
+          return table_fits(worker, at_once, together) &&
+                 worker.buffering.cached_parts(table_bytes(together), worker.free_bytes()) == 1;
+        });
+    if (roomy == partitions.end() || partitions.size() < at_once) {
+      partitions.push_back(std::move(bucket));
+    } else {
+      roomy->sides[0].append(bucket.sides[0]);
+      roomy->sides[1].append(bucket.sides[1]);
+    }
+  }
+  return partitions;
+}
+
+// Shapiro's sqrt(F R), for buffers of any size: the memory at which one for each bucket takes as
+// much as a partition's hash table.
 size_t working_bytes(const Plan& plan) {
   if (!plan.options.spare_memory) return plan.memory_bytes;
   const shapiro::Parameters pages = shapiro_pages(plan, plan.memory_bytes);
   const auto page_bytes = static_cast<double>(plan.buffering.page_bytes());
-  const double table_bytes = pages.r * pages.fudge * page_bytes * plan.options.size_estimate;
-  const double root =
-      std::sqrt(2 * table_bytes * static_cast<double>(plan.buffering.good_stream_bytes()));
-  return plan.working_bytes_for(1.1 * root);
+  const double build_bytes = pages.r * pages.fudge * page_bytes * plan.options.size_estimate;
+  const double root = std::sqrt(kBucketsPerPartition * build_bytes *
+                                static_cast<double>(plan.buffering.good_stream_bytes()));
+  return plan.working_bytes_for(kWorkingMargin * root);
 }
 
 void run(Join& join) {
   const SpareMemory spare(join.worker(), working_bytes(join.plan));
-  hash_join(join, HashStyle::kGrace);
+  join_partitions(join, grace_partitions(join), plan_hybrid);
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
   const size_t working = working_bytes(plan);
-  estimate_hash_join(plan, HashStyle::kGrace, working,
-                     static_cast<double>(plan.memory_bytes - working), estimate);
+  estimate_hash_join(
+      plan, {plan_buckets, plan_hybrid, working, static_cast<double>(plan.memory_bytes - working)},
+      estimate);
 }
 
 double paper_pages(const Plan& plan) {
@@ -39,6 +82,12 @@ double paper_pages(const Plan& plan) {
 }
 
 }  // namespace
+
+std::vector<HashTask> grace_partitions(Join& join) {
+  std::vector<HashTask> buckets = first_pass(join, plan_buckets);
+  join.count("buckets", static_cast<double>(buckets.size()));
+  return combine_buckets(join.worker(), std::move(buckets), join.plan.smaller());
+}
 
 Algorithm grace_hash() {
   return {.name = "grace-hash",

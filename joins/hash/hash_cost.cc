@@ -1,11 +1,10 @@
-// The cost of hash_join, level by level, if its partitions come out even.
+// The cost of a hash join, level by level, if its partitions come out even.
 #include "joins/hash/hash_join.h"
 #include "joins/parts/join_table.h"
 
 namespace joinbench::joins {
 
-double estimate_hash_join(const Plan& plan, HashStyle style, size_t memory_bytes,
-                          double spared_bytes, Estimate& estimate) {
+double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& estimate) {
   constexpr size_t kMostLevels = 4096;  // simple hash beyond this is hopeless anyway
   const Side build = plan.smaller();
   double share = 1;  // of the inputs, that comes to this level
@@ -17,19 +16,19 @@ double estimate_hash_join(const Plan& plan, HashStyle style, size_t memory_bytes
   for (size_t level = 0; share > 0 && level < kMostLevels; ++level) {
     const bool together = tasks == 1 || plan.buffering.shares_scans();
     const size_t threads = together ? plan.threads : 1;
-    const size_t bytes = together ? memory_bytes : memory_bytes / plan.threads;
+    const size_t bytes = together ? cost.working_bytes : cost.working_bytes / plan.threads;
     const TableInfo actual = plan.seen(build).scaled(share / tasks);
     const TableInfo believed = actual.scaled(level == 0 ? plan.options.size_estimate : 1);
-    const HashStyle later = style == HashStyle::kSimple ? style : HashStyle::kHybrid;
-    const StepPlan step =
-        plan_step(plan.buffering, level == 0 ? style : later, bytes, threads, believed);
+    const PassPlanner planner = level == 0 ? cost.first_planner : cost.later_planner;
+    const PassPlan pass = planner(PassMemory(plan.buffering, bytes, threads, believed));
     const double room =
-        static_cast<double>(step.lane.rows * threads) / std::max(rows_in(actual), 1.0);
-    const double resident = std::min(step.expected_share, room);
+        static_cast<double>(pass.lane.rows * threads) / std::max(rows_in(actual), 1.0);
+    const double resident = std::min(pass.expected_share, room);
 
     const double spilled_bytes =
         share * (1 - resident) * (bytes_in(plan.seen(build)) + bytes_in(plan.seen(other(build))));
-    const double written = spilled_bytes > spared_bytes ? 1 - spared_bytes / spilled_bytes : 0;
+    const double written =
+        spilled_bytes > cost.spared_bytes ? 1 - cost.spared_bytes / spilled_bytes : 0;
     for (const Side side : {build, other(build)}) {
       const TableInfo& seen = plan.seen(side);
       const TableInfo read = level == 0 ? plan.stored(side) : seen.scaled(share);
@@ -41,23 +40,23 @@ double estimate_hash_join(const Plan& plan, HashStyle style, size_t memory_bytes
                                        share * resident * estimate.output_seconds();
       const double read_bytes = bytes_in(read) * on_device;
       estimate.step()
-          .read_and_write(read_bytes, step.read_shape, bytes_in(spilled) * written,
-                          step.write_shape, step.partitions)
+          .read_and_write(read_bytes, pass.read_shape, bytes_in(spilled) * written,
+                          pass.write_shape, pass.partitions)
           .seek(tasks - 1 + (together_bytes > 0 ? read_bytes / together_bytes : 0))
           .compute(estimate.scan_seconds(read) + estimate.spill_seconds(spilled) + joining);
     }
     if (level == 0) first_level_bytes = spilled_bytes;
     estimate.needs_space(level == 0 ? spilled_bytes : first_level_bytes + spilled_bytes / tasks);
-    if (plan.options.spill_layout == io::SpillLayout::kLog && step.partitions > 1) {
-      together_bytes = visit_bytes(plan, step.write_shape, step.partitions);
+    if (plan.options.spill_layout == io::SpillLayout::kLog && pass.partitions > 1) {
+      together_bytes = visit_bytes(plan, pass.write_shape, pass.partitions);
     }
     if (plan.threads > 1 && !plan.buffering.shares_scans()) {
-      together_bytes = static_cast<double>(step.read_shape.request_bytes);
+      together_bytes = static_cast<double>(pass.read_shape.request_bytes);
     }
 
     all_bytes += spilled_bytes;
     share *= 1 - resident;
-    tasks *= static_cast<double>(step.partitions);
+    tasks *= static_cast<double>(pass.partitions);
     on_device = written;
   }
   return all_bytes;

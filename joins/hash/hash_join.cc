@@ -3,8 +3,7 @@
 #include <atomic>
 
 #include "joins/core/scan.h"
-#include "joins/hash/set_step.h"
-#include "joins/hash/step.h"
+#include "joins/hash/set_pass.h"
 #include "joins/parts/block_join.h"
 #include "joins/rows/cursor.h"
 
@@ -14,10 +13,6 @@ namespace {
 Side smaller_side(const HashTask& task) {
   return task[Side::kLeft].info.row_bytes <= task[Side::kRight].info.row_bytes ? Side::kLeft
                                                                                : Side::kRight;
-}
-
-bool fits(const Worker& worker, size_t threads, const TableInfo& build) {
-  return in_memory_capacity(worker.buffering, worker.free_bytes() / threads, build).holds(build);
 }
 
 void settle_unmatched(Worker& worker, Side side, const Relation& relation) {
@@ -31,49 +26,20 @@ void settle_unmatched(Worker& worker, Side side, const Relation& relation) {
   });
 }
 
-// GRACE's bucket tuning: the largest buckets first, each into the first partition that has room.
-std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buckets, Side build) {
-  std::sort(buckets.begin(), buckets.end(), [&](const HashTask& a, const HashTask& b) {
-    return a[build].info.row_bytes > b[build].info.row_bytes;
-  });
-  const size_t at_once = worker.buffering.shares_scans() ? 1 : worker.threads();
-  std::vector<HashTask> partitions;
-  for (HashTask& bucket : buckets) {
-    const auto roomy =
-        std::find_if(partitions.begin(), partitions.end(), [&](const HashTask& task) {
-          TableInfo together = task[build].info;
-          together.rows += bucket[build].info.rows;
-          together.row_bytes += bucket[build].info.row_bytes;
-          return fits(worker, at_once, together) &&
-                 worker.buffering.cached_parts(table_bytes(together), worker.free_bytes()) == 1;
-        });
-    if (roomy == partitions.end() || partitions.size() < at_once) {
-      partitions.push_back(std::move(bucket));
-    } else {
-      roomy->sides[0].append(bucket.sides[0]);
-      roomy->sides[1].append(bucket.sides[1]);
-    }
-  }
-  return partitions;
-}
-
-class HashJoin {
+class PartitionJoin {
  public:
-  HashJoin(Join& join, HashStyle style, bool keep_partitions)
-      : join_(join), style_(style), keep_partitions_(keep_partitions) {}
+  PartitionJoin(Join& join, PassPlanner planner, PartitionSpace space)
+      : join_(join), planner_(planner), space_(space) {}
 
-  void run() {
-    std::vector<HashTask> tasks = first_step();
-    join_.count("partitions", static_cast<double>(tasks.size()));
-    if (!tasks.empty()) join_.phase("join partitions");
+  void run(std::vector<HashTask> tasks) {
     if (join_.plan.buffering.shares_scans()) return finish(join_.worker(), std::move(tasks));
     while (tasks.size() == 1) {
-      tasks = later_step(join_.worker(), tasks.front());
+      tasks = pass_over(join_.worker(), tasks.front());
     }
     std::atomic<size_t> next{0};
-    join_.worker().fork([&](Worker& worker, Seat seat) {
+    join_.worker().fork([&](Worker& worker, TeamMember member) {
       for (size_t number = next++; number < tasks.size(); number = next++) {
-        seat.team->check_failed();
+        member.team->check_failed();
         std::vector<HashTask> one;
         one.push_back(std::move(tasks[number]));
         finish(worker, std::move(one));
@@ -82,36 +48,10 @@ class HashJoin {
   }
 
  private:
-  std::vector<HashTask> first_step() {
-    Worker& worker = join_.worker();
-    const Plan& plan = join_.plan;
-    const HashTask task{{join_.input(Side::kLeft), join_.input(Side::kRight)}};
-    const Side build = plan.smaller();
-    HashStyle style = style_;
-    if (is_set_operation(plan.spec.kind)) {
-      join_.phase("build");
-      if (style != HashStyle::kGrace && worker.threads() == 1) return run_set_step(worker, task);
-      style = HashStyle::kGrace;
-    }
-    const TableInfo believed = task[build].info.scaled(plan.options.size_estimate);
-    std::optional<HotKeys> hot;
-    if (plan.options.hot_keys && style != HashStyle::kGrace && !fits(worker, 1, believed)) {
-      join_.phase("sample");
-      hot.emplace(worker, task[other(build)], task.level);
-      join_.count("hot_keys", static_cast<double>(hot->size()));
-    }
-    const StepPlan step =
-        plan_step(plan.buffering, style, worker.free_bytes(), worker.threads(), believed);
-    std::vector<HashTask> tasks = run_step(worker, step, task, build, hot ? &*hot : nullptr);
-    if (style != HashStyle::kGrace) return tasks;
-    join_.count("buckets", static_cast<double>(tasks.size()));
-    return combine_buckets(worker, std::move(tasks), build);
-  }
-
-  std::vector<HashTask> later_step(Worker& worker, const HashTask& task) {
-    if (keep_partitions_) finished_.push_back(task);
+  std::vector<HashTask> pass_over(Worker& worker, const HashTask& task) {
+    if (space_ == PartitionSpace::kKept) kept_.push_back(task);
     join_.count_highest("levels", static_cast<double>(task.level));
-    if (is_set_operation(worker.out.kind())) return run_set_step(worker, task);
+    if (is_set_operation(worker.out.kind())) return run_set_pass(worker, task);
 
     const Side build = smaller_side(task);
     if (task[build].max_rows == 0) {
@@ -119,18 +59,16 @@ class HashJoin {
       return {};
     }
     if (build != join_.plan.smaller()) join_.count("role_reversals");
-    const bool fitting = fits(worker, 1, task[build].info);
+    const bool fitting = table_fits(worker, 1, task[build].info);
     if (task.stuck && !fitting) {
       join_.count("nested_loop_fallbacks");
       block_join(worker, BlockPlan::Style::kBlock, build, task[build], task[other(build)]);
       return {};
     }
     if (!fitting) join_.count("partition_overflows");
-    // A partition's size is known, so there is nothing to find out by starting with all of it.
-    const HashStyle style = style_ == HashStyle::kSimple ? style_ : HashStyle::kHybrid;
-    const StepPlan step =
-        plan_step(worker.buffering, style, worker.free_bytes(), worker.threads(), task[build].info);
-    return run_step(worker, step, task, build, nullptr);
+    const PassMemory memory(worker.buffering, worker.free_bytes(), worker.threads(),
+                            task[build].info);
+    return run_pass(worker, planner_(memory), task, build, nullptr);
   }
 
   // Depth first, which keeps few partitions on the device at a time.
@@ -138,22 +76,43 @@ class HashJoin {
     while (!stack.empty()) {
       const HashTask top = std::move(stack.back());
       stack.pop_back();
-      for (HashTask& more : later_step(worker, top)) {
+      for (HashTask& more : pass_over(worker, top)) {
         stack.push_back(std::move(more));
       }
     }
   }
 
   Join& join_;
-  HashStyle style_;
-  bool keep_partitions_;  // only ever with one thread
-  std::vector<HashTask> finished_;
+  PassPlanner planner_;
+  PartitionSpace space_;
+  std::vector<HashTask> kept_;
 };
 
 }  // namespace
 
-void hash_join(Join& join, HashStyle style, bool keep_partitions) {
-  HashJoin(join, style, keep_partitions).run();
+HashTask whole_inputs(Join& join) { return {{join.input(Side::kLeft), join.input(Side::kRight)}}; }
+
+TableInfo believed_build(const Plan& plan) {
+  return plan.seen(plan.smaller()).scaled(plan.options.size_estimate);
+}
+
+bool table_fits(const Worker& worker, size_t tables, const TableInfo& build) {
+  return in_memory_capacity(worker.buffering, worker.free_bytes() / tables, build).holds(build);
+}
+
+std::vector<HashTask> first_pass(Join& join, PassPlanner planner, const HotKeys* hot) {
+  Worker& worker = join.worker();
+  const PassMemory memory(worker.buffering, worker.free_bytes(), worker.threads(),
+                          believed_build(join.plan));
+  return run_pass(worker, planner(memory), whole_inputs(join), join.plan.smaller(), hot);
+}
+
+void join_partitions(Join& join, std::vector<HashTask> partitions, PassPlanner planner,
+                     PartitionSpace space) {
+  join.count("partitions", static_cast<double>(partitions.size()));
+  if (partitions.empty()) return;
+  join.phase("join partitions");
+  PartitionJoin(join, planner, space).run(std::move(partitions));
 }
 
 }  // namespace joinbench::joins

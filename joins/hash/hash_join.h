@@ -1,25 +1,44 @@
-// What all the partitioned hash joins share: steps, applied until no partitions remain.
+// What all the partitioned hash joins share: passes, made until no partitions remain.
 //
 // Each level hashes with a new seed and builds on whichever side of a partition is the smaller. A
-// partition that a step fails to shrink holds a key larger than memory, and ends in a block nested
+// partition that a pass fails to shrink holds a key larger than memory, and ends in a block nested
 // loop. While there is one task, all threads work on it; several are dealt out among the threads.
 #pragma once
 
 #include "joins/core/join.h"
-#include "joins/hash/step_plan.h"
-#include "joins/model/estimate.h"
-#include "joins/model/papers.h"
+#include "joins/cost/estimate.h"
+#include "joins/cost/papers.h"
+#include "joins/hash/pass.h"
 
 namespace joinbench::joins {
 
-// With `keep_partitions`, their space is held to the end: virtual memory cannot tell that a page
-// will never be used again.
-void hash_join(Join& join, HashStyle style, bool keep_partitions = false);
+HashTask whole_inputs(Join& join);
+// The smaller input, as the planner believes it to be.
+TableInfo believed_build(const Plan& plan);
+// Whether a table of `build` fits each of `tables` even shares of the worker's memory.
+bool table_fits(const Worker& worker, size_t tables, const TableInfo& build);
 
-// `memory_bytes` is the working memory, and `spared_bytes` of the partitions stay off the device.
+// The pass over the inputs themselves. Returns its partitions.
+std::vector<HashTask> first_pass(Join& join, PassPlanner planner, const HotKeys* hot = nullptr);
+
+enum class PartitionSpace {
+  kReleased,  // as soon as the partition is joined
+  kKept,      // to the end; only ever with one thread
+};
+
+// `planner` plans the passes over the partitions, and over theirs if they overflow.
+void join_partitions(Join& join, std::vector<HashTask> partitions, PassPlanner planner,
+                     PartitionSpace space = PartitionSpace::kReleased);
+
+struct HashCost {
+  PassPlanner first_planner;
+  PassPlanner later_planner;
+  size_t working_bytes;
+  double spared_bytes = 0;  // of the partitions, that stay off the device
+};
+
 // Returns the bytes of all partitions.
-double estimate_hash_join(const Plan& plan, HashStyle style, size_t memory_bytes,
-                          double spared_bytes, Estimate& estimate);
+double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& estimate);
 
 // In pages, with the factor F of our hash table.
 shapiro::Parameters shapiro_pages(const Plan& plan, size_t memory_bytes);

@@ -3,29 +3,53 @@
 // is joined while the inputs are partitioned. The rest of both inputs is written and read once. If
 // R0 overflows, some of it is spread over the files (4.3); a file too large is partitioned again
 // (4.1).
+#include "joins/hash/hybrid_hash.h"
+
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
 
 namespace joinbench::joins {
+namespace {
+
+void run(Join& join) { join_partitions(join, first_pass(join, plan_hybrid), plan_hybrid); }
+
+void estimate_cost(const Plan& plan, Estimate& estimate) {
+  estimate_hash_join(plan, {plan_hybrid, plan_hybrid, plan.memory_bytes}, estimate);
+}
+
+double paper_pages(const Plan& plan) {
+  return input_pages(plan) + shapiro::hybrid_hash(shapiro_pages(plan, plan.memory_bytes));
+}
+
+}  // namespace
+
+// Shapiro has B = ceil((F R - M) / (M - 1)): with a page for each file, R0 gets M - B pages, and
+// each of the B partitions M. Here the buffers' size depends on B too, so B is found by counting up
+// from what R0 would leave over if it had all the memory.
+PassPlan plan_hybrid(const PassMemory& memory) {
+  if (memory.build_fits()) return memory.all_resident();
+  const size_t at_once = memory.joined_at_once();
+  const size_t fewest = std::max(io::minus_or_zero(memory.partitions_to_fit(), at_once + 1),
+                                 memory.partitions_to_cache_overflow());
+  const size_t most =
+      memory.most_partitions(std::max(memory.partitions_to_fit(), io::round_up(fewest, at_once)));
+  for (size_t files = io::round_up(fewest, at_once); files < most; files += at_once) {
+    const PassPlan plan = memory.partly_resident(files);
+    if (memory.partitions_fit(plan)) return plan;
+  }
+  return memory.partly_resident(most);
+}
 
 Algorithm hybrid_hash() {
-  return {
-      .name = "hybrid-hash",
-      .family = "hash",
-      .summary = "Partitions into B files and joins R0 in memory, both planned up front",
-      .kinds = join_kinds(),
-      .options = {"size_estimate"},
-      .parallel = true,
-      .run = [](Join& join) { hash_join(join, HashStyle::kHybrid); },
-      .estimate =
-          [](const Plan& plan, Estimate& estimate) {
-            estimate_hash_join(plan, HashStyle::kHybrid, plan.memory_bytes, 0, estimate);
-          },
-      .paper_pages =
-          [](const Plan& plan) {
-            return input_pages(plan) + shapiro::hybrid_hash(shapiro_pages(plan, plan.memory_bytes));
-          },
-  };
+  return {.name = "hybrid-hash",
+          .family = "hash",
+          .summary = "Partitions into B files and joins R0 in memory, both planned up front",
+          .kinds = join_kinds(),
+          .options = {"size_estimate"},
+          .parallel = true,
+          .run = run,
+          .estimate = estimate_cost,
+          .paper_pages = paper_pages};
 }
 
 }  // namespace joinbench::joins

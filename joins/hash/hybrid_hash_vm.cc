@@ -6,21 +6,25 @@
 
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
-#include "joins/parts/table_cache.h"
+#include "joins/hash/hybrid_hash.h"
+#include "joins/parts/virtual_memory.h"
 
 namespace joinbench::joins {
 namespace {
 
 void run(Join& join) {
   const VirtualMemory memory(join.worker());
-  hash_join(join, HashStyle::kHybrid, /*keep_partitions=*/true);
+  // Virtual memory cannot tell that a page will never be used again.
+  join_partitions(join, first_pass(join, plan_hybrid), plan_hybrid, PartitionSpace::kKept);
   memory.report();
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
   const double cached_bytes =
-      estimate_hash_join(plan, HashStyle::kHybrid, VirtualMemory::Split(plan).hot_bytes,
-                         std::numeric_limits<double>::infinity(), estimate);
+      estimate_hash_join(plan,
+                         {plan_hybrid, plan_hybrid, VirtualMemory::Split(plan).hot_bytes,
+                          std::numeric_limits<double>::infinity()},
+                         estimate);
   VirtualMemory::estimate_paging(plan, cached_bytes, estimate);
   estimate.needs_space(cached_bytes);
 }

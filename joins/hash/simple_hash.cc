@@ -6,25 +6,36 @@
 #include "joins/hash/hash_join.h"
 
 namespace joinbench::joins {
+namespace {
+
+// P = min(M, F R) pages of hash table, and one file for the rows that are passed over.
+PassPlan plan_simple(const PassMemory& memory) {
+  return memory.build_fits() ? memory.all_resident() : memory.partly_resident(1);
+}
+
+// Every later pass is like the first, over what the last one passed over.
+void run(Join& join) { join_partitions(join, first_pass(join, plan_simple), plan_simple); }
+
+void estimate_cost(const Plan& plan, Estimate& estimate) {
+  estimate_hash_join(plan, {plan_simple, plan_simple, plan.memory_bytes}, estimate);
+}
+
+double paper_pages(const Plan& plan) {
+  return input_pages(plan) + shapiro::simple_hash(shapiro_pages(plan, plan.memory_bytes));
+}
+
+}  // namespace
 
 Algorithm simple_hash() {
-  return {
-      .name = "simple-hash",
-      .family = "hash",
-      .summary = "Joins a memory-load of hash values in each pass and writes out the rest",
-      .kinds = join_kinds(),
-      .options = {"size_estimate"},
-      .parallel = true,
-      .run = [](Join& join) { hash_join(join, HashStyle::kSimple); },
-      .estimate =
-          [](const Plan& plan, Estimate& estimate) {
-            estimate_hash_join(plan, HashStyle::kSimple, plan.memory_bytes, 0, estimate);
-          },
-      .paper_pages =
-          [](const Plan& plan) {
-            return input_pages(plan) + shapiro::simple_hash(shapiro_pages(plan, plan.memory_bytes));
-          },
-  };
+  return {.name = "simple-hash",
+          .family = "hash",
+          .summary = "Joins a memory-load of hash values in each pass and writes out the rest",
+          .kinds = join_kinds(),
+          .options = {"size_estimate"},
+          .parallel = true,
+          .run = run,
+          .estimate = estimate_cost,
+          .paper_pages = paper_pages};
 }
 
 }  // namespace joinbench::joins

@@ -1,8 +1,8 @@
 #include "joins/index/btree.h"
 
 #include "joins/core/join.h"
-#include "joins/index/stored_rows.h"
 #include "joins/parts/sorter.h"
+#include "joins/parts/stored_rows.h"
 #include "joins/rows/row_builder.h"
 
 namespace joinbench::joins {

@@ -11,7 +11,7 @@
 // into composite rows.
 #include "joins/algorithms.h"
 #include "joins/index/index_join.h"
-#include "joins/index/prober.h"
+#include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
 
 namespace joinbench::joins {
@@ -73,12 +73,13 @@ class OrderedOuter {
 template <typename Visit>
 void scan_index(Join& join, RowSource& outer, Visit visit) {
   join.phase("scan index");
-  Prober prober(join.worker(), eighths(join.plan, kPoolEighths), index_of(join.plan, Side::kRight));
+  IndexLookup lookup(join.worker(), eighths(join.plan, kPoolEighths),
+                     index_of(join.plan, Side::kRight));
   for_each_batch(outer, [&](Batch rows) {
-    prober.in_order(rows, [&](Batch group) { visit(prober.cursor(), group); });
+    lookup.in_order(rows, [&](Batch group) { visit(lookup.cursor(), group); });
     join.worker().out.flush();
   });
-  prober.report();
+  lookup.report();
 }
 
 void answer_from_index(Join& join) {
@@ -131,7 +132,7 @@ void estimate_cost(const Plan& plan, Estimate& estimate) {
   estimate_outer_scan(plan, estimate);
   if (!plan.stored(Side::kLeft).sorted)
     Sorter::estimate_cost(plan, eighths(plan, kOuterEighths), outer, estimate);
-  Prober::estimate_in_order(plan, rows_in(outer), estimate);
+  IndexLookup::estimate_in_order(plan, rows_in(outer), estimate);
   if (index_only(plan.spec.right)) {
     estimate.step().compute(estimate.output_seconds());
     return;
@@ -152,9 +153,7 @@ Algorithm db2_hybrid() {
       .indexes = Indexes::kRight,
       .run = run,
       .estimate = estimate_cost,
-      .paper_pages = [](const Plan& plan) {
-        return cheng::total(cheng::hybrid_join(cheng_query(plan), {})).pages;
-      }};
+      .paper_pages = [](const Plan& plan) { return cheng::hybrid_join(cheng_query(plan)); }};
 }
 
 }  // namespace joinbench::joins

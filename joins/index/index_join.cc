@@ -3,8 +3,9 @@
 #include <cmath>
 
 #include "io/error.h"
-#include "joins/index/fetcher.h"
-#include "joins/index/prober.h"
+#include "joins/cost/page_hits.h"
+#include "joins/index/btree.h"
+#include "joins/parts/fetcher.h"
 
 namespace joinbench::joins {
 
@@ -22,15 +23,15 @@ void estimate_outer_scan(const Plan& plan, Estimate& estimate) {
 }
 
 cheng::Query cheng_query(const Plan& plan) {
-  const auto table = [&](Side side) -> cheng::Table {
-    return {rows_in(plan.stored(side)), pages_in(plan, plan.stored(side).bytes()),
-            plan.spec.input(side).predicate.selectivity(), pages_in(plan, plan.seen(side).bytes())};
-  };
-  cheng::Query query{table(Side::kLeft), table(Side::kRight)};
-  const double rids = expected_matches(plan.spec) / std::max(query.inner.filter_factor, 1e-6);
+  cheng::Query query{
+      .outer_pages = pages_in(plan, plan.stored(Side::kLeft).bytes()),
+      .outer_rows = rows_in(plan.stored(Side::kLeft)) * plan.spec.left.predicate.selectivity(),
+      .outer_workfile_pages = pages_in(plan, plan.seen(Side::kLeft).bytes())};
+  const double rids =
+      expected_matches(plan.spec) / std::max(plan.spec.right.predicate.selectivity(), 1e-6);
   const double per_outer_row = rids / std::max(rows_in(plan.seen(Side::kLeft)), 1.0);
   query.join_filter_factor = std::min(per_outer_row, 1.0);
-  query.inner.duplicates = std::max(per_outer_row, 1.0);
+  query.inner_duplicates = std::max(per_outer_row, 1.0);
 
   const TableInfo leaves =
       Index::describe_leaves(plan.spec.right.info, plan.spec.right.included_bytes);
@@ -38,7 +39,7 @@ cheng::Query cheng_query(const Plan& plan) {
   query.non_leaf_pages = std::ceil(query.leaf_pages / std::max(leaves.rows_per_page() - 1, 1.0));
   query.composite_pages =
       pages_in(plan, RequestBuilder::describe(plan, rids, 0, &plan.seen(Side::kLeft)).bytes());
-  query.fetched_pages = pages_hit(query.inner.pages, rids);
+  query.fetched_pages = pages_hit(pages_in(plan, plan.stored(Side::kRight).bytes()), rids);
   return query;
 }
 

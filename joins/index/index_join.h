@@ -3,8 +3,8 @@
 #pragma once
 
 #include "joins/core/join.h"
-#include "joins/model/cheng.h"
-#include "joins/model/estimate.h"
+#include "joins/cost/cheng.h"
+#include "joins/cost/estimate.h"
 
 namespace joinbench::joins {
 

@@ -4,12 +4,17 @@
 // probes_in_flight it works on many rows at a time, which is how an SSD is meant to be used.
 #include "joins/algorithms.h"
 #include "joins/core/scan.h"
+#include "joins/cost/page_hits.h"
 #include "joins/index/index_join.h"
-#include "joins/index/prober.h"
-#include "joins/index/stored_rows.h"
+#include "joins/index/index_lookup.h"
+#include "joins/parts/stored_rows.h"
 
 namespace joinbench::joins {
 namespace {
+
+// Finding a page in the pool, pinning it and handing over a single row cost about as much as this
+// many hash probes, which work in batches.
+constexpr double kProbesPerFetch = 24;
 
 // Fetches rows through a pool, with up to `in_flight` of their pages on the way.
 class PooledFetch {
@@ -73,13 +78,13 @@ void run(Join& join) {
   const size_t in_flight = plan.options.probes_in_flight;
   join.phase("probe and fetch");
   Scan outer(worker, join.input(Side::kLeft), plan.buffering.stream(plan.memory_bytes));
-  Prober prober(worker, pool_bytes(plan), index);
+  IndexLookup lookup(worker, pool_bytes(plan), index);
   PooledFetch fetch(worker, pool_bytes(plan), plan.spec.right, in_flight);
 
   for_each_batch(outer, [&](Batch rows) {
     bool matched[kBatchRows] = {};
-    prober.one_by_one(rows, in_flight, [&](size_t i) {
-      prober.cursor().for_each_match(rows[i], [&](Row entry) {
+    lookup.one_by_one(rows, in_flight, [&](size_t i) {
+      lookup.cursor().for_each_match(rows[i], [&](Row entry) {
         if (fetches(plan)) {
           fetch.add(rows[i], index.rid_of(entry), matched[i]);
         } else {
@@ -94,21 +99,21 @@ void run(Join& join) {
     }
     worker.out.flush();
   });
-  prober.report();
+  lookup.report();
   join.count("data_pages_read", static_cast<double>(fetch.pages_read()));
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
   estimate_outer_scan(plan, estimate);
-  Prober::estimate_one_by_one(plan, pool_bytes(plan), estimate);
+  IndexLookup::estimate_one_by_one(plan, pool_bytes(plan), estimate);
   if (!fetches(plan)) return;
   const cheng::Query query = cheng_query(plan);
   const TableInfo& inner = plan.stored(Side::kRight);
   const size_t page_bytes = inner.layout.page_bytes;
   const double matching = rows_in(plan.seen(Side::kLeft)) * query.join_filter_factor;
   // With a clustered index, an outer row's matches lie together.
-  const double picks = matching * (inner.sorted ? 1 + query.inner.duplicates / inner.rows_per_page()
-                                                : query.inner.duplicates);
+  const double picks = matching * (inner.sorted ? 1 + query.inner_duplicates / inner.rows_per_page()
+                                                : query.inner_duplicates);
   const auto pages = static_cast<double>(inner.pages);
   const auto frames = static_cast<double>(io::BufferPool::frames_in(pool_bytes(plan), page_bytes));
   const bool in_order = inner.sorted && plan.stored(Side::kLeft).sorted;
@@ -116,30 +121,30 @@ void estimate_cost(const Plan& plan, Estimate& estimate) {
   const io::Shape shape{page_bytes, plan.options.probes_in_flight};
   // The RIDs of one key mostly ascend, so if there are many, fetching them is a sweep.
   constexpr double kManyRids = 32;
-  if (!inner.sorted && query.inner.duplicates >= kManyRids) {
-    const double each = std::min(pages_hit(pages, query.inner.duplicates), misses / matching);
+  if (!inner.sorted && query.inner_duplicates >= kManyRids) {
+    const double each = std::min(pages_hit(pages, query.inner_duplicates), misses / matching);
     estimate.step().sweep(each, bytes_in(inner), shape, 0).repeat(matching);
   } else {
     estimate.step().read(misses * static_cast<double>(page_bytes), shape, misses);
   }
-  estimate.step().compute(matching * query.inner.duplicates * 24 * plan.spec.cpu.probe_row +
+  estimate.step().compute(matching * query.inner_duplicates * kProbesPerFetch *
+                              plan.spec.cpu.probe_row +
                           estimate.output_seconds());
 }
 
 }  // namespace
 
 Algorithm index_nested_loop() {
-  return {.name = "index-nested-loop",
-          .family = "index",
-          .summary = "Probes the index from the root and fetches each match at once",
-          .kinds = index_kinds(),
-          .options = {"probes_in_flight"},
-          .indexes = Indexes::kRight,
-          .run = run,
-          .estimate = estimate_cost,
-          .paper_pages = [](const Plan& plan) {
-            return cheng::nested_loop_join(cheng_query(plan), {}).pages;
-          }};
+  return {
+      .name = "index-nested-loop",
+      .family = "index",
+      .summary = "Probes the index from the root and fetches each match at once",
+      .kinds = index_kinds(),
+      .options = {"probes_in_flight"},
+      .indexes = Indexes::kRight,
+      .run = run,
+      .estimate = estimate_cost,
+      .paper_pages = [](const Plan& plan) { return cheng::nested_loop_join(cheng_query(plan)); }};
 }
 
 }  // namespace joinbench::joins

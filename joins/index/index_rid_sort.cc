@@ -3,7 +3,7 @@
 // page is read once at most. The leaves are still read at random.
 #include "joins/algorithms.h"
 #include "joins/index/index_join.h"
-#include "joins/index/prober.h"
+#include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
 
 namespace joinbench::joins {
@@ -16,18 +16,18 @@ void collect_rids(Join& join, RidStages& stages) {
   Worker& worker = join.worker();
   const Plan& plan = join.plan;
   const Index& index = index_of(plan, Side::kRight);
-  Prober prober(worker, eighths(plan, kPoolEighths), index);
+  IndexLookup lookup(worker, eighths(plan, kPoolEighths), index);
   Scan outer(worker, join.input(Side::kLeft), plan.buffering.stream_within(eighths(plan, 1)));
   for_each_batch(outer, [&](Batch rows) {
-    prober.one_by_one(rows, plan.options.probes_in_flight, [&](size_t i) {
+    lookup.one_by_one(rows, plan.options.probes_in_flight, [&](size_t i) {
       stages.open(rows.subspan(i, 1));
-      prober.cursor().for_each_match(rows[i],
+      lookup.cursor().for_each_match(rows[i],
                                      [&](Row entry) { return stages.add(index.rid_of(entry)); });
       stages.close();
     });
     worker.out.flush();
   });
-  prober.report();
+  lookup.report();
 }
 
 void run(Join& join) {
@@ -40,7 +40,7 @@ void run(Join& join) {
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
   estimate_outer_scan(plan, estimate);
-  Prober::estimate_one_by_one(plan, eighths(plan, kPoolEighths), estimate);
+  IndexLookup::estimate_one_by_one(plan, eighths(plan, kPoolEighths), estimate);
   RidStages::estimate_cost(plan, eighths(plan, kSortEighths), eighths(plan, 8 - kSortEighths), {},
                            estimate);
 }

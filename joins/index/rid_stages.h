@@ -11,7 +11,7 @@
 
 #include <optional>
 
-#include "joins/index/fetcher.h"
+#include "joins/parts/fetcher.h"
 #include "joins/parts/sorter.h"
 
 namespace joinbench::joins {

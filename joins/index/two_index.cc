@@ -4,7 +4,7 @@
 // rows must read the left table whole.
 #include "joins/algorithms.h"
 #include "joins/index/index_join.h"
-#include "joins/index/prober.h"
+#include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
 
 namespace joinbench::joins {
@@ -29,12 +29,12 @@ void join_indexes(Join& join, Sorter& pairs) {
   const bool every_match = worker.out.wants_pairs() || !plan.spec.right.predicate.terms.empty();
   Relation leaves = Relation::empty_like(left.level(0)->info);
   leaves.append(left.level(0));
-  Prober prober(worker, eighths(plan, kPoolEighths), right);
+  IndexLookup lookup(worker, eighths(plan, kPoolEighths), right);
   Scan entries(worker, leaves, plan.buffering.stream_within(eighths(plan, 1)));
   RequestBuilder pair(describe_pairs(plan));
   for_each_batch(entries, [&](Batch rows) {
-    prober.in_order(rows, [&](Batch group) {
-      prober.cursor().for_each_match(group.front(), [&](Row match) {
+    lookup.in_order(rows, [&](Batch group) {
+      lookup.cursor().for_each_match(group.front(), [&](Row match) {
         for (const Row entry : group) {
           pairs.add(pair.make(left.rid_of(entry), bytes_of(right.rid_of(match))));
         }
@@ -42,7 +42,7 @@ void join_indexes(Join& join, Sorter& pairs) {
       });
     });
   });
-  prober.report();
+  lookup.report();
 }
 
 void fetch_matched_left(Join& join, RowSource& pairs, RidStages& stages) {
@@ -111,7 +111,7 @@ void estimate_cost(const Plan& plan, Estimate& estimate) {
   estimate.step()
       .read(bytes_in(leaves), plan.buffering.stream_within(eighths(plan, 1)))
       .compute(estimate.scan_seconds(leaves));
-  Prober::estimate_in_order(plan, rows_in(leaves), estimate);
+  IndexLookup::estimate_in_order(plan, rows_in(leaves), estimate);
   // The indexes know nothing of the predicates.
   const double selectivity =
       plan.spec.left.predicate.selectivity() * plan.spec.right.predicate.selectivity();

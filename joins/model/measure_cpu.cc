@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "io/clock.h"
+#include "io/device/topology.h"
 #include "joins/model/predict.h"
 #include "joins/parts/join_table.h"
 #include "joins/parts/row_sorter.h"
@@ -143,6 +144,17 @@ void measure_sorting(io::MemoryBudget& memory, CpuProfile& cpu) {
   cpu.merge_level = cpu.heap_level * 0.6;
 }
 
+void look_up_caches(CpuProfile& cpu) {
+  const io::Topology topology = io::topology_around({});
+  if (topology.caches.empty() || topology.cores == 0) return;
+  for (const io::Cache& cache : topology.caches) {
+    const auto bytes = static_cast<double>(cache.bytes);
+    if (cache.level <= 2) cpu.own_cache_bytes = bytes;
+    cpu.shared_cache_bytes =
+        bytes * static_cast<double>(cache.count) / static_cast<double>(topology.cores);
+  }
+}
+
 }  // namespace
 
 CpuProfile measure_cpu() {
@@ -150,6 +162,7 @@ CpuProfile measure_cpu() {
   mapping.prefault(kMemoryBytes);
   io::MemoryBudget memory(mapping.bytes());
   CpuProfile cpu;
+  look_up_caches(cpu);
   measure_pages(memory, cpu);
   measure_hashing(memory, cpu);
   measure_sorting(memory, cpu);
@@ -158,13 +171,21 @@ CpuProfile measure_cpu() {
 
 std::span<const std::pair<const char*, double CpuProfile::*>> cpu_profile_fields() {
   static constexpr std::pair<const char*, double CpuProfile::*> kFields[] = {
-      {"scan_row", &CpuProfile::scan_row},       {"scan_byte", &CpuProfile::scan_byte},
-      {"spill_row", &CpuProfile::spill_row},     {"spill_byte", &CpuProfile::spill_byte},
-      {"build_row", &CpuProfile::build_row},     {"probe_row", &CpuProfile::probe_row},
-      {"sort_row", &CpuProfile::sort_row},       {"heap_level", &CpuProfile::heap_level},
-      {"merge_level", &CpuProfile::merge_level}, {"output_row", &CpuProfile::output_row},
-      {"output_byte", &CpuProfile::output_byte}, {"cache_miss", &CpuProfile::cache_miss},
-      {"request", &CpuProfile::request}};
+      {"scan_row", &CpuProfile::scan_row},
+      {"scan_byte", &CpuProfile::scan_byte},
+      {"spill_row", &CpuProfile::spill_row},
+      {"spill_byte", &CpuProfile::spill_byte},
+      {"build_row", &CpuProfile::build_row},
+      {"probe_row", &CpuProfile::probe_row},
+      {"sort_row", &CpuProfile::sort_row},
+      {"heap_level", &CpuProfile::heap_level},
+      {"merge_level", &CpuProfile::merge_level},
+      {"output_row", &CpuProfile::output_row},
+      {"output_byte", &CpuProfile::output_byte},
+      {"cache_miss", &CpuProfile::cache_miss},
+      {"request", &CpuProfile::request},
+      {"own_cache_bytes", &CpuProfile::own_cache_bytes},
+      {"shared_cache_bytes", &CpuProfile::shared_cache_bytes}};
   return kFields;
 }
 

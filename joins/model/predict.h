@@ -7,20 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "joins/cost/prediction.h"
 #include "joins/registry.h"
 #include "joins/spec.h"
 
 namespace joinbench::joins {
-
-struct Prediction {
-  double seconds = 0;  // less than the parts below added up, since they overlap
-  double transfer_seconds = 0;
-  double positioning_seconds = 0;  // seeks, or the latency of small requests
-  double cpu_seconds = 0;
-  uint64_t read_bytes = 0;
-  uint64_t write_bytes = 0;
-  uint64_t peak_spill_bytes = 0;  // disk space beyond the tables and their indexes
-};
 
 // Absent for an algorithm that has no model. For `auto`, that of its choice.
 std::optional<Prediction> predict(const Algorithm& algorithm, const JoinSpec& spec,

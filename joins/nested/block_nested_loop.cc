@@ -2,7 +2,7 @@
 // and the inner is scanned once for each block. It writes nothing, and all its reads are
 // sequential. Skew changes nothing.
 #include "joins/algorithms.h"
-#include "joins/model/papers.h"
+#include "joins/cost/papers.h"
 #include "joins/nested/loops.h"
 
 namespace joinbench::joins {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "joins/core/join.h"
-#include "joins/model/estimate.h"
+#include "joins/cost/estimate.h"
 #include "joins/parts/block_join.h"
 
 namespace joinbench::joins {

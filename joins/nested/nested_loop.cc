@@ -2,7 +2,7 @@
 // more memory however much it is given, and reads outer + outer * inner pages. Skew changes
 // nothing.
 #include "joins/algorithms.h"
-#include "joins/model/papers.h"
+#include "joins/cost/papers.h"
 #include "joins/nested/loops.h"
 
 namespace joinbench::joins {

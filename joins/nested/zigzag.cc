@@ -2,7 +2,7 @@
 // starts with the page that the last ended on, which saves one read for each block. On a disk that
 // seeks, reading backward costs a seek for each request, which is far more than that saves.
 #include "joins/algorithms.h"
-#include "joins/model/papers.h"
+#include "joins/cost/papers.h"
 #include "joins/nested/loops.h"
 
 namespace joinbench::joins {

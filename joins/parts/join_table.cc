@@ -42,34 +42,34 @@ double JoinTable::overhead_bytes(const TableInfo& info) {
 
 bool JoinTable::wide() const { return store_.reference_bits() > kNarrowReferenceBits; }
 
-void JoinTable::build(Seat seat) {
-  wide() ? build_with<WideBucket>(seat) : build_with<NarrowBucket>(seat);
+void JoinTable::build(TeamMember member) {
+  wide() ? build_with<WideBucket>(member) : build_with<NarrowBucket>(member);
 }
 
 template <typename Bucket>
-void JoinTable::build_with(Seat seat) {
+void JoinTable::build_with(TeamMember member) {
   const size_t rows = store_.rows();
-  if (try_build<Bucket>(seat, rows / Bucket::kRowsPerHead + 1)) return;
+  if (try_build<Bucket>(member, rows / Bucket::kRowsPerHead + 1)) return;
   // Many duplicates need more overflow and fewer heads. With this many, no data can run out.
-  const bool built = try_build<Bucket>(seat, buckets_for(rows) - rows / Bucket::kSlots);
+  const bool built = try_build<Bucket>(member, buckets_for(rows) - rows / Bucket::kSlots);
   JB_CHECK(built);
 }
 
 // Each thread goes through all rows and inserts those that hash to its share of the heads.
 template <typename Bucket>
-bool JoinTable::try_build(Seat seat, size_t heads) {
+bool JoinTable::try_build(TeamMember member, size_t heads) {
   auto* buckets = reinterpret_cast<Bucket*>(buckets_);
-  seat.meet();
-  if (seat.rank == 0) {
+  member.meet();
+  if (member.rank == 0) {
     heads_ = heads;
     overflow_buckets_ =
         std::min<size_t>(buckets_for(store_.rows()) - heads, std::numeric_limits<uint32_t>::max());
     overflow_used_ = 0;
   }
-  const auto [first, end] = seat.share_of(heads);
+  const auto [first, end] = member.share_of(heads);
   const size_t count = end - first;
   std::memset(buckets + first, 0, count * sizeof(Bucket));
-  seat.meet();
+  member.meet();
 
   std::array<std::pair<uint64_t, uint64_t>, 64> pending;
   size_t pending_count = 0;
@@ -93,7 +93,7 @@ bool JoinTable::try_build(Seat seat, size_t heads) {
     });
   }
   insert_pending();
-  seat.meet();
+  member.meet();
   return overflow_used_ <= overflow_buckets_;
 }
 

@@ -27,8 +27,8 @@ class JoinTable {
   const RowStore& store() const { return store_; }
   const KeyHash& hash() const { return hash_; }
 
-  // Indexes the store's rows. Every seat must call it.
-  void build(Seat seat = {});
+  // Indexes the store's rows. Every member must call it.
+  void build(TeamMember member = {});
 
   // Emits the pairs, marks the rows here that matched, and sets matched[i] for each of `rows`,
   // whose hashes are given. Thread-safe.
@@ -46,9 +46,9 @@ class JoinTable {
   struct Candidate;
   bool wide() const;
   template <typename Bucket>
-  void build_with(Seat seat);
+  void build_with(TeamMember member);
   template <typename Bucket>
-  bool try_build(Seat seat, size_t heads);
+  bool try_build(TeamMember member, size_t heads);
   template <typename Bucket>
   bool insert(uint64_t hash, uint64_t reference);
   template <typename Bucket>

@@ -5,6 +5,7 @@
 
 #include "io/clock.h"
 #include "joins/core/join.h"
+#include "joins/cost/run_counts.h"
 #include "joins/parts/merger.h"
 #include "joins/parts/row_sorter.h"
 #include "joins/parts/run_heap.h"
@@ -28,12 +29,12 @@ Relation merge_runs(Worker& worker, std::span<const Relation> runs, bool fences)
     all.append(run);
   }
   std::vector<Runs> parts(worker.threads());
-  for_each_key_range(worker, runs, [&](Worker& thread, Seat seat, KeyRange keys) {
+  for_each_key_range(worker, runs, [&](Worker& thread, TeamMember member, KeyRange keys) {
     const MergePlan plan(thread.buffering, thread.free_bytes(), runs.size());
-    Spool spool(thread, all.info, plan.write_shape, fences || seat.size > 1);
+    Spool spool(thread, all.info, plan.write_shape, fences || member.size > 1);
     Merger merged(thread, runs, thread.buffering.one_of_many(plan.read_bytes, runs.size()), keys);
-    spool.start_table(all.info.bytes() / seat.size).add_all(merged);
-    parts[seat.rank] = spool.finish();
+    spool.start_table(all.info.bytes() / member.size).add_all(merged);
+    parts[member.rank] = spool.finish();
   });
   Relation merged = Relation::empty_like(all.info);
   for (const Runs& part : parts) {
@@ -119,9 +120,8 @@ uint64_t RunPlan::expected_runs(uint64_t rows, size_t threads) const {
   if (formation == RunFormation::kLoadSortStore || each <= capacity.rows) {
     return threads * io::divide_up(each, capacity.rows);
   }
-  // The first run is shorter than the others, and the last is what remained in the heap.
   return threads * static_cast<uint64_t>(
-                       static_cast<double>(each) / static_cast<double>(2 * capacity.rows) + 1.15);
+                       heap_runs(static_cast<double>(each) / static_cast<double>(capacity.rows)));
 }
 
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
@@ -157,13 +157,13 @@ Runs make_runs(Worker& worker, const Relation& source, bool fences) {
   std::vector<Runs> of_threads(worker.threads());
   const bool in_turn = worker.buffering.shares_scans();
   std::mutex arm;
-  worker.fork([&](Worker& thread, Seat seat) {
+  worker.fork([&](Worker& thread, TeamMember member) {
     const RunPlan plan(thread.buffering, thread.free_bytes(), source.info,
                        thread.join.plan.options.run_formation);
     Scan scan(thread, source, plan.shape,
-              in_turn ? ScanOptions{.portion = seat} : ScanOptions{.stripe = seat});
-    of_threads[seat.rank] =
-        write_runs(thread, plan, scan, source, fences || seat.size > 1, in_turn ? &arm : nullptr);
+              in_turn ? ScanOptions{.portion = member} : ScanOptions{.stripe = member});
+    of_threads[member.rank] =
+        write_runs(thread, plan, scan, source, fences || member.size > 1, in_turn ? &arm : nullptr);
   });
   Runs runs;
   for (Runs& more : of_threads) {
@@ -186,15 +186,15 @@ void merge_down(Worker& worker, Runs& runs, size_t target, size_t fan_in, bool f
 }
 
 void for_each_key_range(Worker& worker, std::span<const Relation> runs,
-                        const std::function<void(Worker&, Seat, KeyRange)>& work) {
+                        const std::function<void(Worker&, TeamMember, KeyRange)>& work) {
   const std::vector<uint64_t> lows = find_splitters(runs, worker.threads());
-  worker.fork([&](Worker& thread, Seat seat) {
-    KeyRange keys{lows[seat.rank]};
-    if (seat.rank + 1 < seat.size) {
-      if (lows[seat.rank + 1] == keys.low) return;
-      keys.high = lows[seat.rank + 1] - 1;
+  worker.fork([&](Worker& thread, TeamMember member) {
+    KeyRange keys{lows[member.rank]};
+    if (member.rank + 1 < member.size) {
+      if (lows[member.rank + 1] == keys.low) return;
+      keys.high = lows[member.rank + 1] - 1;
     }
-    work(thread, seat, keys);
+    work(thread, member, keys);
   });
 }
 

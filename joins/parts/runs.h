@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "joins/core/scan.h"
-#include "joins/model/estimate.h"
+#include "joins/cost/estimate.h"
 
 namespace joinbench::joins {
 
@@ -48,7 +48,7 @@ void merge_down(Worker& worker, Runs& runs, size_t target, size_t fan_in, bool f
 // Calls `work` on the worker's threads, with key ranges that split `runs` about evenly. With more
 // than one thread the runs must have fences.
 void for_each_key_range(Worker& worker, std::span<const Relation> runs,
-                        const std::function<void(Worker&, Seat, KeyRange)>& work);
+                        const std::function<void(Worker&, TeamMember, KeyRange)>& work);
 
 // The costs. `on_device` is the share of the runs that is not kept in memory.
 // Returns the number of runs.

@@ -4,25 +4,25 @@
 
 namespace joinbench::joins {
 
-BlockSource SharedReader::whole(Seat seat, const Relation& relation) {
-  seat.meet();
-  if (seat.rank == 0) reader_.emplace(queue_, memory_, shape_, ranges_of(relation));
-  return [this, seat] {
-    seat.meet();
+BlockSource SharedReader::whole(TeamMember member, const Relation& relation) {
+  member.meet();
+  if (member.rank == 0) reader_.emplace(queue_, memory_, shape_, ranges_of(relation));
+  return [this, member] {
+    member.meet();
     const double started = io::now_seconds();
-    if (seat.rank == 0) block_ = reader_->next();
-    seat.meet();
+    if (member.rank == 0) block_ = reader_->next();
+    member.meet();
     // The others have waited for the same read.
-    if (seat.rank > 0) queue_.ledger().book_wait(io::now_seconds() - started);
+    if (member.rank > 0) queue_.ledger().book_wait(io::now_seconds() - started);
     return block_;
   };
 }
 
-BlockSource SharedReader::sliced(Seat seat, const Relation& relation) {
+BlockSource SharedReader::sliced(TeamMember member, const Relation& relation) {
   const size_t page_bytes = stored_layout(relation).page_bytes;
-  return [blocks = whole(seat, relation), seat, page_bytes]() -> std::optional<io::Block> {
+  return [blocks = whole(member, relation), member, page_bytes]() -> std::optional<io::Block> {
     while (const std::optional<io::Block> block = blocks()) {
-      const auto [start, end] = seat.share_of(block->data.size(), page_bytes);
+      const auto [start, end] = member.share_of(block->data.size(), page_bytes);
       if (start < end)
         return io::Block{block->data.subspan(start, end - start), block->offset + start};
     }

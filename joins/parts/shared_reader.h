@@ -11,10 +11,10 @@ class SharedReader {
   SharedReader(Worker& worker, io::Shape shape)
       : queue_(worker.queue), shape_(shape), memory_(worker.memory, shape.bytes()) {}
 
-  // Each seat gets every block. Every seat must call this, and then read to the end.
-  BlockSource whole(Seat seat, const Relation& relation);
-  // The same, but each seat gets its share of every block's pages.
-  BlockSource sliced(Seat seat, const Relation& relation);
+  // Each member gets every block. Every member must call this, and then read to the end.
+  BlockSource whole(TeamMember member, const Relation& relation);
+  // The same, but each member gets its share of every block's pages.
+  BlockSource sliced(TeamMember member, const Relation& relation);
 
  private:
   io::Queue& queue_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <deque>
 
+#include "joins/cost/run_counts.h"
 #include "joins/parts/rescan.h"
 #include "joins/parts/run_heap.h"
 #include "joins/parts/shared_reader.h"
@@ -126,11 +127,11 @@ uint64_t run_partitioned(Join& join, const FilterPlan& plan) {
   std::vector<Relation> sorted(lead.threads());
   {
     SharedReader reader(lead, plan.shape);
-    lead.fork([&](Worker& worker, Seat seat) {
+    lead.fork([&](Worker& worker, TeamMember member) {
       const RunPlan forming(worker.buffering, worker.free_bytes(), inner.info,
                             join.plan.options.run_formation);
-      Scan scan(worker, inner, reader.whole(seat, inner), {.partition = seat});
-      sorted[seat.rank] =
+      Scan scan(worker, inner, reader.whole(member, inner), {.partition = member});
+      sorted[member.rank] =
           merge_to_one(worker, write_runs(worker, forming, scan, inner, false), inner.info);
     });
   }
@@ -138,9 +139,9 @@ uint64_t run_partitioned(Join& join, const FilterPlan& plan) {
   join.phase("filter");
   std::atomic<uint64_t> runs{0};
   SharedReader reader(lead, plan.shape);
-  lead.fork([&](Worker& worker, Seat seat) {
-    Scan scan(worker, outer, reader.whole(seat, outer), {.partition = seat});
-    runs += filter_alone(worker, plan, sorted[seat.rank], outer, scan, false);
+  lead.fork([&](Worker& worker, TeamMember member) {
+    Scan scan(worker, outer, reader.whole(member, outer), {.partition = member});
+    runs += filter_alone(worker, plan, sorted[member.rank], outer, scan, false);
   });
   return runs;
 }
@@ -156,18 +157,18 @@ uint64_t run_replicated(Join& join, const FilterPlan& plan, const Relation& inne
   }
   SharedReader reader(lead, plan.shape);
   std::atomic<uint64_t> runs{0};
-  lead.fork([&](Worker& worker, Seat seat) {
-    Scan stripe(worker, outer, plan.shape, {.stripe = seat});
+  lead.fork([&](Worker& worker, TeamMember member) {
+    Scan stripe(worker, outer, plan.shape, {.stripe = member});
     Filter filter(worker, plan, outer, stripe);
     for (uint64_t runs_before = 0;;) {
       if (filter.start_run(false)) ++runs;
-      seat.meet();
+      member.meet();
       if (runs == runs_before) return;
       runs_before = runs;
-      Scan scan(worker, inner, reader.whole(seat, inner), {.settle = false});
-      filter.join_run(scan, {marks.empty() ? nullptr : &marks[seat.rank], 0});
+      Scan scan(worker, inner, reader.whole(member, inner), {.settle = false});
+      filter.join_run(scan, {marks.empty() ? nullptr : &marks[member.rank], 0});
       for_each_batch(scan, [](Batch) {});
-      if (seat.rank == 0) join.count("inner_scans");
+      if (member.rank == 0) join.count("inner_scans");
     }
   });
   settle_inner(lead, inner, plan.shape, marks);
@@ -218,7 +219,7 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
   const auto heap_rows = static_cast<double>(std::min<uint64_t>(filtering.heap.rows, outer.rows));
   const double loads = rows_in(outer) / static_cast<double>(filtering.heap.rows * plan.threads);
   double scans =
-      outer.sorted || loads <= 1 ? 1 : std::floor(loads / (alternating ? 1.5 : 2) + 1.15);
+      outer.sorted ? 1 : heap_runs(loads, alternating ? kAlternatingRunLoads : kHeapRunLoads);
   scans += filtering.marks_bytes > 0 ? 1 : 0;
   // The two scans advance side by side, so each request of the slower one costs two jumps.
   const double outer_bytes = bytes_in(plan.stored(plan.larger()));

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "joins/core/join.h"
-#include "joins/model/estimate.h"
-#include "joins/model/papers.h"
+#include "joins/cost/estimate.h"
+#include "joins/cost/papers.h"
 
 namespace joinbench::joins {
 

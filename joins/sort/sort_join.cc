@@ -2,8 +2,9 @@
 
 #include <cmath>
 
+#include "joins/cost/run_counts.h"
 #include "joins/parts/merger.h"
-#include "joins/parts/table_cache.h"
+#include "joins/parts/spare_memory.h"
 #include "joins/sort/merge_join.h"
 
 namespace joinbench::joins {
@@ -33,9 +34,11 @@ negri::Sizes seen_pages(const Plan& plan) {
 // the memory is the square root of the data times a buffer.
 size_t working_bytes(const Plan& plan) {
   if (!plan.options.spare_memory) return plan.memory_bytes;
+  // A load's rows get two thirds of the memory, beside their index and the streams. The papers
+  // count neither, and then the margin is only for rounding.
+  const double memory_per_load = plan.buffering.textbook() ? 1.1 : 1.5;
   const bool heap = plan.options.run_formation == RunFormation::kReplacementSelection;
-  const double loads =
-      unsorted_bytes(plan) * (heap ? 0.5 : 1) * (plan.buffering.textbook() ? 1.1 : 1.5);
+  const double loads = unsorted_bytes(plan) / (heap ? kHeapRunLoads : 1) * memory_per_load;
   const auto buffer_bytes = static_cast<double>(plan.buffering.good_stream_bytes());
   return plan.working_bytes_for(std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes);
 }
@@ -101,7 +104,7 @@ void join_runs(Worker& worker, const Runs& left, const Runs& right) {
   Runs all = left;
   all.insert(all.end(), right.begin(), right.end());
   const Side inner = plan.smaller();
-  for_each_key_range(worker, all, [&](Worker& thread, Seat, KeyRange keys) {
+  for_each_key_range(worker, all, [&](Worker& thread, TeamMember, KeyRange keys) {
     const size_t bytes = thread.free_bytes();
     const io::Shape each =
         plan.buffering.one_of_many(read_bytes_for_join(plan.buffering, bytes), all.size());

@@ -4,8 +4,8 @@
 #pragma once
 
 #include "joins/core/join.h"
-#include "joins/model/estimate.h"
-#include "joins/model/papers.h"
+#include "joins/cost/estimate.h"
+#include "joins/cost/papers.h"
 #include "joins/parts/runs.h"
 
 namespace joinbench::joins {

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "joins/algorithms.h"
-#include "joins/parts/table_cache.h"
+#include "joins/parts/virtual_memory.h"
 #include "joins/sort/sort_join.h"
 
 namespace joinbench::joins {

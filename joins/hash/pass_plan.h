@@ -1,0 +1,70 @@
+// The split of memory for one pass of a hash join over a build and a probe relation. Some hash
+// values are resident and joined at once; Shapiro calls their rows R0. The rest go to partitions.
+#pragma once
+
+#include "joins/core/buffering.h"
+
+namespace joinbench::joins {
+
+struct PassPlan {
+  io::Shape read_shape;   // of each thread
+  io::Shape write_shape;  // of each thread
+  size_t partitions;      // at least one, in case the build relation is larger than was thought
+  Capacity lane;          // of each thread
+  double first_share;     // of the hash values: resident at the start
+  double expected_share;  // and at the end
+};
+
+// The arithmetic that all planners share. How many partitions to have is each algorithm's decision.
+class PassMemory {
+ public:
+  // `build` is what the planner believes.
+  PassMemory(const Buffering& buffering, size_t memory_bytes, size_t threads,
+             const TableInfo& build);
+
+  bool build_fits() const { return build_.rows <= table_.rows * threads_; }
+  // Into how many partitions the whole build relation must be cut for each to fit the memory.
+  size_t partitions_to_fit() const;
+  // The same for the processor's cache, where that pays, of all rows or of those that must spill.
+  size_t partitions_to_cache_all() const { return partitions_to_cache(1); }
+  size_t partitions_to_cache_overflow() const;
+  // Partitions are joined this many at a time, so their number should be a multiple of it.
+  size_t joined_at_once() const { return joined_at_once_; }
+  // The most files that it pays to write at once, where `wanted` would save a further pass.
+  size_t most_partitions(size_t wanted) const { return buffering_.fan(wanted, most_writer_bytes_); }
+
+  PassPlan all_resident() const;
+  // Buffers for the partitions, and the rest of the memory for R0.
+  PassPlan partly_resident(size_t partitions) const;
+  PassPlan none_resident(size_t partitions) const;
+  // Whether each of the plan's partitions will be joined without another pass.
+  bool partitions_fit(const PassPlan& plan) const;
+
+ private:
+  size_t partitions_to_cache(double share) const;
+  size_t writer_bytes(size_t partitions) const;
+
+  const Buffering& buffering_;
+  TableInfo build_;
+  double build_rows_;
+  size_t threads_;
+  size_t joined_at_once_;
+  // Of each thread.
+  size_t memory_bytes_;
+  io::Shape read_shape_;
+  size_t beside_reader_bytes_;
+  size_t most_writer_bytes_;
+  Capacity table_;         // if nothing spills
+  double partition_rows_;  // the most that a partition should be expected to have
+};
+
+using PassPlanner = PassPlan (*)(const PassMemory& memory);
+
+// Of the rows and their hash index.
+double table_bytes(const TableInfo& build);
+
+// What one thread with `memory_bytes` can join without spilling.
+Capacity in_memory_capacity(const Buffering& buffering, size_t memory_bytes,
+                            const TableInfo& build);
+
+}  // namespace joinbench::joins

@@ -1,0 +1,102 @@
+#include "joins/index/index_lookup.h"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "io/error.h"
+#include "joins/core/join.h"
+#include "joins/cost/page_hits.h"
+
+namespace joinbench::joins {
+namespace {
+
+// A binary search of a page costs about as much as this many hash probes.
+constexpr double kProbesPerSearch = 20;
+
+TableInfo leaves_of(const Plan& plan) {
+  return Index::describe_leaves(plan.spec.right.info, plan.spec.right.included_bytes);
+}
+
+}  // namespace
+
+IndexLookup::IndexLookup(Worker& worker, size_t bytes, const Index& index)
+    : worker_(worker),
+      layout_(index.layout()),
+      height_(index.height()),
+      pool_(worker.queue, worker.memory, bytes, layout_.page_bytes, io::BufferPool::Policy::kLru),
+      ahead_pages_(std::max<size_t>(io::minus_or_zero(pool_.frames(), 2 * height_) / 2, 1)),
+      cursor_(index, pool_),
+      ahead_(index, pool_) {
+  if (pool_.frames() > 2 * height_) return;
+  const size_t factor = io::divide_up(2 * height_ + 2, pool_.frames());
+  throw io::UsageError(fmt::format("too little memory: an index of {} levels needs at least {}",
+                                   height_,
+                                   io::exact_size(factor * worker.join.plan.budget_bytes)));
+}
+
+size_t IndexLookup::prefetch_leaves(Batch rows) {
+  // The parents go first, so that a disk's arm does not turn back for each of them.
+  for (size_t i = 0, parents = 0;
+       i < std::min(rows.size(), ahead_pages_) && parents < ahead_pages_ / 4; ++i) {
+    parents += ahead_.prefetch(rows[i], 1) ? 1 : 0;
+  }
+  size_t covered = 0;
+  for (size_t leaves = 0; covered < rows.size() && leaves < ahead_pages_; ++covered) {
+    leaves += ahead_.prefetch(rows[covered]) ? 1 : 0;
+  }
+  worker_.queue.submit();
+  return covered;
+}
+
+void IndexLookup::prefetch_paths(Batch rows) {
+  for (size_t level = height_ - 1; level-- > 0;) {
+    for (const Row row : rows) {
+      ahead_.prefetch(row, level);
+    }
+    worker_.queue.submit();
+  }
+}
+
+void IndexLookup::report() const {
+  worker_.join.count("index_height", static_cast<double>(height_));
+  worker_.join.count("index_pages_visited",
+                     static_cast<double>(cursor_.pages_visited() + ahead_.pages_visited()));
+  worker_.join.count("index_pages_read", static_cast<double>(pool_.misses()));
+}
+
+void IndexLookup::estimate_in_order(const Plan& plan, double probes, Estimate& estimate) {
+  const TableInfo leaves = leaves_of(plan);
+  const double read = pages_hit(static_cast<double>(leaves.pages), probes);
+  const double all_parents = std::ceil(static_cast<double>(leaves.pages) / leaves.rows_per_page());
+  const double parents = pages_hit(all_parents, read);
+  const size_t page_bytes = leaves.layout.page_bytes;
+  const double turns = std::min(parents, std::ceil(probes / kBatchRows));
+  estimate.step()
+      .sweep(read, bytes_in(leaves), {page_bytes, 32}, 0)
+      .sweep(parents, all_parents * static_cast<double>(page_bytes), {page_bytes, 32}, 0)
+      .seek(std::max(0.0, 2 * turns - 1))
+      .compute(probes * kProbesPerSearch * plan.spec.cpu.probe_row +
+               read * static_cast<double>(page_bytes) * plan.spec.cpu.scan_byte);
+}
+
+void IndexLookup::estimate_one_by_one(const Plan& plan, size_t bytes, Estimate& estimate) {
+  const TableInfo leaves = leaves_of(plan);
+  const size_t page_bytes = leaves.layout.page_bytes;
+  const double probes = rows_in(plan.seen(Side::kLeft));
+  const auto frames = static_cast<double>(io::BufferPool::frames_in(bytes, page_bytes));
+  double misses = 0;
+  double levels = 0;
+  for (auto pages = static_cast<double>(leaves.pages); pages > 1;
+       pages /= std::max(2.0, leaves.rows_per_page())) {
+    misses += plan.stored(Side::kLeft).sorted ? pages_hit(pages, probes)
+                                              : pool_misses(pages, probes, frames);
+    ++levels;
+  }
+  estimate.step()
+      .read(misses * static_cast<double>(page_bytes), {page_bytes, plan.options.probes_in_flight},
+            misses)
+      .compute(probes * (levels + 1) * kProbesPerSearch * plan.spec.cpu.probe_row);
+}
+
+}  // namespace joinbench::joins
