@@ -29,5 +29,8 @@ add_subdirectory(io)
 add_subdirectory(joins)
 add_subdirectory(workloads)
 add_subdirectory(bench)
+if(JOINBENCH_TESTS AND NOT JOINBENCH_SANITIZE)
+  add_subdirectory(tools/spindle)
+endif()
 
 include(tools/cmake/install.cmake OPTIONAL)

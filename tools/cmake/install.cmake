@@ -23,32 +23,7 @@ joinbench_install_help(man joinbench.1 ${CMAKE_INSTALL_MANDIR}/man1)
 joinbench_install_help(bash joinbench ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 joinbench_install_help(zsh _joinbench ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
 
-# Installs the headers given, and whatever they include.
-function(joinbench_install_headers)
-  set(pending ${ARGN})
-  while(pending)
-    list(POP_FRONT pending header)
-    if(header IN_LIST installed)
-      continue()
-    endif()
-    list(APPEND installed ${header})
-    get_filename_component(folder ${header} DIRECTORY)
-    install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/joinbench/${folder})
-    file(STRINGS ${header} includes REGEX "^#include \"")
-    list(TRANSFORM includes REPLACE "^#include \"([^\"]+)\".*" "\\1")
-    list(APPEND pending ${includes})
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
-  endwhile()
-endfunction()
-
-file(GLOB shared_parts RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS joins/parts/*.h)
-joinbench_install_headers(
-  # To use the device
-  io/error.h io/reader.h io/runtime.h io/writer.h
-  # To run a join
-  joins/execute.h joins/model/predict.h joins/rows/row_builder.h joins/rows/table_builder.h
-  # To write an algorithm, and to benchmark it
-  joins/core/join.h joins/core/scan.h joins/model/estimate.h ${shared_parts} bench/program.h)
+include(${CMAKE_CURRENT_LIST_DIR}/public_headers.cmake)
 
 foreach(layer io joins workloads bench)
   set_target_properties(joinbench_${layer} PROPERTIES EXPORT_NAME ${layer})
@@ -56,7 +31,7 @@ foreach(layer io joins workloads bench)
 endforeach()
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/joinbench)
 install(EXPORT joinbench-targets NAMESPACE joinbench:: DESTINATION ${package_folder})
-write_basic_package_version_file(joinbench-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(joinbench-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES tools/cmake/joinbench-config.cmake
   ${PROJECT_BINARY_DIR}/joinbench-config-version.cmake DESTINATION ${package_folder})
 
