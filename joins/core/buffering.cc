@@ -15,6 +15,8 @@ constexpr size_t kRoundingBytes = 1024;
 // A virtual machine reports the last-level cache of its whole host, and a large one is slow anyway.
 // Tables smaller than this gained nothing on the machines tried, and cost requests.
 constexpr double kMostCachedTableBytes = 10 * io::kMiB;
+// About what one core joins through a table that is not in its cache.
+constexpr double kCoreBytesPerSecond = 1e9;
 // Scattering rows over more files than this misses the cache itself.
 constexpr size_t kMostCachedParts = 1024;
 
@@ -65,6 +67,7 @@ Buffering::Buffering(const Options& options, const io::DeviceProfile& device, si
       page_bytes_(page_bytes),
       threads_(threads),
       tuning_(io::tuning_for(device)),
+      outruns_a_core_(device.sequential_read_bytes_per_second > kCoreBytesPerSecond),
       cached_table_bytes_(std::min(cpu.shared_cache_bytes, kMostCachedTableBytes)),
       request_bytes_(options.request_bytes),
       depth_(options.prefetch_depth),
@@ -92,7 +95,7 @@ io::Shape Buffering::stream(size_t memory_bytes) const {
 io::Shape Buffering::stream_within(size_t bytes) const { return stream(kLargeStreamParts * bytes); }
 
 io::Shape Buffering::one_of_two(size_t memory_bytes) const {
-  if (!tuning_.seek_bound || request_bytes_ || depth_) return stream(memory_bytes);
+  if (!tuning_.takes_turns || request_bytes_ || depth_) return stream(memory_bytes);
   // Each turn costs a seek, so the requests are worth more memory.
   return one_of_many(std::min(memory_bytes / kLargeStreamParts, tuning_.good_request_bytes), 2);
 }
@@ -102,7 +105,7 @@ io::Shape Buffering::one_of_many(size_t bytes, size_t streams) const {
   const size_t share = bytes / std::max<size_t>(streams, 1);
   const size_t largest = std::max(tuning_.stream.request_bytes, tuning_.good_request_bytes);
   // Where a request costs a seek, halving their number is worth more than overlapping the CPU.
-  const bool single = tuning_.seek_bound && streams > 1 && share < kDoubleBuffering * largest;
+  const bool single = tuning_.takes_turns && streams > 1 && share < kDoubleBuffering * largest;
   const size_t good_depth =
       single ? 1 : std::clamp(share / largest, kDoubleBuffering, kSteadyDepth);
   const size_t depth = std::clamp<size_t>(share / page_bytes_, 1, depth_.value_or(good_depth));
@@ -157,7 +160,7 @@ size_t Buffering::fan(size_t needed, size_t bytes) const {
 }
 
 size_t Buffering::cached_parts(double table_bytes, size_t bytes) const {
-  if (textbook_ || tuning_.seek_bound) return 1;
+  if (textbook_ || tuning_.takes_turns || !outruns_a_core_) return 1;
   const size_t affordable =
       std::min(bytes / request_bytes_.value_or(tuning_.good_request_bytes), kMostCachedParts);
   return std::max<size_t>(

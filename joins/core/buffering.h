@@ -50,10 +50,9 @@ class Buffering {
   // For a reader of scattered pages, within `bytes`.
   io::Shape scattered(size_t bytes) const;
   size_t gap_bytes() const;
-  // Whether threads must share a scan, or take turns, as scans of their own would fight for the
-  // arm.
-  bool shares_scans() const { return !textbook_ && tuning_.seek_bound && threads_ > 1; }
-  bool gathers_writes() const { return !textbook_ && tuning_.seek_bound; }
+  // Whether threads must share a scan, or take turns, as scans of their own would slow each other.
+  bool shares_scans() const { return !textbook_ && tuning_.takes_turns && threads_ > 1; }
+  bool gathers_writes() const { return !textbook_ && tuning_.takes_turns; }
 
   // The memory that lets one of many streams run well.
   size_t good_stream_bytes() const;
@@ -63,7 +62,8 @@ class Buffering {
   size_t fan(size_t needed, size_t bytes) const;
 
   // Into how many parts to split a table of `table_bytes` so that each is probed in the processor's
-  // cache, as far as `bytes` of buffers allow good requests. One, where more files cost seeks.
+  // cache, as far as `bytes` of buffers allow good requests. One, where the device is the limit
+  // anyway.
   size_t cached_parts(double table_bytes, size_t bytes) const;
 
   // What the budget pays for something that the papers take to be free.
@@ -81,6 +81,7 @@ class Buffering {
   size_t page_bytes_;
   size_t threads_;
   io::Tuning tuning_;
+  bool outruns_a_core_;
   double cached_table_bytes_;
   std::optional<size_t> request_bytes_;
   std::optional<size_t> depth_;

@@ -2,17 +2,17 @@
 
 #include <cmath>
 
+#include "io/device_model.h"
+
 namespace joinbench::joins {
 namespace {
 
-// The share of the lesser of I/O and processing that finite buffers fail to hide.
-constexpr double kUnhiddenShare = 0.5;
 // A miss brings its cache line and, on current processors, the one beside it.
 constexpr double kBytesPerMiss = 128;
 // A row passes the lowest six levels of a large heap, and is itself fetched and replaced.
 constexpr double kMissesPerHeapRow = 8;
-// Of the requests whose latency the probe measures.
-constexpr double kPageBytes = io::kAlignment;
+// A queue deeper than this is refilled in batches, which share the kernel's work.
+constexpr double kUnbatchedDepth = 8;
 
 // Each time that a row of variable length is walked, copied or summed, branches on it go astray.
 double length_seconds(const CpuProfile& cpu, const TableInfo& info) {
@@ -31,74 +31,90 @@ void add_bytes(uint64_t& total, double bytes) {
   total = static_cast<uint64_t>(std::min(static_cast<double>(total) + bytes, 0x1p62));
 }
 
+// A join's jumps stay within its inputs, and as much again of indexes or spill.
+io::DeviceModel device_of(const Plan& plan) {
+  return io::DeviceModel(plan.spec.device, 2 * (bytes_in(plan.stored(Side::kLeft)) +
+                                                bytes_in(plan.stored(Side::kRight))));
+}
+
+double requests_for(double bytes, io::Shape shape) {
+  return std::ceil(bytes / static_cast<double>(shape.request_bytes));
+}
+
+// How many of the requests in flight are jumps, for the device to choose among.
+double jumps_in_flight(double bytes, io::Shape shape, double jumps) {
+  const double share = std::min(1.0, jumps / std::max(requests_for(bytes, shape), 1.0));
+  return std::max(1.0, share * static_cast<double>(shape.depth));
+}
+
 }  // namespace
 
-void Estimate::Step::move(double bytes, io::Shape shape, double jumps, double rate,
-                          double latency_seconds) {
-  if (bytes <= 0) return;
-  const io::DeviceProfile& device = plan_.spec.device;
-  const double requests = std::ceil(bytes / static_cast<double>(shape.request_bytes));
-  const double transfer = bytes / rate;
-  // Small requests are bound by their latency over the depth, or by the most the device can take.
-  const double overhead = std::max(0.0, latency_seconds - kPageBytes / rate);
-  double seconds =
-      std::max(transfer, (transfer + requests * overhead) / static_cast<double>(shape.depth));
-  if (device.seek_bound) {
-    seconds += std::min(jumps, requests) * device.seek_seconds();
-  } else {
-    const double per_request =
-        std::max(0.0, 1 / device.random_reads_per_second - kPageBytes / rate);
-    seconds = std::max(seconds, std::hypot(transfer, requests * per_request));
-  }
+Estimate::Step& Estimate::Step::move(io::Op op, double bytes, io::Shape shape, double jumps,
+                                     double jump_depth) {
+  if (bytes <= 0) return *this;
+  const io::DeviceModel device = device_of(plan_);
+  const double transfer = bytes / device.bytes_per_second(op);
+  const double seconds = device.seconds(op, bytes, shape, jumps, jump_depth);
   cost_.transfer_seconds += transfer;
   cost_.positioning_seconds += seconds - transfer;
-  // One at a time, the kernel's work is part of the latency. A deep queue is refilled in batches.
+  add_bytes(op == io::Op::kRead ? cost_.read_bytes : cost_.write_bytes, bytes);
+  // One at a time, the kernel's work is part of the latency.
   if (shape.depth == 1) {
     blocking_seconds_ += seconds;
-  } else {
-    compute(requests * plan_.spec.cpu.request /
-            std::max(1.0, static_cast<double>(shape.depth) / 8));
+    return *this;
   }
+  const double batch = std::max(1.0, static_cast<double>(shape.depth) / kUnbatchedDepth);
+  return compute(requests_for(bytes, shape) / batch * plan_.spec.cpu.request);
 }
 
 Estimate::Step& Estimate::Step::read(double bytes, io::Shape shape, double jumps) {
-  const io::DeviceProfile& device = plan_.spec.device;
-  const bool scattered =
-      !device.seek_bound && 2 * jumps * static_cast<double>(shape.request_bytes) > bytes;
-  move(bytes, shape, jumps, device.sequential_read_bytes_per_second,
-       scattered ? device.random_read_seconds : device.sequential_read_seconds);
-  add_bytes(cost_.read_bytes, bytes);
-  return *this;
+  return move(io::Op::kRead, bytes, shape, jumps, jumps_in_flight(bytes, shape, jumps));
 }
 
 Estimate::Step& Estimate::Step::write(double bytes, io::Shape shape, double jumps) {
-  const io::DeviceProfile& device = plan_.spec.device;
-  move(bytes, shape, jumps, device.sequential_write_bytes_per_second,
-       device.seek_bound ? device.sequential_read_seconds : device.random_write_seconds);
-  add_bytes(cost_.write_bytes, bytes);
-  return *this;
+  return move(io::Op::kWrite, bytes, shape, jumps, jumps_in_flight(bytes, shape, jumps));
 }
 
 Estimate::Step& Estimate::Step::read_and_write(double read_bytes, io::Shape read_shape,
                                                double write_bytes, io::Shape write_shape,
                                                size_t files) {
+  const io::DeviceModel device = device_of(plan_);
   const double visits = write_bytes / visit_bytes(plan_, write_shape, files);
-  const double returns =
-      std::min(visits, read_bytes / static_cast<double>(read_shape.request_bytes));
+  const double turns = device.turns_between(std::min(visits, requests_for(read_bytes, read_shape)),
+                                            read_bytes, write_bytes);
+  const auto streams = static_cast<double>(files);
   const bool one_place = files == 1 || plan_.options.spill_layout == io::SpillLayout::kLog;
+  const double between_files =
+      one_place ? 0 : device.jumps_between_writers(visits, write_bytes, streams) + streams;
   write_shape.depth = write_shape.depth - files + 1;
-  read(read_bytes, read_shape, returns + 1);
-  return write(write_bytes, write_shape,
-               one_place ? returns + 1 : visits + static_cast<double>(files));
+  cost_.transfer_seconds += device.mixing_seconds(read_bytes, write_bytes);
+  move(io::Op::kRead, read_bytes, read_shape, turns + 1, 1);
+  // A turn to the writer is also a move to one of its files.
+  return write(write_bytes, write_shape, std::max(turns + 1, between_files));
 }
 
 Estimate::Step& Estimate::Step::read_many(double bytes, io::Shape each, size_t streams) {
-  const double requests = bytes / static_cast<double>(each.request_bytes);
   const auto count = static_cast<double>(std::max<size_t>(streams, 1));
-  // Double-buffered readers keep a few requests in flight between them.
-  const size_t depth = each.depth == 1 ? 1 : std::min<size_t>(each.depth * streams, 8);
-  return read(bytes, {each.request_bytes, std::max(depth, each.depth)},
-              requests * (1 - 1 / count) + count);
+  const double jumps = device_of(plan_).jumps_between_readers(
+      requests_for(bytes, each) * (1 - 1 / count), bytes, count);
+  // Each reader's spare buffers are on their way for about half of the time.
+  const size_t depth = std::max(each.depth, (each.depth - 1) * streams / 2);
+  return read(bytes, {each.request_bytes, depth}, jumps + count);
+}
+
+Estimate::Step& Estimate::Step::read_many_and_write(double bytes, io::Shape each, size_t streams,
+                                                    io::Shape write_shape) {
+  const io::DeviceModel device = device_of(plan_);
+  const double visits =
+      std::min(bytes / visit_bytes(plan_, write_shape, 1), requests_for(bytes, each));
+  cost_.transfer_seconds += device.mixing_seconds(bytes, bytes);
+  return read_many(bytes, each, streams)
+      .move(io::Op::kWrite, bytes, write_shape, device.turns_between(visits, bytes, bytes), 1);
+}
+
+Estimate::Step& Estimate::Step::read_in_turn(double bytes, io::Shape shape, double turns) {
+  return move(io::Op::kRead, bytes, shape, device_of(plan_).jumps_between_readers(turns, bytes, 2),
+              1);
 }
 
 Estimate::Step& Estimate::Step::sweep(double wanted, double span_bytes, io::Shape shape,
@@ -120,18 +136,19 @@ Estimate::Step& Estimate::Step::sweep(double wanted, double span_bytes, io::Shap
   const double requests = std::min(
       wanted, wanted * share_above(limit) + bytes / static_cast<double>(shape.request_bytes));
   const io::Shape mean_shape{static_cast<size_t>(bytes / requests) + 1, shape.depth};
-  const io::DeviceProfile& device = plan_.spec.device;
-  if (!device.seek_bound) return read(bytes, mean_shape, requests);
+  const io::DeviceModel device = device_of(plan_);
+  const auto depth = static_cast<double>(shape.depth);
+  const double rate = device.bytes_per_second(io::Op::kRead);
+  const double seek_bytes = device.jump_seconds(io::Op::kRead, depth, 0) * rate;
+  if (seek_bytes == 0) return read(bytes, mean_shape, requests);
 
   // A gap that is not read still passes under the head, unless a seek is quicker.
-  const double rate = device.sequential_read_bytes_per_second;
-  const double seek_bytes = device.seek_seconds() * rate;
   cost_.positioning_seconds += std::max(0.0, bytes_below(seek_bytes) - through) / rate;
-  return read(bytes, mean_shape, 1 + wanted * share_above(seek_bytes));
+  return move(io::Op::kRead, bytes, mean_shape, 1 + wanted * share_above(seek_bytes), depth);
 }
 
 Estimate::Step& Estimate::Step::seek(double jumps) {
-  cost_.positioning_seconds += jumps * plan_.spec.device.seek_seconds();
+  cost_.positioning_seconds += jumps * device_of(plan_).jump_seconds(io::Op::kRead, 1, 0);
   return *this;
 }
 
@@ -150,8 +167,8 @@ Prediction Estimate::total() const {
   for (const Step& step : steps_) {
     const Prediction& cost = step.cost_;
     const double device = cost.transfer_seconds + cost.positioning_seconds - step.blocking_seconds_;
-    const double overlapped =
-        std::max(device, cost.cpu_seconds) + kUnhiddenShare * std::min(device, cost.cpu_seconds);
+    // Buffers are finite, so the two hold each other up, and the more so the nearer they are.
+    const double overlapped = std::hypot(device, cost.cpu_seconds);
     total.seconds += step.times_ * (step.blocking_seconds_ + overlapped);
     total.transfer_seconds += step.times_ * cost.transfer_seconds;
     total.positioning_seconds += step.times_ * cost.positioning_seconds;

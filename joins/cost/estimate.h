@@ -24,6 +24,10 @@ class Estimate {
                          io::Shape write_shape, size_t files);
     // Readers of `streams` files, which take turns.
     Step& read_many(double bytes, io::Shape each, size_t streams);
+    // The same, while one writer stores what they deliver.
+    Step& read_many_and_write(double bytes, io::Shape each, size_t streams, io::Shape write_shape);
+    // One of two readers that advance side by side, and so comes back `turns` times.
+    Step& read_in_turn(double bytes, io::Shape shape, double turns);
     // Reads `wanted` pages that are scattered over `span_bytes`, in order, and through gaps of up
     // to `gap_bytes`.
     Step& sweep(double wanted, double span_bytes, io::Shape shape, size_t gap_bytes);
@@ -36,7 +40,7 @@ class Estimate {
    private:
     friend class Estimate;
     explicit Step(const Plan& plan) : plan_(plan) {}
-    void move(double bytes, io::Shape shape, double jumps, double rate, double latency_seconds);
+    Step& move(io::Op op, double bytes, io::Shape shape, double jumps, double jump_depth);
 
     const Plan& plan_;
     Prediction cost_;

@@ -78,7 +78,7 @@ size_t PassMemory::partitions_to_cache(double share) const {
 size_t PassMemory::writer_bytes(size_t partitions) const {
   const double build_bytes = static_cast<double>(build_.row_bytes) / static_cast<double>(threads_);
   const double best = std::sqrt(static_cast<double>(partitions) * build_bytes *
-                                buffering_.tuning().break_even_bytes / 2);
+                                buffering_.tuning().write_break_even_bytes / 2);
   const size_t least = (partitions + 2) * buffering_.page_bytes();
   return std::min(std::max(static_cast<size_t>(best), least), most_writer_bytes_);
 }

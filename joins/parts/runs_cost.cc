@@ -45,13 +45,8 @@ double estimate_merge_down(const Plan& plan, const TableInfo& info, uint64_t run
     const size_t streams = std::min<uint64_t>(merge.fan_in, inputs);
     const double bytes = bytes_in(part) * on_device;
     estimate.step()
-        .read_many(bytes, plan.buffering.one_of_many(merge.read_bytes, streams), streams)
-        .write(
-            bytes, merge.write_shape,
-            std::min(
-                bytes / visit_bytes(plan, merge.write_shape, 1),
-                bytes / static_cast<double>(
-                            plan.buffering.one_of_many(merge.read_bytes, streams).request_bytes)))
+        .read_many_and_write(bytes, plan.buffering.one_of_many(merge.read_bytes, streams), streams,
+                             merge.write_shape)
         .compute(estimate.scan_seconds(part) + estimate.spill_seconds(part) +
                  estimate.merge_seconds(part, static_cast<double>(streams)));
     runs = after;

@@ -229,8 +229,9 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
       std::min(outer_bytes * (1 - 1 / std::max(loads, 1.0)), inner_bytes) / request_bytes;
   const double backward = alternating ? inner_bytes / 2 / request_bytes : 0;
   estimate.step()
-      .read(outer_bytes, filtering.shape, turns)
-      .read(inner_bytes, filtering.shape, std::max(turns, backward + turns / 2))
+      .read_in_turn(outer_bytes, filtering.shape, turns)
+      .read_in_turn(inner_bytes, filtering.shape, alternating ? turns / 2 : turns)
+      .seek(backward)
       .compute(estimate.scan_seconds(plan.stored(plan.larger())) +
                estimate.heap_seconds(outer, heap_rows) + estimate.merge_seconds(outer, 1) +
                estimate.output_seconds() +
