@@ -5,12 +5,31 @@
 
 #include "bench/probe/probe_file.h"
 #include "bench/probe/profile_json.h"
+#include "bench/probe/sampling.h"
 #include "bench/testing/process.h"
 #include "io/error.h"
 #include "io/testing/scratch.h"
 
 namespace joinbench::bench {
 namespace {
+
+TEST(ProbeSamples, AreSpoiltByTheTimeThatOthersTookAndNotByTheirBytes) {
+  // A tenth of a second of random 4 KiB reads.
+  const auto slice = [](size_t depth, uint64_t requests, uint64_t foreign_requests) {
+    return Slice{.point = {{io::Pattern::kRandom, Operation::kRead, 4096, depth}, requests * 10.0},
+                 .bytes = requests * 4096,
+                 .seconds = 0.1,
+                 .foreign = ForeignTraffic{.read_bytes = foreign_requests * 4096}};
+  };
+  const Samples disk(200e6, 6e-3);
+  EXPECT_TRUE(disk.is_spoilt(slice(1, 8, 8)));
+  EXPECT_FALSE(disk.is_spoilt(slice(1, 16, 1)));
+  const Samples volume(131e6, 0.6e-3);
+  EXPECT_TRUE(volume.is_spoilt(slice(32, 150, 150)));
+  const Samples nvme(5e9, 80e-6);
+  EXPECT_FALSE(nvme.is_spoilt(slice(1, 1200, 1200)));
+  EXPECT_TRUE(nvme.is_spoilt(slice(1, 50, 100'000)));
+}
 
 class ProbeFiles : public ::testing::Test {
  protected:

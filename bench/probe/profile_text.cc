@@ -19,7 +19,7 @@ std::string layout_of(const Load& load) {
 std::string cache_sentence(const io::DeviceProfile& device) {
   if (!device.cache_bytes) return "";
   if (*device.cache_bytes == 0) return "No cache was seen to keep recent data.\n";
-  return fmt::format("A cache keeps about the last {}; the reads here kept clear of it.\n",
+  return fmt::format("A cache keeps about the last {} that were written.\n",
                      size_text(*device.cache_bytes));
 }
 

@@ -9,7 +9,8 @@ namespace {
 constexpr double kMostForeignShare = 0.1;
 // The filesystem's own writes beside ours: the journal and the block maps.
 constexpr uint64_t kMetadataBytes = 2 * io::kMiB;
-constexpr double kAgreeingRatio = 1.25;
+constexpr size_t kSaturatingDepth = 32;
+constexpr double kAgreeingRatio = 1.25;  // about what a virtual disk drifts by
 
 }  // namespace
 
@@ -26,6 +27,10 @@ bool Samples::is_spoilt(const Slice& slice) const {
   const uint64_t allowance_bytes = writes ? kMetadataBytes + slice.bytes / 20 : 0;
   const auto bytes = static_cast<double>(
       slice.foreign->read_bytes + io::minus_or_zero(slice.foreign->write_bytes, allowance_bytes));
+  // A deep queue takes all that there is, so whatever else got through was taken from it. That
+  // shows a neighbour where the limit is on requests.
+  const bool saturates = slice.point.load.depth >= kSaturatingDepth;
+  if (saturates && bytes > 2 * kMostForeignShare * static_cast<double>(slice.bytes)) return true;
   const double seconds = read_seconds_ > kSlowReadSeconds ? bytes / io::kAlignment * read_seconds_
                                                           : bytes / bytes_per_second_;
   return seconds > kMostForeignShare * slice.seconds;
