@@ -142,6 +142,10 @@ class Prober {
                          schedule_.shortest_slice_seconds);
       take_turns(group, slices, seconds);
       lengths_left -= lengths_of(group, slices);
+      // A spoilt figure is worse than a rough one, so these may take from the later groups' time.
+      Loads spoilt = group;
+      std::erase_if(spoilt, [&](const Load& load) { return !samples_.is_disturbed(load); });
+      take_turns(spoilt, kLeastSlices, seconds / 2);
     }
     // Then back to the loads whose slices were spoilt or disagree, two slices at a time.
     Loads unsettled = all;

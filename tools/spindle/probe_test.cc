@@ -251,10 +251,14 @@ TEST(Probe, SaysWhenACacheMayHoldItsWholeFile) {
 }
 
 TEST(Probe, OutlastsAPassingNeighbourAndReportsOneThatStays) {
-  const bench::Profile passing =
-      brief_probe({"nearline"}, kBriefBytes, [](VirtualFile& file) { file.add_neighbour(4, 6); });
-  EXPECT_EQ(passing.disturbed, false);
-  expect_the_medium({"nearline"}, passing.device);
+  for (const double from_seconds : {4, 6, 8, 10}) {
+    SCOPED_TRACE(from_seconds);
+    const bench::Profile passing = brief_probe({"nearline"}, kBriefBytes, [&](VirtualFile& file) {
+      file.add_neighbour(from_seconds, from_seconds + 1.5);
+    });
+    EXPECT_EQ(passing.disturbed, false);
+    expect_the_medium({"nearline"}, passing.device);
+  }
 
   const bench::Profile staying =
       brief_probe({"nearline"}, kBriefBytes, [](VirtualFile& file) { file.add_neighbour(0, 99); });
