@@ -157,9 +157,8 @@ TEST_F(JoinCommand, TakesABareKeyFromWhicheverSideHasIt) {
 }
 
 TEST_F(JoinCommand, TakesEachWayOfReadingForOneFile) {
-  EXPECT_EQ(
-      join_left("id,v\nr1,1,\"\\\"\"\n", {"--left-row-names", "--left-backslash-escapes"}).out,
-      "row.names,id,v,id,w\nr1,1,\"\"\"\",1,p\n");
+  EXPECT_EQ(join_left("id,v\nr1,1,\"\\\"\"\n", {"--row-names", "--left-backslash-escapes"}).out,
+            "row.names,id,v,id,w\nr1,1,\"\"\"\",1,p\n");
   EXPECT_EQ(join_left("id,v,x\n1,\"\n", {"--left-no-quotes", "--left-pad-rows"}).out,
             "id,v,x,id,w\n1,\"\"\"\",,1,p\n");
 }

@@ -16,7 +16,7 @@ struct CsvFormat {
   bool quotes = true;                       // if not, a double quote is a letter like any other
   bool pad_rows = false;                    // short rows get empty fields instead of a refusal
   bool backslash_escapes = false;           // inside quotes, \" is a quote and \\ a backslash
-  bool row_names = false;  // each row begins with a field that the header has no name for
+  bool row_names = false;                   // a header that is one name short lacks the first
 
   bool operator==(const CsvFormat&) const = default;
 };

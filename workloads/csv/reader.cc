@@ -46,7 +46,7 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
                     settings_.format.skip_lines ? " after the skipped lines" : ""));
   }
   note_assumptions(shape);
-  read_columns(shape.header, shape.trailing_delimiter);
+  read_columns(shape);
 }
 
 void CsvReader::note_assumptions(const TableShape& shape) {
@@ -109,9 +109,10 @@ bool CsvReader::skip_line() {
   return true;
 }
 
-void CsvReader::read_columns(bool header, bool trailing_delimiter) {
-  const size_t count = std::max<size_t>(fields().size() - (trailing_delimiter ? 1 : 0), 1);
-  if (header && settings_.format.row_names) columns_.emplace_back(kRowNamesColumn);
+void CsvReader::read_columns(const TableShape& shape) {
+  const bool header = shape.header;
+  const size_t count = std::max<size_t>(fields().size() - (shape.trailing_delimiter ? 1 : 0), 1);
+  if (header && shape.row_names) columns_.emplace_back(kRowNamesColumn);
   for (size_t column = 0; column < count; ++column) {
     columns_.push_back(header ? std::string(trim_any_space(fields()[column]))
                               : fmt::format("column{}", column + 1));
@@ -169,8 +170,7 @@ void CsvReader::refuse_if_backslashes_escape(std::string_view text) const {
   if (text.substr(0, record.bytes()).find("\\\"") == std::string_view::npos) return;
   if (!columns_.empty() && !fits(record.fields(), columns_.size(), settings_.format.pad_rows))
     return;
-  fail(fmt::format("a quote inside quotes is written as \\\" here; read the file with {}",
-                   settings_.hints.backslash_escapes));
+  fail(backslash_advice(settings_.hints));
 }
 
 bool CsvReader::next_record() {

@@ -58,7 +58,7 @@ class CsvReader {
   bool skip_line();
   void read_preamble();
   void note_assumptions(const TableShape& shape);
-  void read_columns(bool header, bool trailing_delimiter);
+  void read_columns(const TableShape& shape);
   bool next_record();
   void fit_to_columns();
   void check_for_swallowed_rows();

@@ -155,6 +155,7 @@ TEST(CsvReader, NamesTheFlagThatReadsWhatRWrites) {
     EXPECT_EQ(read(file, {.format = {.backslash_escapes = true}}),
               (Grid{{"id", "x"}, {"1", value}, {"2", "b"}}));
   }
+  EXPECT_THAT(csv_refusal("id,\"in \\\"\"\n1,2\n"), HasSubstr("--backslash-escapes"));
   EXPECT_EQ(read("id,x\n1,\"C:\\\"\n"), (Grid{{"id", "x"}, {"1", "C:\\"}}));
 }
 

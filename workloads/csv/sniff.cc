@@ -43,6 +43,7 @@ struct Reading {
   std::vector<Outline> records;
   size_t first = 0;  // the header, or the first row
   double agreement = 0;
+  bool row_names = false;
 
   const Outline& head() const { return records[first]; }
   std::span<const Outline> rows() const { return std::span(records).subspan(first + 1); }
@@ -192,12 +193,19 @@ Dialect dialect_of(char delimiter, const CsvFormat& format) {
           .backslash_escapes = format.backslash_escapes};
 }
 
+// Such a file is read as it is, so that row names can be asked for both files of a join.
+bool names_every_field(const Reading& reading) {
+  const auto as_wide = [&](const Outline& row) { return row.width == reading.head().width; };
+  return !reading.rows().empty() && std::ranges::all_of(reading.rows(), as_wide);
+}
+
 Reading read_with(char delimiter, const Sample& sample, const CsvFormat& format) {
   const bool find_comments = !format.skip_lines;
   Reading reading = {delimiter,
                      outline_sample(sample, dialect_of(delimiter, format), find_comments)};
   reading.first = find_first_record(reading.records, format);
-  if (Outline& head = reading.records[reading.first]; format.row_names && head.width > 0) {
+  reading.row_names = format.row_names && format.header != false && !names_every_field(reading);
+  if (Outline& head = reading.records[reading.first]; reading.row_names && head.width > 0) {
     ++head.width;
     ++head.last_filled;
   }
@@ -247,6 +255,16 @@ bool ends_with_delimiter(const Reading& reading) {
 
 uint64_t line_of(const Outline& record, const Sample& sample) {
   return sample.first_line + count_line_ends(sample.text.substr(0, record.offset));
+}
+
+// The header is then malformed under its true delimiter, and one column under any other.
+void refuse_if_header_escapes(const Sample& sample, CsvFormat format, const FormatHints& hints) {
+  if (format.backslash_escapes || sample.text.find("\\\"") == std::string_view::npos) return;
+  format.backslash_escapes = true;
+  const Reading reading = best_reading(sample, format, hints);
+  if (reading.head().width <= 1 || reading.agreement < 1) return;
+  throw io::UsageError(fmt::format("{}:{}: {}", sample.file_name, line_of(reading.head(), sample),
+                                   backslash_advice(hints)));
 }
 
 // Such a file would be read as one column, or refused for a reason that is not the cause.
@@ -308,19 +326,22 @@ bool has_header(const Reading& reading, const Sample& sample, const FormatHints&
 
 }  // namespace
 
+std::string backslash_advice(const FormatHints& hints) {
+  return fmt::format("a quote inside quotes is written as \\\" here; read the file with {}",
+                     hints.backslash_escapes);
+}
+
 TableShape sniff(const Sample& sample, const CsvFormat& format, const FormatHints& hints) {
   const Reading reading = best_reading(sample, format, hints);
   const Outline& head = reading.head();
   if (!format.delimiter && !head.names_columns && head.width <= 1) {
+    refuse_if_header_escapes(sample, format, hints);
     refuse_if_spaces_delimit(sample, format, hints);
   }
   TableShape shape = {.dialect = dialect_of(reading.delimiter, format),
                       .title_bytes = reading.first > 0 ? head.offset : 0,
                       .begins_like_comment = head.comment && !head.names_columns};
-  if (format.row_names && format.header == false) {
-    throw io::UsageError(
-        fmt::format("{}: {} needs a header; leave it out", sample.file_name, hints.row_names));
-  }
+  shape.row_names = reading.row_names;
   shape.header = format.header ? *format.header : has_header(reading, sample, hints);
   if (shape.header && !format.row_names) refuse_if_header_is_short(reading, sample, hints);
   shape.dialect.spaced = shape.header && head.spaced;

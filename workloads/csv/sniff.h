@@ -31,8 +31,12 @@ struct TableShape {
   size_t title_bytes = 0;  // of the titles and comments above the table
   bool header = true;
   bool begins_like_comment = false;  // the table does, and no name shows that it begins there
-  bool trailing_delimiter = false;   // it ends each line, and does not begin a column
+  bool row_names = false;
+  bool trailing_delimiter = false;  // it ends each line, and does not begin a column
 };
+
+// For a file that can be read only with backslash escapes.
+std::string backslash_advice(const FormatHints& hints);
 
 // Throws UsageError.
 TableShape sniff(const Sample& sample, const CsvFormat& format, const FormatHints& hints);
