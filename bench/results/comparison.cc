@@ -183,10 +183,11 @@ void warn_of_registration(Comparison& comparison) {
     if (run->engine != "io_uring" || run->registered_buffers.value_or(true)) continue;
     const size_t cases = std::count_if(run->samples.begin(), run->samples.end(), feels_it);
     if (cases == 0) continue;
-    comparison.warnings.push_back(fmt::format(
-        "On {}: unlike in another run, not all buffers were registered (ulimit -l), which can slow "
-        "the {} that the device did not bound.",
-        run->title, plural(cases, "case")));
+    comparison.warnings.push_back(
+        fmt::format("On {}: unlike in another run, not all buffers were registered (see ulimit "
+                    "-l), which can slow "
+                    "the {} that the device did not bound.",
+                    run->title, plural(cases, "case")));
   }
 }
 

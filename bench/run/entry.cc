@@ -106,7 +106,8 @@ void add_time_split(Json& json, const TimeSplit& time, size_t threads) {
 void add_medium(Json& json, const RunRecord& run, const Measurement& measured,
                 const DeviceWork& work) {
   const double least_seconds = run.knows_medium() ? medium_seconds(work, run.profile.device) : 0;
-  json["bound"] = bound_of(measured.time, least_seconds / work.seconds);
+  json["bound"] =
+      run.target.cached ? "processor" : bound_of(measured.time, least_seconds / work.seconds);
   if (run.decoy_bytes > 0) json["decoy_bytes"] = run.decoy_bytes;
   if (!run.knows_medium()) return;
   set(json, "medium_seconds", least_seconds);

@@ -116,6 +116,7 @@ TEST_F(Hostile, TmpfsIsRefusedUnlessAllowedAndThenFlagged) {
   ASSERT_EQ(run({"--dir", "/dev/shm"}).status, 0);
   EXPECT_EQ(result()["context"]["filesystem"]["cached"], true);
   EXPECT_EQ(joins_of(result()).at(0)["cache_served"], true);
+  EXPECT_EQ(joins_of(result()).at(0)["bound"], "processor");
 }
 
 TEST_F(Hostile, TooLittleOrTooMuchMemoryIsRefusedBeforeStarting) {

@@ -41,6 +41,15 @@ TEST(TimeSplit, CallsWhatIsLeftOverAStallOnOneThreadAndIdlenessOnSeveral) {
   EXPECT_TRUE(split_time(readings).stalled());
   readings.threads = 3;  // now they queue behind each other
   EXPECT_FALSE(split_time(readings).stalled());
+  EXPECT_EQ(split_time(readings).wait_seconds, 0);
+}
+
+TEST(TimeSplit, DoesNotBlameTheDeviceForTheKernelsWorkers) {
+  const TimeSplit split = split_time(
+      {.elapsed_seconds = 10, .cpu_seconds = 5, .worker_cpu_seconds = 4, .asleep_seconds = 5});
+  EXPECT_EQ(split.cpu_seconds, 9);
+  EXPECT_EQ(split.wait_seconds, 1);
+  EXPECT_EQ(split.stalled_seconds, 0);
 }
 
 TEST(Bound, FollowsTheShareOfWaitingUnlessTheMediumWasBusyToo) {
@@ -127,7 +136,7 @@ TEST_F(Labels, TheTimeOfEachThreadIsAllAccountedFor) {
   const Outcome outcome = run();
   ASSERT_EQ(outcome.status, 0) << outcome;
   EXPECT_THAT(outcome.err.substr(0, outcome.err.find("[0/6")), HasSubstr("is predicted to take"));
-  // The kernel's own workers add to cpu_time, and reading the clocks can be held up.
+  // On a busy machine, reading the clocks around a join can take as long as the join.
   size_t accounted = 0;
   for (const Json& join : joins_of(result())) {
     const double total = join["real_time"].get<double>() * join["threads"].get<double>();

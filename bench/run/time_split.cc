@@ -1,6 +1,7 @@
 #include "bench/run/time_split.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "io/clock.h"
 
@@ -33,21 +34,24 @@ bool TimeSplit::stalled() const {
 
 TimeSplit split_time(const TimeReadings& readings) {
   const auto threads = static_cast<double>(readings.threads);
-  const double off_cpu_seconds =
-      std::max(0.0, threads * readings.elapsed_seconds - readings.cpu_seconds);
-  // More threads than processors queue behind each other, which is the join's own doing.
-  const double queued_seconds =
-      readings.threads <= readings.usable_cpus ? readings.queued_seconds : 0;
+  const double cpu_seconds = readings.cpu_seconds + readings.worker_cpu_seconds;
+  const double off_cpu_seconds = std::max(0.0, threads * readings.elapsed_seconds - cpu_seconds);
+  // To wait for the kernel's workers while they compute is neither the device's fault nor a stall.
+  double asleep_seconds = std::max(0.0, readings.asleep_seconds - readings.worker_cpu_seconds);
+  double queued_seconds = std::max(0.0, readings.queued_seconds - readings.worker_cpu_seconds);
+  // Nor is it when more threads than processors queue behind each other, as they do on waking.
+  if (readings.threads > readings.usable_cpus) {
+    asleep_seconds = std::max(0.0, asleep_seconds - std::exchange(queued_seconds, 0));
+  }
   // A lone thread has nobody to be idle for, so whatever is left over was lost.
-  const double left_over_seconds =
-      readings.threads == 1 ? off_cpu_seconds - readings.asleep_seconds : 0;
+  const double left_over_seconds = readings.threads == 1 ? off_cpu_seconds - asleep_seconds : 0;
   // The witnesses overlap, so the one that saw the most is believed.
   const double lost_seconds = std::max({queued_seconds + readings.stolen_seconds,
                                         threads * readings.paused_seconds, left_over_seconds});
 
-  TimeSplit split{.cpu_seconds = readings.cpu_seconds};
+  TimeSplit split{.cpu_seconds = cpu_seconds};
   split.stalled_seconds = std::min(lost_seconds, off_cpu_seconds);
-  split.wait_seconds = std::min(readings.asleep_seconds, off_cpu_seconds - split.stalled_seconds);
+  split.wait_seconds = std::min(asleep_seconds, off_cpu_seconds - split.stalled_seconds);
   split.idle_seconds = off_cpu_seconds - split.stalled_seconds - split.wait_seconds;
   return split;
 }
@@ -56,17 +60,20 @@ TimeWitness::TimeWitness(io::Team& team, size_t usable_cpus)
     : team_(team),
       usable_cpus_(usable_cpus),
       clocks_(read_clocks()),
+      started_cpu_seconds_(io::cpu_seconds()),
       started_seconds_(io::now_seconds()) {}
 
 TimeReadings TimeWitness::finish() {
   TimeReadings readings{.threads = team_.size(),
                         .usable_cpus = usable_cpus_,
                         .elapsed_seconds = io::now_seconds() - started_seconds_};
+  const double process_cpu_seconds = io::cpu_seconds() - started_cpu_seconds_;
   const std::vector<ThreadClocks> clocks = read_clocks();
   for (size_t thread = 0; thread < clocks.size(); ++thread) {
     readings.cpu_seconds += clocks[thread].cpu_seconds - clocks_[thread].cpu_seconds;
     readings.queued_seconds += clocks[thread].queued_seconds - clocks_[thread].queued_seconds;
   }
+  readings.worker_cpu_seconds = std::max(0.0, process_cpu_seconds - readings.cpu_seconds);
   readings.stolen_seconds = stolen_from(readings.cpu_seconds, processors_);
   readings.paused_seconds = pauses_.stop();
   return readings;

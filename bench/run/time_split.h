@@ -17,7 +17,8 @@ struct TimeReadings {
   double elapsed_seconds = 0;
   double paused_seconds = 0;  // of the whole process
   double cpu_seconds = 0;
-  double asleep_seconds = 0;  // in calls that need the device; stalls within them count too
+  double worker_cpu_seconds = 0;  // of the threads that the kernel adds to serve some requests
+  double asleep_seconds = 0;      // in calls that need the device; stalls within them count too
   double queued_seconds = 0;
   double stolen_seconds = 0;
 };
@@ -56,6 +57,7 @@ class TimeWitness {
   io::PauseWatch pauses_;
   std::optional<io::ProcessorCounters> processors_ = io::read_processor_counters();
   std::vector<ThreadClocks> clocks_;
+  double started_cpu_seconds_;
   double started_seconds_;
 };
 

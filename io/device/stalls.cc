@@ -8,6 +8,7 @@
 #include <sstream>
 #include <string>
 #include <system_error>
+#include <utility>
 
 #include "io/clock.h"
 #include "io/device/attribute.h"
@@ -46,7 +47,7 @@ std::optional<ProcessorCounters> read_processor_counters(const std::filesystem::
 
 PauseWatch::PauseWatch() {
   try {
-    thread_ = std::thread(&PauseWatch::watch, this, uptime_seconds(), cpu_seconds());
+    thread_ = std::thread(&PauseWatch::watch, this, uptime_seconds());
   } catch (const std::system_error&) {
     paused_seconds_ = 0;  // the work that it watches may still have all the threads it needs
   }
@@ -62,19 +63,19 @@ double PauseWatch::stop() {
   return paused_seconds_;
 }
 
-void PauseWatch::watch(double last_seconds, double last_cpu_seconds) {
+void PauseWatch::watch(double last_seconds) {
   pthread_setname_np(pthread_self(), "pause-watch");
+  double known_queued_seconds = 0;
   std::unique_lock lock(mutex_);
   for (bool done = false; !done;) {
     done = wake_.wait_for(lock, kWatchStep, [&] { return stopping_; });
     const double seconds = uptime_seconds();
-    const double used_seconds = cpu_seconds();
-    // Our other threads may have kept this one waiting, and then the process was not paused.
-    const double late_seconds =
-        seconds - last_seconds - kWatchStep.count() - (used_seconds - last_cpu_seconds);
-    if (late_seconds > kShortestPauseSeconds) paused_seconds_ += late_seconds;
-    last_seconds = seconds;
-    last_cpu_seconds = used_seconds;
+    double late_seconds = seconds - std::exchange(last_seconds, seconds) - kWatchStep.count();
+    if (late_seconds < kShortestPauseSeconds) continue;
+    // If this thread only had to queue for a processor, the others may have run meanwhile.
+    const double queued_seconds = thread_queued_seconds().value_or(0);
+    late_seconds -= queued_seconds - std::exchange(known_queued_seconds, queued_seconds);
+    if (late_seconds >= kShortestPauseSeconds) paused_seconds_ += late_seconds;
   }
 }
 

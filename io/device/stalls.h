@@ -37,7 +37,7 @@ class PauseWatch {
   double stop();
 
  private:
-  void watch(double last_seconds, double last_cpu_seconds);
+  void watch(double last_seconds);
 
   std::mutex mutex_;
   std::condition_variable wake_;
