@@ -9,6 +9,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
@@ -22,6 +23,8 @@
 
 namespace joinbench::io {
 namespace {
+
+std::atomic<uint64_t> next_id{0};
 
 struct stat require_directory(const std::string& path) {
   struct stat status {};
@@ -82,7 +85,7 @@ struct statvfs space_of(const std::filesystem::path& path) {
 
 }  // namespace
 
-Folder::Folder(std::filesystem::path path) : path_(std::move(path)) {
+Folder::Folder(std::filesystem::path path) : path_(std::move(path)), id_(next_id++) {
   device_number_ = require_directory(path_).st_dev;
   struct statfs filesystem {};
   statfs(path_.c_str(), &filesystem);

@@ -13,6 +13,8 @@ class Folder {
   explicit Folder(std::filesystem::path path);
 
   const std::filesystem::path& path() const { return path_; }
+  // Shared by its copies, and by no other Folder in the process.
+  uint64_t id() const { return id_; }
   // st_dev. Folders that share it share a disk arm in the accounting.
   uint64_t device_number() const { return device_number_; }
   // Whether reads and writes both bypass the page cache, as far as the filesystem tells.
@@ -36,6 +38,7 @@ class Folder {
   void try_a_file(uint32_t filesystem_type);
 
   std::filesystem::path path_;
+  uint64_t id_;
   uint64_t device_number_ = 0;
   bool direct_ = true;
   bool physical_addresses_ = false;

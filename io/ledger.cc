@@ -8,6 +8,9 @@
 namespace joinbench::io {
 namespace {
 
+// Makes the ledger's lock rare, and keeps a journal to about 10 KiB.
+constexpr size_t kBatchRequests = 64;
+
 Pattern classify(uint64_t previous_end, uint64_t start) {
   if (start == previous_end) return Pattern::kSequential;
   return start > previous_end && start - previous_end <= kSkipBytes ? Pattern::kSkip
@@ -63,23 +66,51 @@ Traffic& Traffic::operator+=(const Traffic& other) {
   return *this;
 }
 
+Ledger::Ledger() {
+  common_journal_ = std::make_unique<Journal>(*this);
+  start();
+}
+
+Ledger::~Ledger() = default;
+
 void Ledger::start(Observer observer) {
   const std::lock_guard lock(mutex_);
   observer_ = std::move(observer);
+  observed_ = observer_ != nullptr;
+  batch_observer_ = {};
   account_ = {};
-  phase_.reset();
-  heads_.clear();
+  for (auto& [path, folder] : folders_) {
+    folder.traffic = {};
+  }
+  for (auto& [device, head] : heads_) {
+    head = kNoAddress;
+  }
+  phase_ = kNoPhase;
+  wait_seconds_ = 0;
   ++period_;
   started_seconds_ = now_seconds();
+}
+
+void Ledger::observe_in_batches(Observer observer) {
+  const std::lock_guard lock(mutex_);
+  batch_observer_ = std::move(observer);
 }
 
 Account Ledger::finish() {
   const std::lock_guard lock(mutex_);
   close_phase();
+  for (Journal* journal : journals_) {
+    post(*journal);
+  }
+  observed_ = false;
   observer_ = {};
+  batch_observer_ = {};
   ++period_;
   for (const Phase& phase : account_.phases) {
     account_.total += phase.traffic;
+  }
+  for (auto& [path, folder] : folders_) {
+    if (folder.traffic.requests() > 0) account_.folders[path] = std::exchange(folder.traffic, {});
   }
   return std::exchange(account_, {});
 }
@@ -94,43 +125,122 @@ void Ledger::open_phase(std::string_view name) {
   std::vector<Phase>& phases = account_.phases;
   const auto known = std::find_if(phases.begin(), phases.end(),
                                   [&](const Phase& phase) { return phase.name == name; });
-  phase_ = known - phases.begin();
+  const size_t position = known - phases.begin();
   if (known == phases.end()) phases.push_back({std::string(name)});
+  phase_ = position;
   phase_started_seconds_ = now_seconds();
   phase_started_cpu_seconds_ = cpu_seconds();
 }
 
 void Ledger::close_phase() {
-  if (!phase_) return;
-  Phase& phase = account_.phases[*phase_];
+  const size_t position = phase_.exchange(kNoPhase);
+  if (position == kNoPhase) return;
+  Phase& phase = account_.phases[position];
   phase.seconds += now_seconds() - phase_started_seconds_;
   phase.cpu_seconds += cpu_seconds() - phase_started_cpu_seconds_;
-  phase_.reset();
+  phase.traffic.wait_seconds += wait_seconds_.exchange(0);
 }
 
-Phase& Ledger::current_phase() {
-  if (!phase_) open_phase("other");
-  return account_.phases[*phase_];
+size_t Ledger::current_phase() {
+  if (const size_t position = phase_; position != kNoPhase) return position;
+  const std::lock_guard lock(mutex_);
+  if (phase_ == kNoPhase) open_phase("other");
+  return phase_;
+}
+
+Ledger::FolderAccount& Ledger::account_of(const Folder& folder) {
+  const std::lock_guard lock(mutex_);
+  std::atomic<uint64_t>& head =
+      heads_.try_emplace(folder.device_number(), kNoAddress).first->second;
+  return folders_.try_emplace(folder.path(), FolderAccount{folder, head}).first->second;
+}
+
+void Ledger::post(Journal& journal) {
+  const std::lock_guard lock(journal.mutex_);
+  for (const auto& [entry, trace, in_file, seek_bytes] : journal.submissions_) {
+    if (entry.period != period_) continue;
+    count(account_.phases[entry.phase].traffic, trace, in_file, seek_bytes);
+    count(*entry.folder, trace, in_file, seek_bytes);
+    if (batch_observer_) batch_observer_(trace);
+  }
+  journal.submissions_.clear();
+  for (const auto& [entry, seconds] : journal.latencies_) {
+    if (entry.period != period_) continue;
+    for (Traffic* traffic : {&account_.phases[entry.phase].traffic, entry.folder}) {
+      traffic->latency_nanoseconds.add(static_cast<uint64_t>(seconds * 1e9));
+      traffic->request_seconds += seconds;
+    }
+  }
+  journal.latencies_.clear();
 }
 
 Pattern Ledger::place_in_file(uint64_t& position, uint64_t offset, uint64_t bytes) {
-  const std::lock_guard lock(mutex_);
-  return classify(std::exchange(position, offset + bytes), offset);
+  return classify(std::atomic_ref(position).exchange(offset + bytes), offset);
 }
 
 Ledger::Entry Ledger::book_submission(const TempFile& file, Role role, const Request& request,
                                       Pattern in_file) {
+  return common_journal_->book_submission(file, role, request, in_file);
+}
+
+void Ledger::book_completion(const Entry& entry, double now_seconds) {
+  common_journal_->book_completion(entry, now_seconds);
+}
+
+void Ledger::book_wait(double seconds) {
+  current_phase();
+  wait_seconds_ += seconds;
+}
+
+Ledger::Journal::Journal(Ledger& ledger) : ledger_(ledger) {
+  const std::lock_guard lock(ledger_.mutex_);
+  ledger_.journals_.push_back(this);
+}
+
+Ledger::Journal::~Journal() {
+  const std::lock_guard lock(ledger_.mutex_);
+  ledger_.post(*this);
+  std::erase(ledger_.journals_, this);
+}
+
+Ledger::FolderAccount& Ledger::Journal::account_of(const Folder& folder) {
+  std::unique_lock lock(mutex_);
+  if (const auto known = folders_.find(folder.id()); known != folders_.end()) return *known->second;
+  lock.unlock();
+  FolderAccount& account = ledger_.account_of(folder);
+  lock.lock();
+  folders_[folder.id()] = &account;
+  return account;
+}
+
+template <typename Record>
+void Ledger::Journal::keep(std::vector<Record>& records, const Record& record) {
+  {
+    const std::lock_guard lock(mutex_);
+    records.push_back(record);
+    if (records.size() < kBatchRequests) return;
+  }
+  const std::lock_guard lock(ledger_.mutex_);
+  ledger_.post(*this);
+}
+
+Ledger::Entry Ledger::Journal::book_submission(const TempFile& file, Role role,
+                                               const Request& request, Pattern in_file) {
+  FolderAccount& account = account_of(file.folder());
   const std::optional<uint64_t> address = file.address_of(request.offset);
   const std::optional<uint64_t> last_address = file.address_of(request.offset + request.bytes - 1);
+  // The period is read first: if it still holds when this is posted, so does the phase.
+  const uint64_t period = ledger_.period_;
+  const size_t phase = ledger_.current_phase();
 
-  const std::lock_guard lock(mutex_);
-  Phase& phase = current_phase();
-  const double now = now_seconds();
-  TraceEntry trace{.seconds = now - started_seconds_,
-                   .phase = *phase_,
+  std::unique_lock in_order(ledger_.mutex_, std::defer_lock);
+  if (ledger_.observed_) in_order.lock();
+  const Entry entry{phase, &account.traffic, now_seconds(), period};
+  TraceEntry trace{.seconds = entry.submitted_seconds - ledger_.started_seconds_,
+                   .phase = phase,
                    .op = request.op,
                    .role = role,
-                   .folder = &file.folder(),
+                   .folder = &account.folder,
                    .file = file.id(),
                    .offset = request.offset,
                    .bytes = request.bytes,
@@ -139,33 +249,22 @@ Ledger::Entry Ledger::book_submission(const TempFile& file, Role role, const Req
   std::optional<uint64_t> seek_bytes;
   if (address && last_address) {
     // Where the arm stands before the first request is unknown, so that one counts as random.
-    const auto [head, first] = heads_.try_emplace(file.folder().device_number(), 0);
-    const uint64_t from = std::exchange(head->second, *last_address + 1);
-    trace.pattern = first ? Pattern::kRandom : classify(from, *address);
-    if (!first && trace.pattern == Pattern::kRandom) {
+    const uint64_t from = account.head.exchange(*last_address + 1);
+    trace.pattern = from == kNoAddress ? Pattern::kRandom : classify(from, *address);
+    if (from != kNoAddress && trace.pattern == Pattern::kRandom) {
       seek_bytes = std::max(from, *address) - std::min(from, *address);
     }
   }
-  Traffic& folder = account_.folders[file.folder().path()];
-  count(phase.traffic, trace, in_file, seek_bytes);
-  count(folder, trace, in_file, seek_bytes);
-  if (observer_) observer_(trace);
-  return {*phase_, &folder, now, period_};
-}
-
-void Ledger::book_completion(const Entry& entry, double now_seconds) {
-  const std::lock_guard lock(mutex_);
-  if (entry.period != period_) return;
-  const double seconds = std::max(0.0, now_seconds - entry.submitted_seconds);
-  for (Traffic* traffic : {&account_.phases[entry.phase].traffic, entry.folder}) {
-    traffic->latency_nanoseconds.add(static_cast<uint64_t>(seconds * 1e9));
-    traffic->request_seconds += seconds;
+  if (in_order) {
+    if (ledger_.observer_) ledger_.observer_(trace);
+    in_order.unlock();
   }
+  keep(submissions_, {entry, trace, in_file, seek_bytes});
+  return entry;
 }
 
-void Ledger::book_wait(double seconds) {
-  const std::lock_guard lock(mutex_);
-  current_phase().traffic.wait_seconds += seconds;
+void Ledger::Journal::book_completion(const Entry& entry, double now_seconds) {
+  keep(latencies_, {entry, std::max(0.0, now_seconds - entry.submitted_seconds)});
 }
 
 }  // namespace joinbench::io

@@ -5,9 +5,11 @@
 // otherwise random. The same rule applied within each file gives the per-file view.
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -84,10 +86,11 @@ struct Account {
   std::map<std::filesystem::path, Traffic> folders;  // without wait_seconds
 };
 
-// Thread-safe.
+// Thread-safe. Requests take no lock that they share: each is put in order by one atomic exchange,
+// and is then kept in its queue's Journal until there is a batch to post.
 class Ledger {
  public:
-  // Called for each request, in order, under the ledger's lock.
+  // Called for each request under the ledger's lock.
   using Observer = std::function<void(const TraceEntry&)>;
 
   // What a request must remember in order to be booked when it completes.
@@ -98,34 +101,96 @@ class Ledger {
     uint64_t period = 0;
   };
 
-  Ledger() { start(); }
+  class Journal;
 
-  // Forgets everything so far. No request may be in flight.
+  Ledger();
+  ~Ledger();
+
+  // Forgets everything so far. No request may be in flight. An observer sees each request at once
+  // and in order, for which every request takes the lock.
   void start(Observer observer = {});
+  // After start: an observer that sees the requests late and in no order, and costs them no lock.
+  void observe_in_batches(Observer observer);
   // Ends the current phase and hands over the account.
   Account finish();
   void enter_phase(std::string_view name);
 
-  // For Queue. `position` is where the last request to the same File ended, and is moved on.
+  // `position` is where the last request to the same File ended, and is moved on.
   Pattern place_in_file(uint64_t& position, uint64_t offset, uint64_t bytes);
+  // For callers without a Journal of their own.
   Entry book_submission(const TempFile& file, Role role, const Request& request, Pattern in_file);
   void book_completion(const Entry& entry, double now_seconds);
   void book_wait(double seconds);
 
  private:
-  Phase& current_phase();
+  static constexpr size_t kNoPhase = SIZE_MAX;
+  static constexpr uint64_t kNoAddress = UINT64_MAX;
+
+  // Kept for the ledger's life, so that journals can point to it.
+  struct FolderAccount {
+    Folder folder;
+    std::atomic<uint64_t>& head;  // where the last request to its device ended
+    Traffic traffic = {};
+  };
+
+  FolderAccount& account_of(const Folder& folder);
+  size_t current_phase();
+  // These need the lock.
   void open_phase(std::string_view name);
   void close_phase();
+  void post(Journal& journal);
 
-  std::mutex mutex_;
+  std::mutex mutex_;  // taken before a journal's
   Observer observer_;
+  Observer batch_observer_;
+  std::atomic<bool> observed_{false};
   Account account_;
-  std::optional<size_t> phase_;
-  std::map<uint64_t, uint64_t> heads_;  // by device: the address where its last request ended
-  uint64_t period_ = 0;                 // counts calls of start and finish
-  double started_seconds_ = 0;
+  std::map<std::filesystem::path, FolderAccount> folders_;
+  std::map<uint64_t, std::atomic<uint64_t>> heads_;  // by device
+  std::vector<Journal*> journals_;
+  std::atomic<size_t> phase_{kNoPhase};
+  std::atomic<uint64_t> period_{0};      // counts calls of start and finish
+  std::atomic<double> wait_seconds_{0};  // of the current phase, since it was entered
+  std::atomic<double> started_seconds_{0};
   double phase_started_seconds_ = 0;
   double phase_started_cpu_seconds_ = 0;
+  std::unique_ptr<Journal> common_journal_;
+};
+
+// One queue's requests that have not been posted to the ledger, which must outlive it. Thread-safe.
+class Ledger::Journal {
+ public:
+  explicit Journal(Ledger& ledger);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  ~Journal();
+
+  Entry book_submission(const TempFile& file, Role role, const Request& request, Pattern in_file);
+  void book_completion(const Entry& entry, double now_seconds);
+
+ private:
+  friend class Ledger;
+
+  struct Submission {
+    Entry entry;
+    TraceEntry trace;
+    Pattern in_file;
+    std::optional<uint64_t> seek_bytes;
+  };
+  struct Latency {
+    Entry entry;
+    double seconds;
+  };
+
+  FolderAccount& account_of(const Folder& folder);
+  template <typename Record>
+  void keep(std::vector<Record>& records, const Record& record);
+
+  Ledger& ledger_;
+  std::mutex mutex_;
+  std::map<uint64_t, FolderAccount*> folders_;  // by Folder::id
+  std::vector<Submission> submissions_;
+  std::vector<Latency> latencies_;
 };
 
 }  // namespace joinbench::io

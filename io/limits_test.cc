@@ -1,5 +1,6 @@
 // The I/O layer at sizes past 32 bits, on many threads, and on a device that makes callers sleep.
 #include <chrono>
+#include <set>
 #include <thread>
 #include <utility>
 
@@ -100,6 +101,38 @@ TEST(Large, EachOf256ThreadsGetsItsShareOfATebibyte) {
   });
   EXPECT_EQ(runtime->memory().peak_bytes(), 1024 * kGiB);
   EXPECT_EQ(runtime->memory().available_bytes(), 1024 * kGiB);
+}
+
+TEST(Threads, ShareALedgerAndASpaceWithoutLosingARequestOrSharingABlock) {
+  constexpr size_t kThreads = 8;
+  constexpr size_t kAppends = 301;  // not a whole number of a journal's batches
+  const Scratch scratch;
+  for (const SpillLayout layout : {SpillLayout::kFiles, SpillLayout::kLog}) {
+    RuntimeConfig config = scratch.config(kMiB, kThreads);
+    config.make_engine = [](size_t /*thread*/) {
+      return std::make_unique<HollowEngine>([](const Request& /*request*/) {});
+    };
+    Runtime runtime(config);
+    Space space({scratch.folder()}, Role::kSpill, layout);
+    std::set<std::pair<uint32_t, uint64_t>> places;
+    runtime.ledger().observe_in_batches(
+        [&](const TraceEntry& request) { places.emplace(request.file, request.offset); });
+    runtime.team().run([&](size_t thread) {
+      const Buffer page = runtime.memory().allocate(kAlignment);
+      File file(space);
+      for (size_t i = 0; i < kAppends; ++i) {
+        Ticket ticket;
+        file.append(runtime.queue(thread), page.bytes(), ticket);
+        runtime.queue(thread).wait(ticket);
+      }
+      runtime.team().meet();  // so that no file gives its space to another
+    });
+    const Account account = runtime.ledger().finish();
+    EXPECT_EQ(places.size(), kThreads * kAppends);
+    EXPECT_EQ(account.total.by_file.sequential, kThreads * kAppends);
+    EXPECT_EQ(account.total.latency_nanoseconds.count(), kThreads * kAppends);
+    EXPECT_EQ(account.folders.at(scratch.path()).write_bytes, kThreads * kAppends * kAlignment);
+  }
 }
 
 TEST(Large, OnlyWhatWasRegisteredIsCalledSo) {

@@ -95,7 +95,7 @@ void Queue::start_backlog() {
     Slot& slot = slots_[tag] = backlog_.front();
     const Transfer& transfer = slot.transfer;
     slot.entry =
-        ledger_.book_submission(*transfer.file, transfer.role, request_for(tag), transfer.in_file);
+        journal_.book_submission(*transfer.file, transfer.role, request_for(tag), transfer.in_file);
     outgoing_.push_back(request_for(tag));
     free_tags_.pop_back();
     backlog_.pop_front();
@@ -147,7 +147,7 @@ void Queue::complete(const Completion& completion, double now) {
   } else {
     fail(slot, result == 0 ? EIO : -result);
   }
-  ledger_.book_completion(slot.entry, now);
+  journal_.book_completion(slot.entry, now);
   --slot.ticket->pending_;
   free_tags_.push_back(completion.tag);
 }

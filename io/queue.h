@@ -85,6 +85,7 @@ class Queue {
 
   std::unique_ptr<Engine> engine_;
   Ledger& ledger_;
+  Ledger::Journal journal_{ledger_};
   std::vector<Slot> slots_;  // by tag
   std::vector<uint32_t> free_tags_;
   std::deque<Slot> backlog_;

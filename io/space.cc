@@ -25,12 +25,6 @@ Extent take(TempFile& file, FreeList& free, uint64_t offset, uint64_t bytes) {
   return {&file, offset, bytes};
 }
 
-void grow(TempFile& file, FreeList& free, uint64_t bytes) {
-  const uint64_t end = file.size_bytes();
-  file.grow(bytes);
-  free.add(end, bytes);
-}
-
 }  // namespace
 
 Space::Space(std::vector<Folder> folders, Role role, SpillLayout layout)
@@ -47,7 +41,7 @@ uint64_t Space::allocated_bytes() const {
   uint64_t bytes = 0;
   for (const Containers& containers : containers_) {
     for (const auto& container : containers) {
-      bytes += container->file.size_bytes();
+      bytes += container->size_bytes;
     }
   }
   return bytes;
@@ -59,8 +53,8 @@ size_t Space::next_folder() {
 }
 
 Extent Space::allocate(size_t folder, const Extent* previous, uint64_t bytes) {
-  const std::lock_guard lock(mutex_);
-  if (layout_ == SpillLayout::kLog) return allocate_in_log(folder, bytes);
+  Lock lock(mutex_);
+  if (layout_ == SpillLayout::kLog) return allocate_in_log(lock, folder, bytes);
 
   Container* container = previous != nullptr ? &container_of(previous->file) : nullptr;
   if (container != nullptr && container->free.length_at(previous->offset + previous->bytes) > 0) {
@@ -68,42 +62,61 @@ Extent Space::allocate(size_t folder, const Extent* previous, uint64_t bytes) {
   }
   Containers& containers = containers_[folder];
   for (const auto& candidate : containers) {
-    if (candidate->idle() && candidate->file.size_bytes() > 0) {
+    if (candidate->idle() && candidate->size_bytes > 0) {
       return take(candidate->file, candidate->free, 0, bytes);
     }
   }
-  if (container == nullptr) container = open_container(folder);
+  if (container == nullptr) container = open_container(lock, folder, max_containers_);
   if (container == nullptr) container = containers[next_shared_++ % containers.size()].get();
 
   // A hole left by another file will do, unless it would chop this one into small pieces.
   const uint64_t worthwhile = std::min<uint64_t>(bytes, kMiB);
-  if (!container->free.first_fit(worthwhile)) grow(container->file, container->free, bytes);
+  make_room(lock, *container, worthwhile, bytes);
   return take(container->file, container->free, *container->free.first_fit(worthwhile), bytes);
 }
 
-Extent Space::allocate_in_log(size_t folder, uint64_t bytes) {
-  if (containers_[folder].empty()) open_container(folder);
-  auto& [file, free, log_end] = *containers_[folder].front();
-  if (free.length_at(log_end) == 0) {
-    const uint64_t step = std::clamp<uint64_t>(file.size_bytes() / 4, 256 * kKiB, 64 * kMiB);
-    if (!free.first_fit(step)) grow(file, free, round_up(std::max(bytes, step), kAlignment));
-    log_end = *free.first_fit(step);
+Extent Space::allocate_in_log(Lock& lock, size_t folder, uint64_t bytes) {
+  open_container(lock, folder, 1);
+  Container& log = *containers_[folder].front();
+  if (log.free.length_at(log.log_end) == 0) {
+    const uint64_t step = std::clamp<uint64_t>(log.size_bytes / 4, 256 * kKiB, 64 * kMiB);
+    make_room(lock, log, step, round_up(std::max(bytes, step), kAlignment));
+    // Another thread may have moved the end meanwhile.
+    if (log.free.length_at(log.log_end) == 0) log.log_end = *log.free.first_fit(step);
   }
-  const Extent extent = take(file, free, log_end, bytes);
-  log_end += extent.bytes;
+  const Extent extent = take(log.file, log.free, log.log_end, bytes);
+  log.log_end += extent.bytes;
   return extent;
 }
 
+void Space::make_room(Lock& lock, Container& container, uint64_t least_bytes, uint64_t bytes) {
+  if (container.free.first_fit(least_bytes)) return;
+  lock.unlock();
+  const std::lock_guard growing(container.growing);
+  lock.lock();
+  if (container.free.first_fit(least_bytes)) return;
+  lock.unlock();
+  container.file.grow(bytes);
+  lock.lock();
+  container.free.add(container.size_bytes, bytes);
+  container.size_bytes += bytes;
+}
+
 // Null if the files that are open must be shared.
-Space::Container* Space::open_container(size_t folder) {
+Space::Container* Space::open_container(Lock& lock, size_t folder, size_t most_containers) {
   Containers& containers = containers_[folder];
-  if (containers.size() >= max_containers_) return nullptr;
+  if (containers.size() >= most_containers) return nullptr;
+  lock.unlock();
+  // Only its holder adds containers, so the count can be read without mutex_.
+  const std::lock_guard opening(opening_);
+  std::unique_ptr<Container> opened;
   try {
-    return containers.emplace_back(std::make_unique<Container>(folders_[folder])).get();
+    if (containers.size() < most_containers) opened = std::make_unique<Container>(folders_[folder]);
   } catch (const IoError& error) {
     if (containers.empty() || (error.code() != EMFILE && error.code() != ENFILE)) throw;
-    return nullptr;
   }
+  lock.lock();
+  return opened ? containers.emplace_back(std::move(opened)).get() : nullptr;
 }
 
 Space::Container& Space::container_of(const TempFile* file) {

@@ -28,7 +28,8 @@ struct Extent {
   uint64_t bytes = 0;
 };
 
-// Thread-safe. It must outlive its Files.
+// Thread-safe, and no thread waits while another opens or grows a file that it does not need. It
+// must outlive its Files.
 class Space {
  public:
   Space(std::vector<Folder> folders, Role role, SpillLayout layout = SpillLayout::kFiles);
@@ -47,22 +48,30 @@ class Space {
  private:
   struct Container {
     explicit Container(const Folder& folder) : file(folder) {}
-    bool idle() const { return free.total() == file.size_bytes(); }
+    bool idle() const { return free.total() == size_bytes; }
 
     TempFile file;
     FreeList free;
+    uint64_t size_bytes = 0;  // the file's, but for any growth that is under way
     uint64_t log_end = 0;
+    std::mutex growing;  // taken before mutex_
   };
   using Containers = std::vector<std::unique_ptr<Container>>;
 
-  Extent allocate_in_log(size_t folder, uint64_t bytes);
-  Container* open_container(size_t folder);
+  using Lock = std::unique_lock<std::mutex>;
+
+  // These hold mutex_ on entry and on return, and let go of it around system calls.
+  Extent allocate_in_log(Lock& lock, size_t folder, uint64_t bytes);
+  Container* open_container(Lock& lock, size_t folder, size_t most_containers);
+  // Grows the file by `bytes` unless it has `least_bytes` free in one piece.
+  static void make_room(Lock& lock, Container& container, uint64_t least_bytes, uint64_t bytes);
   Container& container_of(const TempFile* file);
 
   const std::vector<Folder> folders_;
   const Role role_;
   const SpillLayout layout_;
   const size_t max_containers_;  // in each folder
+  std::mutex opening_;           // taken before mutex_
   mutable std::mutex mutex_;
   std::vector<Containers> containers_;  // by folder
   size_t next_folder_ = 0;

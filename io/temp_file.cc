@@ -10,6 +10,7 @@
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <span>
 
 #include <fmt/format.h>
 
@@ -66,23 +67,35 @@ void TempFile::map_addresses(uint64_t offset, uint64_t end) {
     map->fm_extent_count = kExtents;
     if (ioctl(fd_, FS_IOC_FIEMAP, map) != 0 || map->fm_mapped_extents == 0) return;
 
-    const std::lock_guard lock(mutex_);
     for (size_t i = 0; i < map->fm_mapped_extents; ++i) {
       const fiemap_extent& extent = map->fm_extents[i];
       const uint64_t start = std::max<uint64_t>(offset, extent.fe_logical);
       offset = std::min<uint64_t>(end, extent.fe_logical + extent.fe_length);
       if ((extent.fe_flags & kFlagsThatVoidAddresses) != 0) continue;
-      mapped_.push_back({start, extent.fe_physical + start - extent.fe_logical, offset - start});
+      add_mapped({start, extent.fe_physical + start - extent.fe_logical, offset - start});
     }
   }
 }
 
+void TempFile::add_mapped(const Mapped& piece) {
+  const size_t count = mapped_count_;
+  if (lists_.empty() || lists_.back().size() == count) {
+    std::vector<Mapped>& longer = lists_.emplace_back(2 * count + 1);
+    std::copy_n(mapped_.load(), count, longer.begin());
+    mapped_ = longer.data();
+  }
+  lists_.back()[count] = piece;
+  mapped_count_ = count + 1;
+}
+
 std::optional<uint64_t> TempFile::address_of(uint64_t offset) const {
-  const std::lock_guard lock(mutex_);
-  const auto found = std::partition_point(mapped_.begin(), mapped_.end(), [&](const Mapped& piece) {
+  // The count is read first, so that the list is at least that long.
+  const size_t count = mapped_count_;
+  const std::span<const Mapped> mapped(mapped_.load(), count);
+  const auto found = std::partition_point(mapped.begin(), mapped.end(), [&](const Mapped& piece) {
     return piece.offset + piece.bytes <= offset;
   });
-  if (found == mapped_.end() || found->offset > offset) return std::nullopt;
+  if (found == mapped.end() || found->offset > offset) return std::nullopt;
   return found->address + offset - found->offset;
 }
 

@@ -1,8 +1,8 @@
 // One operating-system file: unlinked from birth, preallocated, and mapped to device addresses.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -38,13 +38,17 @@ class TempFile {
     uint64_t bytes;
   };
   void map_addresses(uint64_t offset, uint64_t end);
+  void add_mapped(const Mapped& piece);
 
   const Folder& folder_;
   int fd_;
   uint32_t id_;
   uint64_t size_bytes_ = 0;
-  mutable std::mutex mutex_;
-  std::vector<Mapped> mapped_;
+  // Every request looks its address up, and takes no lock to do so. So a full list is copied into
+  // a longer one, and is kept for those who are still reading it.
+  std::vector<std::vector<Mapped>> lists_;
+  std::atomic<const Mapped*> mapped_{nullptr};
+  std::atomic<size_t> mapped_count_{0};
 };
 
 }  // namespace joinbench::io

@@ -11,17 +11,6 @@
 namespace joinbench::workloads {
 namespace {
 
-// A case with less memory than this would cost the oracle too many passes.
-constexpr size_t kSmallestWorkspaceBytes = 8 * io::kMiB;
-
-joins::TableInfo estimate_table(const Tables& tables, size_t table) {
-  const auto* file = std::get_if<CsvTable>(&tables.sources[table]);
-  if (file == nullptr) return estimate_generated(tables, table);
-  const uint32_t row_bytes = file->estimated_row_bytes;
-  const joins::Layout layout = {0, joins::page_bytes_for(row_bytes, tables.page_bytes)};
-  return joins::TableInfo::estimate(layout, file->estimated_rows, row_bytes, row_bytes);
-}
-
 joins::Table store_table(io::Runtime& runtime, io::Space& space, const Tables& tables,
                          size_t table) {
   const auto* file = std::get_if<CsvTable>(&tables.sources[table]);
@@ -45,6 +34,14 @@ std::vector<joins::Layout> Query::output_layouts() const {
   return layouts;
 }
 
+joins::TableInfo estimate_table(const Tables& tables, size_t table) {
+  const auto* file = std::get_if<CsvTable>(&tables.sources[table]);
+  if (file == nullptr) return estimate_generated(tables, table);
+  const uint32_t row_bytes = file->estimated_row_bytes;
+  const joins::Layout layout = {0, joins::page_bytes_for(row_bytes, tables.page_bytes)};
+  return joins::TableInfo::estimate(layout, file->estimated_rows, row_bytes, row_bytes);
+}
+
 Query estimate_query(const Case& a_case) {
   Query query;
   query.spec.kind = a_case.kind;
@@ -53,7 +50,7 @@ Query estimate_query(const Case& a_case) {
     query.steps.push_back({algorithm, {}});
   }
   for (size_t table = 0; table < a_case.scans.size(); ++table) {
-    const Scan& scan = a_case.scans[table];
+    const ScanSettings& scan = a_case.scans[table];
     joins::Input& input = input_of(query, table);
     input.info = estimate_table(a_case.tables, table);
     // Whether a file is sorted shows only once it is imported, and is checked then.
@@ -112,16 +109,8 @@ joins::Answer Dataset::expected_answer(io::Runtime& runtime, const Case& a_case)
   const std::string question = describe_question(a_case);
   if (const auto known = answers_.find(question); known != answers_.end()) return known->second;
 
-  io::Buffer from_budget;
-  std::optional<io::Mapping> beyond_budget;
-  const size_t free_bytes = runtime.memory().available_bytes();
-  if (free_bytes >= kSmallestWorkspaceBytes) {
-    from_budget = runtime.memory().allocate(free_bytes);
-  } else {
-    beyond_budget.emplace(kSmallestWorkspaceBytes);
-  }
-  const auto workspace = beyond_budget ? beyond_budget->bytes() : from_budget.bytes();
-  return answers_[question] = work_out_answer(tables_, a_case.scans, a_case.kind, workspace);
+  return answers_[question] =
+             work_out_answer(digests_of(tables_, a_case.scans), a_case.kind, runtime);
 }
 
 }  // namespace joinbench::workloads

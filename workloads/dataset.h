@@ -21,7 +21,8 @@ struct Query {
   std::vector<joins::Layout> output_layouts() const;
 };
 
-// These two do no I/O. The inputs have an estimated TableInfo and no table.
+// These do no I/O. The query's inputs have an estimated TableInfo and no table.
+joins::TableInfo estimate_table(const Tables& tables, size_t table);
 Query estimate_query(const Case& a_case);
 uint64_t estimate_bytes(const Tables& tables);
 
@@ -39,7 +40,7 @@ class Dataset {
   Query query(const Case& a_case) const;
 
   // What a ChecksumSink must hold after the case's join. The first call for each kind, predicate
-  // and projection works it out, in the runtime's free memory and without touching the device.
+  // and projection works it out, on the runtime's threads and in its free memory and spill folders.
   joins::Answer expected_answer(io::Runtime& runtime, const Case& a_case);
 
  private:

@@ -7,9 +7,13 @@
 #include <gtest/gtest.h>
 #include <xxhash.h>
 
+#include "io/reader.h"
 #include "io/testing/scratch.h"
+#include "joins/rows/table_builder.h"
+#include "workloads/describe.h"
 #include "workloads/generate/rows.h"
 #include "workloads/oracle/oracle.h"
+#include "workloads/threads.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -63,7 +67,7 @@ std::string text_of(joins::Bytes bytes) {
 PlainTable list_rows(const Case& a_case, size_t table) {
   RowGenerator generator(a_case.tables, table);
   const joins::Layout layout = generator.layout();
-  const Scan& scan = a_case.scans[table];
+  const ScanSettings& scan = a_case.scans[table];
   std::vector<uint64_t> keys(generator.rows());
   generator.keys().fill(0, keys);
   PlainTable rows;
@@ -129,9 +133,46 @@ Answer brute_force(const Case& a_case) {
   return answer;
 }
 
-Answer ask_oracle(const Case& a_case, size_t workspace_bytes) {
-  std::vector<std::byte> workspace(workspace_bytes);
-  return work_out_answer(a_case.tables, a_case.scans, a_case.kind, workspace);
+Answer ask_oracle(io::Runtime& runtime, const DigestSources& tables, Kind kind,
+                  size_t memory_bytes) {
+  io::MemoryBudget memory(runtime.memory(), memory_bytes);
+  return work_out_answer(tables, kind, runtime, memory);
+}
+
+Answer ask_oracle(const Case& a_case, size_t memory_bytes, size_t threads = 1) {
+  const io::testing::Scratch scratch;
+  io::Runtime runtime(scratch.config(memory_bytes, threads));
+  return ask_oracle(runtime, digests_of(a_case.tables, a_case.scans), a_case.kind, memory_bytes);
+}
+
+// Counts the scans of another source, and may misjudge its keys.
+class Watched : public DigestSource {
+ public:
+  Watched(std::unique_ptr<DigestSource> source, uint64_t claimed_keys)
+      : source_(std::move(source)), claimed_keys_(claimed_keys) {}
+
+  void scan(const ScanShare& share, HashRange range, const Listener& listener) const override {
+    if (share.thread == 0) ++scans;
+    source_->scan(share, range, listener);
+  }
+  uint64_t estimated_rows() const override { return source_->estimated_rows(); }
+  uint64_t estimated_keys() const override { return claimed_keys_; }
+
+  mutable size_t scans = 0;
+
+ private:
+  std::unique_ptr<DigestSource> source_;
+  uint64_t claimed_keys_;
+};
+
+std::string stored_bytes(io::Runtime& runtime, const joins::Table& table) {
+  std::string bytes;
+  io::Reader reader(runtime.queue(), runtime.memory(), {64 * io::kKiB, 2},
+                    {{table.file.get(), 0, table.info.bytes()}});
+  while (const std::optional<io::Block> block = reader.next()) {
+    bytes += text_of(block->data);
+  }
+  return bytes;
 }
 
 // Returns what the oracle expected, having checked that the join gives it.
@@ -159,15 +200,102 @@ TEST(Oracle, AgreesWithBruteForceInOnePassAndInMany) {
     for (const Case& a_case : cases_of(shape)) {
       const Answer expected = brute_force(a_case);
       EXPECT_EQ(ask_oracle(a_case, io::kMiB), expected) << a_case.name;
-      EXPECT_EQ(ask_oracle(a_case, 400), expected) << a_case.name;
+      EXPECT_EQ(ask_oracle(a_case, 12 * io::kKiB), expected) << a_case.name;
     }
   }
+}
+
+// The answers in ample memory are held to brute force above.
+TEST(Oracle, GivesTheSameAnswerOnManyThreadsAndThroughTheDevice) {
+  for (const std::string& shape : kShapes) {
+    const std::string yaml = shape + "algorithms: dynamic-hash\n";
+    for (const Case& a_case : parse_workload(yaml, "w.yaml", /*scale=*/60).cases) {
+      const Answer expected = ask_oracle(a_case, 4 * io::kMiB);
+      EXPECT_EQ(ask_oracle(a_case, 4 * io::kMiB, 3), expected) << a_case.name;
+      EXPECT_EQ(ask_oracle(a_case, 64 * io::kKiB, 2), expected) << a_case.name;
+    }
+  }
+}
+
+TEST(Oracle, GoesThroughLargeTablesOnceAndSurvivesAWrongEstimate) {
+  constexpr uint64_t kKeys = 200'000;  // over a hundred times what fits
+  const Case a_case = cases_of("left: {rows: 200000}\nright: {rows: 300000}\n").front();
+  const Answer expected = ask_oracle(a_case, 16 * io::kMiB);
+  const io::testing::Scratch scratch;
+  io::Runtime runtime(scratch.config(io::kMiB, 2));
+  for (const uint64_t claimed_keys : {kKeys, uint64_t{1}}) {
+    DigestSources tables = digests_of(a_case.tables, a_case.scans);
+    auto watched = std::make_unique<Watched>(std::move(tables[0]), claimed_keys);
+    const size_t& scans = watched->scans;
+    tables[0] = std::move(watched);
+    EXPECT_EQ(ask_oracle(runtime, tables, a_case.kind, 64 * io::kKiB), expected);
+    if (claimed_keys == kKeys) {
+      EXPECT_EQ(scans, 1U);
+    }
+  }
+}
+
+TEST(Dataset, StoresTheSameTableOnAnyThreadsAsRowByRow) {
+  const io::testing::Scratch scratch;
+  io::Space space({scratch.folder()}, io::Role::kTable);
+  io::Runtime one(scratch.config(4 * io::kMiB));
+  io::Runtime many(scratch.config(256 * io::kKiB, 3));
+  for (const Case& a_case :
+       cases_of("left: {rows: 50000, keys: [sorted, unique], row_size: [64, 41..90]}\n"
+                "right: {rows: 9, row_size: 64}\nkey_type: [integer, multi-column]\n")) {
+    RowGenerator generator(a_case.tables, 0);
+    std::vector<uint64_t> keys(generator.rows());
+    generator.keys().fill(0, keys);
+    joins::TableBuilder builder(one, space, generator.layout());
+    for (size_t row = 0; row < keys.size(); ++row) {
+      builder.add(generator.make(row, keys[row]));
+    }
+    const joins::Table by_rows = builder.finish();
+
+    const joins::Table table = generate_table(many, space, a_case.tables, 0);
+    const auto facts = [](const joins::Table& of) {
+      return std::tie(of.info.rows, of.info.row_bytes, of.info.pages, of.info.max_row_bytes,
+                      of.info.sorted, of.fences.words, of.fences.stride_pages, of.fences.last_word);
+    };
+    EXPECT_EQ(facts(table), facts(by_rows)) << a_case.name;
+    EXPECT_TRUE(stored_bytes(one, table) ==
+                stored_bytes(one, generate_table(one, space, a_case.tables, 0)))
+        << a_case.name;
+  }
+}
+
+TEST(AutoThreads, AreTheProcessorsUpToSixteenAndToWhatTheMemoryAllows) {
+  const auto workload_with = [](const std::string& threads) {
+    return parse_workload(
+        "left: {rows: 100k}\nright: {rows: 100k}\nalgorithms: dynamic-hash\n"
+        "memory: [512KiB, 1GiB]\nthreads: " +
+            threads,
+        "w.yaml");
+  };
+  const Workload workload = workload_with("[auto, 3]");
+  const Case& small = workload.cases.at(0);
+  const Case& large = workload.cases.at(2);
+  EXPECT_EQ(large.name, "w/dynamic-hash/memory:1GiB/threads:auto");
+  EXPECT_EQ(large.threads, std::min<size_t>(io::usable_cpus(), 16));
+  EXPECT_EQ(auto_threads(large, 6), 6U);
+  EXPECT_EQ(auto_threads(large, 128), 16U);
+
+  const size_t threads = auto_threads(small, 128);
+  const joins::JoinSpec spec = estimate_query(small).spec;
+  EXPECT_LE(joins::minimum_memory_bytes(*small.algorithm, spec, threads), small.memory_bytes);
+  if (threads < 16) {
+    EXPECT_GT(joins::minimum_memory_bytes(*small.algorithm, spec, threads + 1), small.memory_bytes);
+  }
+
+  Case elsewhere = large;
+  ++elsewhere.threads;
+  EXPECT_EQ(describe_work(elsewhere), describe_work(large));
 }
 
 TEST(Oracle, CountsPastFourBillionRows) {
   const Case a_case =
       cases_of("left: {rows: 70000, hot_share: 1}\nright: {rows: 70000, hot_share: 1}\n").front();
-  EXPECT_EQ(ask_oracle(a_case, 4096).rows, 4'900'000'000);
+  EXPECT_EQ(ask_oracle(a_case, 12 * io::kKiB).rows, 4'900'000'000);
 }
 
 TEST(Dataset, AJoinOfItsTablesGivesItsAnswer) {
@@ -197,7 +325,7 @@ TEST(Dataset, ImportsCsvFilesBesideTheWorkload) {
   std::vector<uint64_t> rows;
   for (const Case& a_case : cases) {
     const Answer answer = run_checked(scratch, a_case);
-    EXPECT_EQ(ask_oracle(a_case, 4096), answer);
+    EXPECT_EQ(ask_oracle(a_case, 12 * io::kKiB), answer);
     rows.push_back(answer.rows);
   }
   EXPECT_EQ(rows, (std::vector<uint64_t>{400, 400 + 401 + 200, 401, 701, 200}));

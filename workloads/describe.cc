@@ -43,7 +43,7 @@ std::string describe_tables(const Tables& tables) {
 
 std::string describe_question(const Case& a_case) {
   std::string text = joins::name_of(a_case.kind);
-  for (const Scan& scan : a_case.scans) {
+  for (const ScanSettings& scan : a_case.scans) {
     text += scan.predicate.any ? " any" : " all";
     for (const auto& [column, low, high] : scan.predicate.terms) {
       text += fmt::format(" {}:{}-{}", column, low, high);
@@ -56,10 +56,11 @@ std::string describe_question(const Case& a_case) {
 std::string describe_work(const Case& a_case) {
   std::string text =
       fmt::format("{} {} {} {} {} {} {}{}", a_case.name, describe_tables(a_case.tables),
-                  describe_question(a_case), a_case.memory_bytes, a_case.threads,
+                  describe_question(a_case), a_case.memory_bytes,
+                  a_case.threads_are_auto ? "auto" : std::to_string(a_case.threads),
                   static_cast<int>(a_case.engine.value_or(io::EngineKind::kAuto)),
                   a_case.queue_depth.value_or(0), describe(a_case.options));
-  for (const Scan& scan : a_case.scans) {
+  for (const ScanSettings& scan : a_case.scans) {
     text += fmt::format(" {} {} {}", scan.declared_sorted, scan.included_bytes,
                         scan.index_predicate_columns);
   }

@@ -22,7 +22,7 @@ struct Parameter {
 };
 
 // How a case reads one of its tables: the part of joins::Input that a workload sets.
-struct Scan {
+struct ScanSettings {
   joins::Predicate predicate = {};
   std::optional<uint32_t> projected_bytes = {};
   bool declared_sorted = false;
@@ -47,10 +47,12 @@ struct Case {
   std::optional<size_t> queue_depth;
 
   Tables tables;                               // cases with equal `tables` can share a Dataset
-  std::vector<Scan> scans;                     // one for each table
+  std::vector<ScanSettings> scans;             // one for each table
   std::vector<const joins::Algorithm*> chain;  // one for each table after the second
   // For `auto`: a rival in its experiment, whose index on the right table it may use too.
   const joins::Algorithm* indexed_like = nullptr;
+  // `threads` was chosen for this machine, and so is no part of the name or the fingerprint.
+  bool threads_are_auto = false;
 };
 
 // How the report draws an experiment: see docs/result-format.md.

@@ -151,6 +151,17 @@ TEST_F(Compare, TellsOfTheProcessorAndOfUnregisteredBuffersOnlyWhereTheyCount) {
               Not(::testing::AnyOf(HasSubstr("ulimit -l"), HasSubstr("processor"))));
 }
 
+TEST_F(Compare, PairsCasesThatRanOnOtherCountsOfThreadsAndSaysSo) {
+  save_two_devices();
+  Fixture server("server");
+  server.timed("hash", 8, {0.5})["threads"] = 16;
+  save("server.json", server);
+  EXPECT_EQ(settings_of({"ssd.json", "server.json"})[0]["runs"][1]["cases"][0]["ratio_to_first"],
+            0.5);
+  EXPECT_THAT(joinbench({"compare", "ssd.json", "server.json"}).err,
+              HasSubstr("ran on 1 on ssd, and on 16 on server"));
+}
+
 TEST_F(Compare, KeepsUnlikeDevicesOfOneNameApart) {
   for (const char* model : {"860 EVO", "860 QVO"}) {
     Fixture fixture("samsung-ssd-860");

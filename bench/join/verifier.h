@@ -12,7 +12,7 @@
 #include "io/runtime.h"
 #include "joins/kind.h"
 #include "joins/sink.h"
-#include "workloads/oracle/witness.h"
+#include "workloads/oracle/digest_file.h"
 
 namespace joinbench::bench {
 
@@ -29,12 +29,11 @@ class Verifier : public joins::Sink {
   void check(std::string_view algorithm);
 
  private:
-  class Notes;
-
   io::Runtime& runtime_;
   joins::Kind kind_;
-  workloads::Witnesses witnesses_;
-  std::array<Notes*, 2> notes_ = {};  // the same
+  io::Mapping blocks_;
+  workloads::DigestSources tables_;
+  std::array<workloads::DigestFile*, 2> notes_ = {};  // the same
   joins::ChecksumSink found_;
 };
 

@@ -191,6 +191,23 @@ void warn_of_registration(Comparison& comparison) {
   }
 }
 
+// `threads: auto` gives cases of one name other counts on other machines.
+void warn_of_threads(Comparison& comparison) {
+  std::map<std::string, std::pair<const Run*, double>> first_seen;
+  for (const Run* run : comparison.runs) {
+    for (const Sample& sample : run->samples) {
+      if (!sample.timed()) continue;
+      const auto [other, threads] =
+          first_seen.try_emplace(sample.name, run, sample.threads).first->second;
+      if (threads == sample.threads) continue;
+      comparison.warnings.push_back(
+          fmt::format("The threads differ: {} ran on {} on {}, and on {} on {}.", sample.name,
+                      threads, other->title, sample.threads, run->title));
+      break;
+    }
+  }
+}
+
 void warn_of_faults(Comparison& comparison, const Run& run) {
   const auto add = [&](std::string_view text) {
     comparison.warnings.push_back(fmt::format("On {}: {}", run.title, text));
@@ -252,6 +269,7 @@ std::vector<Comparison> compare_runs(std::span<const Run> runs) {
     warn_of_difference(comparison, "builds", &Run::build);
     warn_of_difference(comparison, "engines", &Run::engine);
     warn_of_registration(comparison);
+    warn_of_threads(comparison);
     for (const Run* run : comparison.runs) {
       warn_of_faults(comparison, *run);
     }

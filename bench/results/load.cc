@@ -59,6 +59,7 @@ void add_repetition(Sample& sample, const Json& entry) {
   if (sample.entry == nullptr || entry.contains("phases")) sample.entry = &entry;
   if (sample.seconds.empty()) {
     sample.chosen_algorithm = text(entry, "chosen_algorithm");
+    sample.threads = *number(entry, "threads");
     sample.input_bytes = number(entry, "input_bytes");
     sample.rows_out = number(entry, "rows_out");
     sample.moved_bytes = *number(entry, "read_bytes") + *number(entry, "write_bytes");

@@ -39,6 +39,7 @@ struct Sample {
   // Of the first repetition.
   const nlohmann::ordered_json* entry = nullptr;
   std::string chosen_algorithm;
+  double threads = 0;
   std::optional<double> input_bytes;
   std::optional<double> rows_out;
   std::optional<double> moved_bytes;

@@ -36,6 +36,11 @@ Decoy::Decoy(const Target& target, uint64_t bytes)
   writer.flush();
 }
 
+double Decoy::read_seconds(uint64_t bytes, const io::DeviceProfile& device) {
+  return static_cast<double>(bytes) / device.sequential_read_bytes_per_second +
+         static_cast<double>(io::divide_up(bytes, kPieceBytes)) * device.seek_seconds();
+}
+
 // The order is the same each time, so each piece has left the cache before it is asked for again.
 void Decoy::read() {
   std::vector<io::Range> pieces;

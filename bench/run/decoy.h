@@ -7,6 +7,7 @@
 #include "bench/probe/target.h"
 #include "io/file.h"
 #include "io/runtime.h"
+#include "io/tuning.h"
 
 namespace joinbench::bench {
 
@@ -17,6 +18,8 @@ class Decoy {
   Decoy(const Target& target, uint64_t bytes);
 
   void read();
+  // About how long that takes.
+  static double read_seconds(uint64_t bytes, const io::DeviceProfile& device);
 
  private:
   io::Runtime runtime_;

@@ -88,7 +88,7 @@ std::optional<bool> Measurement::cache_served() const {
 
 Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets,
                     const workloads::Case& a_case, const StagedCase& staged, const Timer& timer,
-                    io::Ledger::Observer observer) {
+                    const Observers& observers) {
   Measurement measured;
   joins::ChecksumSink sink(staged.query.output_layouts(), a_case.threads);
   for (const Target* target : targets) {
@@ -99,7 +99,8 @@ Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets
 
   const uint64_t registered_before_bytes = runtime.engine_info().registered_io_bytes;
 
-  runtime.start(a_case.time_limit_seconds, std::move(observer));
+  runtime.start(a_case.time_limit_seconds, observers.in_order);
+  runtime.ledger().observe_in_batches(observers.in_batches);
   TimeWitness witness(runtime.team(), targets.front()->topology.usable_cpus);
   try {
     timer([&] { measured.report = join(runtime, *a_case.algorithm, staged.query, sink); });

@@ -40,10 +40,15 @@ struct Measurement {
   std::optional<bool> cache_served() const;
 };
 
+struct Observers {
+  io::Ledger::Observer in_order = {};  // makes the join's threads take turns at a lock
+  io::Ledger::Observer in_batches = {};
+};
+
 // Runs the join once, and hands `timer` nothing but that. Its temporary space stays allocated.
 // Throws UsageError, IoError, or Stopped after an interrupt.
 Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets,
                     const workloads::Case& a_case, const StagedCase& staged, const Timer& timer,
-                    io::Ledger::Observer observer);
+                    const Observers& observers);
 
 }  // namespace joinbench::bench

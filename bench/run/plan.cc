@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
+#include "bench/run/decoy.h"
 #include "bench/run/medium.h"
 #include "io/device/machine.h"
 #include "io/error.h"
+#include "workloads/describe.h"
 
 namespace joinbench::bench {
 namespace {
@@ -17,9 +20,15 @@ namespace {
 constexpr double kHopelessFactor = 2;
 constexpr size_t kMostTraces = 60;
 
-// Rough figures for the work around the joins, used for the time remaining and nothing else.
-constexpr double kGeneratedBytesPerSecond = 500e6;
-constexpr double kSecondsBetweenJoins = 0.04;
+// Staging takes the group's largest budget, but is slow in less than this, which the program's
+// allowance beyond the budget covers.
+constexpr size_t kLeastStagingBytes = 4 * io::kMiB;
+
+// Rough figures for the work between joins, used for forecasts and nothing else: committing the
+// journal and seeing the device quiet, and having the kernel clear and pin a fresh budget.
+constexpr double kSecondsBetweenJoins = 0.03;
+constexpr double kRequestsBetweenJoins = 10;
+constexpr double kPrefaultedBytesPerSecond = 4e9;
 
 // The decoy is this much larger than the cache, whose size the probe finds only roughly.
 constexpr double kDecoyFactor = 1.25;
@@ -27,26 +36,79 @@ constexpr double kDecoyFactor = 1.25;
 constexpr double kMostDecoySeconds = 20;
 
 double decoy_seconds(const RunRecord& run) {
-  return static_cast<double>(run.decoy_bytes) / run.profile.device.sequential_read_bytes_per_second;
+  return Decoy::read_seconds(run.decoy_bytes, run.profile.device);
+}
+
+double seconds_before(const workloads::Case& a_case, const RunRecord& run) {
+  return kSecondsBetweenJoins + kRequestsBetweenJoins * run.profile.device.random_read_seconds +
+         static_cast<double>(a_case.memory_bytes) / kPrefaultedBytesPerSecond + decoy_seconds(run);
 }
 
 // Scanning the largest tables again and again can pass what 64 bits hold.
 uint64_t saturated_bytes(double bytes) { return static_cast<uint64_t>(std::min(bytes, 0x1p63)); }
 
 // An index holds a key, a row's address and any included bytes, and is sorted on the way.
-uint64_t index_bytes(const joins::Input& input) {
-  const uint64_t entry_bytes = input.info.layout.fixed() ? 16 : 48;
-  const uint64_t indexes = 1 + (input.index_predicate_columns ? input.predicate.terms.size() : 0);
-  return input.info.rows * (indexes * entry_bytes + input.included_bytes);
+struct IndexWork {
+  uint64_t bytes = 0;
+  uint64_t entries = 0;
+  uint64_t scanned_bytes = 0;
+
+  void add(const joins::Input& input) {
+    const uint64_t entry_bytes = input.info.layout.fixed() ? 16 : 48;
+    const uint64_t indexes = 1 + (input.index_predicate_columns ? input.predicate.terms.size() : 0);
+    bytes += input.info.rows * (indexes * entry_bytes + input.included_bytes);
+    entries += indexes * input.info.rows;
+    scanned_bytes += indexes * input.info.bytes();
+  }
+};
+
+IndexWork index_work(const workloads::Case& a_case) {
+  IndexWork work;
+  for (const CaseJoin& step : joins_of(a_case, workloads::estimate_query(a_case))) {
+    if (step.indexer().indexes != joins::Indexes::kNone) work.add(step.spec.right);
+    if (step.indexer().indexes == joins::Indexes::kBoth) work.add(step.spec.left);
+  }
+  return work;
 }
 
-uint64_t index_bytes(const workloads::Case& a_case) {
-  uint64_t bytes = 0;
-  for (const CaseJoin& step : joins_of(a_case, workloads::estimate_query(a_case))) {
-    if (step.indexer().indexes != joins::Indexes::kNone) bytes += index_bytes(step.spec.right);
-    if (step.indexer().indexes == joins::Indexes::kBoth) bytes += index_bytes(step.spec.left);
+// The entries are sorted into runs, merged into leaves, and read again to make the level above.
+// One thread does that with little overlap, and with a jump for about each MiB that it merges.
+double index_seconds(const IndexWork& work, const Profile& profile) {
+  constexpr double kMergeLevels = 4;
+  const io::DeviceProfile& device = profile.device;
+  const joins::CpuProfile& cpu = profile.cpu;
+  const double read_bytes = static_cast<double>(work.scanned_bytes + 2 * work.bytes);
+  const double written_bytes = 2 * static_cast<double>(work.bytes);
+  const double entry_seconds =
+      3 * (cpu.scan_row + cpu.spill_row) + cpu.sort_row + kMergeLevels * cpu.merge_level;
+  const double cpu_seconds = static_cast<double>(work.entries) * entry_seconds +
+                             read_bytes * cpu.scan_byte + written_bytes * cpu.spill_byte;
+  const double device_seconds = read_bytes / device.sequential_read_bytes_per_second +
+                                written_bytes / device.sequential_write_bytes_per_second +
+                                written_bytes / io::kMiB * device.seek_seconds();
+  return std::max(cpu_seconds, device_seconds) + std::min(cpu_seconds, device_seconds) / 2;
+}
+
+// Cases of a group share its tables, and those that ask the same share the answer or the indexes.
+void add_staging(Cost& cost, Group group, uint64_t& spill_bytes) {
+  std::set<std::string> questions;
+  double table_seconds = 0;
+  double indexing_seconds = 0;
+  for (const CaseRecord& record : group) {
+    if (record.repetitions_left() == 0) continue;
+    const workloads::Preparation& preparation = record.preparation;
+    const uint64_t index_bytes = index_work(*record.spec).bytes;
+    spill_bytes = std::max({spill_bytes, index_bytes, preparation.answer_space_bytes});
+    cost.table_bytes =
+        std::max(cost.table_bytes, workloads::estimate_bytes(record.spec->tables) + index_bytes);
+    table_seconds = preparation.table_seconds;
+    indexing_seconds = std::max(indexing_seconds, record.index_seconds);
+    if (!questions.insert(workloads::describe_question(*record.spec)).second) continue;
+    cost.seconds += preparation.answer_seconds;
+    cost.written_bytes += preparation.answer_written_bytes;
   }
-  return bytes;
+  cost.seconds += table_seconds + indexing_seconds;
+  cost.written_bytes += cost.table_bytes;
 }
 
 // Without a model, a join is taken to write its inputs once and read them twice.
@@ -128,6 +190,17 @@ std::vector<Group> groups_of(std::span<CaseRecord> cases) {
   return groups;
 }
 
+joins::Resources staging_resources(Group group) {
+  size_t memory_bytes = kLeastStagingBytes;
+  for (const CaseRecord& record : group) {
+    if (record.repetitions_left() > 0) {
+      memory_bytes = std::max(memory_bytes, record.spec->memory_bytes);
+    }
+  }
+  return {memory_bytes, workloads::preparation_threads(group.front().spec->tables, memory_bytes,
+                                                       io::usable_cpus())};
+}
+
 void check_cases(std::span<const CaseRecord> cases) {
   const io::Machine machine = io::describe_machine();
   for (const CaseRecord& record : cases) {
@@ -145,10 +218,19 @@ void check_cases(std::span<const CaseRecord> cases) {
 }
 
 void forecast(RunRecord& run) {
-  for (CaseRecord& record : run.cases) {
-    if (record.repetitions_left() == 0) continue;
-    const workloads::Query query = workloads::estimate_query(*record.spec);
-    record.forecast = predict_case(*record.spec, with_profile(query, run.profile));
+  const Profile& profile = run.profile;
+  for (const Group group : groups_of(run.cases)) {
+    const joins::Resources resources = staging_resources(group);
+    const auto row_costs = workloads::measure_row_costs(group.front().spec->tables);
+    for (CaseRecord& record : group) {
+      if (record.repetitions_left() == 0) continue;
+      const workloads::Case& a_case = *record.spec;
+      record.forecast =
+          predict_case(a_case, with_profile(workloads::estimate_query(a_case), profile));
+      record.preparation =
+          workloads::predict_preparation(a_case, row_costs, resources, profile.device, profile.cpu);
+      record.index_seconds = index_seconds(index_work(a_case), profile);
+    }
   }
   choose_traces(run.cases);
 }
@@ -178,19 +260,12 @@ Cost cost_of(Group group, const RunRecord& run, bool with_tables) {
     // A case that meets its limit stops there, and is not repeated.
     const double share = std::min(1.0, record.spec->time_limit_seconds / seconds);
     const double joins = share < 1 ? share : static_cast<double>(record.repetitions_left());
-    cost.seconds += joins * (seconds + kSecondsBetweenJoins + decoy_seconds(run));
+    cost.seconds += joins * (seconds + seconds_before(*record.spec, run));
     cost.written_bytes = saturated_bytes(static_cast<double>(cost.written_bytes) +
                                          joins * static_cast<double>(each.write_bytes));
     spill_bytes = std::max(spill_bytes, each.peak_spill_bytes);
-    if (!with_tables) continue;
-    const uint64_t indexes = index_bytes(*record.spec);
-    spill_bytes = std::max(spill_bytes, indexes);
-    cost.table_bytes =
-        std::max(cost.table_bytes, workloads::estimate_bytes(record.spec->tables) + indexes);
   }
-  cost.seconds += static_cast<double>(cost.table_bytes) /
-                  std::min(kGeneratedBytesPerSecond, device.sequential_write_bytes_per_second);
-  cost.written_bytes += cost.table_bytes;
+  if (with_tables) add_staging(cost, group, spill_bytes);
   // Files grow by an eighth at a time.
   cost.stripe_bytes = (spill_bytes + spill_bytes / 8) / (1 + run.stripes.size());
   cost.space_bytes = cost.table_bytes + cost.stripe_bytes;
@@ -212,6 +287,14 @@ Cost cost_of(RunRecord& run) {
   total.written_bytes += run.decoy_bytes;
   total.space_bytes += run.decoy_bytes;
   return total;
+}
+
+// The probe takes slices of fixed length, which it stretches where a request takes milliseconds.
+Cost cost_of(ProbeLength probe, const io::DeviceProfile& device) {
+  const bool slow = device.random_read_seconds > 1e-3;
+  if (probe == ProbeLength::kBrief)
+    return {.seconds = slow ? 15.0 : 3.0, .written_bytes = io::kGiB};
+  return {.seconds = slow ? 45.0 : 8.0, .written_bytes = (slow ? 3 : 10) * io::kGiB};
 }
 
 void plan_decoy(RunRecord& run) {

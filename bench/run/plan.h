@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "bench/probe/probe.h"
 #include "bench/run/record.h"
 #include "workloads/dataset.h"
 
@@ -35,6 +36,9 @@ std::optional<joins::Prediction> predict_case(const workloads::Case& a_case,
 using Group = std::span<CaseRecord>;
 std::vector<Group> groups_of(std::span<CaseRecord> cases);
 
+// What the group's tables, indexes and answers are made with.
+joins::Resources staging_resources(Group group);
+
 // Throws UsageError if a case that is still to run has too little memory, more than the machine,
 // or a kind that its algorithm does not offer.
 void check_cases(std::span<const CaseRecord> cases);
@@ -62,6 +66,8 @@ struct Cost {
 // Without `with_tables`, making the tables is left out.
 Cost cost_of(Group group, const RunRecord& run, bool with_tables = true);
 Cost cost_of(RunRecord& run);
+// Its time and the bytes that it writes, roughly.
+Cost cost_of(ProbeLength probe, const io::DeviceProfile& device);
 
 // Throws UsageError, naming what is needed and what is free.
 void check_space(RunRecord& run);

@@ -29,7 +29,9 @@ bool RunRecord::has_failures() const {
   });
 }
 
-bool RunRecord::knows_medium() const { return !foreign_profile && !target.cached; }
+bool RunRecord::knows_medium() const {
+  return !foreign_profile && !target.cached && !profile.disturbed.value_or(false);
+}
 
 std::optional<double> RunRecord::scale_to_avoid_cache() const {
   std::optional<double> scale;

@@ -9,6 +9,7 @@
 #include "bench/probe/target.h"
 #include "io/ledger.h"
 #include "joins/model/predict.h"
+#include "workloads/preparation.h"
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
@@ -53,6 +54,8 @@ struct CaseRecord {
   std::vector<Repetition> repetitions = {};
   std::optional<Unfinished> unfinished = {};  // if set, there are no repetitions
   size_t paused_joins = 0;                    // that were thrown away and run again
+  workloads::Preparation preparation = {};    // forecast, as if no other case shared it
+  double index_seconds = 0;                   // the same
 
   size_t repetitions_left() const {
     if (!selected || unfinished) return 0;

@@ -52,7 +52,7 @@ void restore_unfinished(const Json& entry, CaseRecord& record) {
   }
 }
 
-void restore(const Json& saved, RunRecord& run) {
+void restore(const std::filesystem::path& file, const Json& saved, RunRecord& run) {
   const Json& context = saved.at("context");
   run.date = context.at("date");
   run.target.label = context.at("label");
@@ -68,7 +68,12 @@ void restore(const Json& saved, RunRecord& run) {
   }
   for (const Json& entry : saved.at("benchmarks")) {
     if (entry.at("run_type") != "iteration") continue;
-    by_name.at(entry.at("name"))->repetitions.push_back(repetition_from(entry));
+    CaseRecord& record = *by_name.at(entry.at("name"));
+    if (entry.at("threads") != record.spec->threads) {
+      refuse(file, fmt::format("its `threads: auto` came to {}, and this run's to {}",
+                               entry.at("threads").dump(), record.spec->threads));
+    }
+    record.repetitions.push_back(repetition_from(entry));
   }
   for (const Json& entry : saved.at("unfinished")) {
     restore_unfinished(entry, *by_name.at(entry.at("name")));
@@ -82,7 +87,7 @@ void resume_from(const std::filesystem::path& file, RunRecord& run) {
   const Json saved = read_json_file(file);
   try {
     require_same_conditions(file, saved.at("context"), context_json(run));
-    restore(saved, run);
+    restore(file, saved, run);
   } catch (const Json::exception&) {
     refuse(file, "it is not a result file as `joinbench run` writes them");
   } catch (const std::out_of_range&) {

@@ -48,13 +48,22 @@ int list_cases(const workloads::Workload& workload, const std::string& filter) {
   return 0;
 }
 
+// Without a profile, the run's forecasts are for an ordinary SSD.
+ProbeLength probe_length_for(RunRecord& run) {
+  return cost_of(run).seconds < kShortRunSeconds ? ProbeLength::kBrief : ProbeLength::kFull;
+}
+
 void complete_plan(const RunFlags& flags, Setup& setup) {
   RunRecord& run = setup.run;
   if (!setup.has_profile) {
-    tell("Probing " + run.target.label);
-    const bool brief = flags.dry_run || cost_of(run).seconds < kShortRunSeconds;
-    run.profile = probe(run.target, brief ? ProbeLength::kBrief : ProbeLength::kFull);
+    const ProbeLength length = flags.dry_run ? ProbeLength::kBrief : probe_length_for(run);
+    tell(fmt::format("Probing {}, for up to {}", run.target.label,
+                     length == ProbeLength::kBrief ? "20 s" : "a minute"));
+    run.profile = probe(run.target, length);
     forecast(run);
+  }
+  for (const std::string& warning : run.profile.warnings) {
+    run.add_warning(warning);
   }
   if (!flags.try_all) skip_hopeless(run);
   if (flags.keep_cache) {
@@ -66,8 +75,10 @@ void complete_plan(const RunFlags& flags, Setup& setup) {
 
 int dry_run(const RunFlags& flags, std::span<Setup> setups) {
   for (Setup& setup : setups) {
+    const ProbeLength length = probe_length_for(setup.run);
     complete_plan(flags, setup);
-    write_output("-", forecast_text(setup.run));
+    const Cost probing = setup.has_profile ? Cost() : cost_of(length, setup.run.profile.device);
+    write_output("-", forecast_text(setup.run, probing));
   }
   return 0;
 }

@@ -25,9 +25,6 @@ constexpr double kCheckpointSeconds = 2;
 // A pause this long is no accident of scheduling, and is unlikely to strike the same case again.
 constexpr double kRepeatedPauseSeconds = 0.25;
 constexpr size_t kMostPausedJoins = 2;
-// Staging takes the group's largest budget, but is slow in less than this, which the program's
-// allowance beyond the budget covers.
-constexpr size_t kLeastStagingBytes = 4 * io::kMiB;
 
 void replace_all(std::string& text, const std::string& old_text, std::string_view new_text) {
   for (size_t at = text.find(old_text); at != std::string::npos;
@@ -82,18 +79,14 @@ class Runner {
 
   void stage_group() {
     std::vector<CaseRecord*> pending;
-    size_t memory_bytes = kLeastStagingBytes;
     for (CaseRecord& record : group_) {
-      if (record.repetitions_left() == 0) continue;
-      pending.push_back(&record);
-      memory_bytes = std::max(memory_bytes, record.spec->memory_bytes);
+      if (record.repetitions_left() > 0) pending.push_back(&record);
     }
     if (pending.empty()) return;
     show("making the tables for " + pending.front()->spec->experiment);
     const double started = io::now_seconds();
     attempt(pending, [&] {
-      stage_.emplace(runtime_for(run_.target.runtime_config(memory_bytes)), run_.target.folder,
-                     group_.front().spec->tables);
+      stage_.emplace(staging_runtime(), run_.target.folder, group_.front().spec->tables);
     });
     for (CaseRecord* record : pending) {
       if (record->unfinished) continue;
@@ -103,6 +96,20 @@ class Runner {
     }
     make_decoy();
     busy_seconds_ = io::now_seconds() - started;
+  }
+
+  io::Runtime& staging_runtime() {
+    runtime_.reset();  // which frees this thread from its cores, so that all are counted
+    const joins::Resources resources = staging_resources(group_);
+    io::RuntimeConfig config = run_.target.runtime_config(resources.memory_bytes);
+    config.threads = resources.threads;
+    try {
+      return runtime_for(config);
+    } catch (const io::UsageError&) {
+      // The cases may need fewer threads than the system has just refused.
+      config.threads = 1;
+      return runtime_for(config);
+    }
   }
 
   void make_decoy() {
@@ -130,11 +137,11 @@ class Runner {
       quiesce();
       if (decoy_) decoy_->read();
       TraceSample sample(run_.target.folder.device_number());
-      io::Ledger::Observer observer;
+      Observers observers;
       if (record.wants_trace && record.repetitions.empty()) {
-        observer = [&sample](const io::TraceEntry& request) { sample.add(request); };
+        observers.in_batches = [&sample](const io::TraceEntry& request) { sample.add(request); };
       }
-      measured_ = measure(runtime, targets_, *record.spec, staged_.at(&record), timer, observer);
+      measured_ = measure(runtime, targets_, *record.spec, staged_.at(&record), timer, observers);
       measured_->trace = sample.points();
     });
     if (measured_ && !stands(record, *measured_)) measured_.reset();
@@ -198,9 +205,8 @@ class Runner {
     unhurried.time_limit_seconds = std::numeric_limits<double>::infinity();
     try {
       IoLog log(options_.trace_folder, name);
-      measure(
-          *runtime_, targets_, unhurried, staged_.at(&record), [](const auto& work) { work(); },
-          [&log](const io::TraceEntry& request) { log.add(request); });
+      measure(*runtime_, targets_, unhurried, staged_.at(&record), [](const auto& work) { work(); },
+              {.in_order = [&log](const io::TraceEntry& request) { log.add(request); }});
       log.commit(io::tuning_for(run_.profile.device).stream.depth);
     } catch (const io::Stopped&) {
       throw;

@@ -171,7 +171,9 @@ std::vector<CaseRecord> select_cases(const workloads::Workload& workload,
   std::vector<CaseRecord> records;
   records.reserve(workload.cases.size());
   for (const workloads::Case& a_case : workload.cases) {
-    records.push_back({.spec = &a_case, .selected = selected.contains(a_case.name)});
+    CaseRecord& record = records.emplace_back();
+    record.spec = &a_case;
+    record.selected = selected.contains(a_case.name);
   }
   return records;
 }

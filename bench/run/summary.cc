@@ -32,6 +32,7 @@ Row name_cells(const workloads::Case& a_case) {
   for (const workloads::Parameter& parameter : a_case.parameters) {
     settings += settings.empty() ? parameter.text : " " + parameter.key + ":" + parameter.text;
   }
+  if (a_case.threads_are_auto) settings += fmt::format(" ({})", plural(a_case.threads, "thread"));
   return {a_case.algorithm->name, settings};
 }
 
@@ -206,7 +207,7 @@ std::string cost_sentence(RunRecord& run) {
                      io::format_size(run.decoy_bytes));
 }
 
-std::string forecast_text(RunRecord& run) {
+std::string forecast_text(RunRecord& run, const Cost& probing) {
   TextTable table({{"case"}, {"joins", kRight}, {"predicted", kRight}, {"writes", kRight}, {""}});
   size_t joins = 0;
   for (const CaseRecord& record : run.cases) {
@@ -217,7 +218,9 @@ std::string forecast_text(RunRecord& run) {
                    record.forecast ? io::format_size(record.forecast->write_bytes) : "",
                    record.unfinished ? name_of(record.unfinished->status) : ""});
   }
-  const Cost cost = cost_of(run);
+  Cost cost = cost_of(run);
+  cost.seconds += probing.seconds;
+  cost.written_bytes += probing.written_bytes;
   const io::Folder& folder = run.target.folder;
   const std::string free = folder.reports_size()
                                ? fmt::format(", of {} free", io::format_size(folder.free_bytes()))

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "bench/run/plan.h"
 #include "bench/run/record.h"
 
 namespace joinbench::bench {
@@ -17,6 +18,6 @@ std::string summary_csv(std::span<const RunRecord> runs);
 std::string cost_sentence(RunRecord& run);
 
 // For --dry-run. The run has its forecasts.
-std::string forecast_text(RunRecord& run);
+std::string forecast_text(RunRecord& run, const Cost& probing);
 
 }  // namespace joinbench::bench

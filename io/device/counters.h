@@ -53,6 +53,5 @@ Reach test_reach(const Folder& folder, const Device& device);
 // Starts them now, has the drive write out its cache, and waits at most `patience_seconds` for the
 // device to fall quiet.
 void quiesce(const Folder& folder, const Device& device, double patience_seconds);
-inline constexpr auto& settle = quiesce;  // until the probe uses the new name
 
 }  // namespace joinbench::io

@@ -404,6 +404,20 @@ cpu_set_t affinity() {
   return cpus;
 }
 
+TEST_F(FakeSystem, CountsTheProcessorsThatAffinityAndQuotaLeave) {
+  const cpu_set_t allowed = affinity();
+  write("proc/self/cgroup", "0::/outer/inner");
+  write("sys/fs/cgroup/outer/inner/cpu.max", "max 100000");
+  EXPECT_EQ(usable_cpus(root_), CPU_COUNT(&allowed));
+  write("sys/fs/cgroup/outer/cpu.max", "150000 100000");
+  EXPECT_EQ(usable_cpus(root_), 1U);
+
+  write("old/proc/self/cgroup", "4:cpu,cpuacct:/unseen");
+  write("old/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "20000");
+  write("old/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000");
+  EXPECT_EQ(usable_cpus(root_ / "old"), 1U);
+}
+
 TEST(Topology, GivesThreadsCoresOfTheirOwnAndTakesThePinBack) {
   const testing::Scratch scratch;
   const Topology topology = topology_around(describe_device(scratch.path()));

@@ -1,10 +1,13 @@
 #include "io/device/machine.h"
 
+#include <sched.h>
 #include <sys/utsname.h>
 
 #include <algorithm>
 #include <fstream>
+#include <sstream>
 #include <thread>
+#include <vector>
 
 #include <fmt/format.h>
 
@@ -18,29 +21,48 @@ namespace {
 
 using std::filesystem::path;
 
-// A group is bound by its own limit and by that of every group above it.
-uint64_t least_limit(const path& mount, path group, const char* file, uint64_t limit) {
-  for (;; group = group.parent_path()) {
-    limit = std::min(limit, read_number(mount / group / file).value_or(limit));
-    if (group.empty()) return limit;
-  }
-}
-
-uint64_t memory_limit(const path& root, uint64_t limit) {
+// The folders of our control group and of those above it, since it is bound by the limits of all.
+// Version 1 has a tree for each controller.
+std::vector<path> control_groups(const path& root, const std::string& controller) {
+  std::vector<path> folders;
   std::ifstream groups(root / "proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const size_t slash = line.find('/');
     if (slash == std::string::npos) continue;
-    const path group = path(line.substr(slash)).relative_path();
-    if (line.starts_with("0::")) {
-      limit = least_limit(root / "sys/fs/cgroup", group, "memory.max", limit);
-      // Past this one the process is not killed, but swapped out or slowed to a crawl.
-      limit = least_limit(root / "sys/fs/cgroup", group, "memory.high", limit);
-    } else if (line.find(":memory:") < slash) {
-      limit = least_limit(root / "sys/fs/cgroup/memory", group, "memory.limit_in_bytes", limit);
+    std::string controllers = line.substr(0, slash);
+    std::replace(controllers.begin(), controllers.end(), ':', ',');
+    path mount = root / "sys/fs/cgroup";
+    if (!line.starts_with("0::")) {
+      if (controllers.find(',' + controller + ',') == std::string::npos) continue;
+      mount /= controller;
+    }
+    for (path group = line.substr(slash + 1); !group.empty(); group = group.parent_path()) {
+      folders.push_back(mount / group);
+    }
+    folders.push_back(mount);
+  }
+  return folders;
+}
+
+uint64_t memory_limit(const path& root, uint64_t limit) {
+  for (const path& group : control_groups(root, "memory")) {
+    // Past memory.high the process is not killed, but swapped out or slowed to a crawl.
+    for (const char* file : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
+      limit = std::min(limit, read_number(group / file).value_or(limit));
     }
   }
   return limit;
+}
+
+// In whole processors. Without a quota, the files say "max" or "-1".
+std::optional<size_t> cpu_quota(const path& group) {
+  std::istringstream fields(read_attribute(group / "cpu.max") + ' ' +
+                            read_attribute(group / "cpu.cfs_quota_us") + ' ' +
+                            read_attribute(group / "cpu.cfs_period_us"));
+  int64_t quota = 0;
+  int64_t period = 0;
+  if (!(fields >> quota >> period) || quota <= 0 || period <= 0) return std::nullopt;
+  return quota / period;
 }
 
 }  // namespace
@@ -62,6 +84,17 @@ Machine describe_machine(const path& root) {
     machine.memory_limit_bytes = memory_limit(root, *machine.memory_bytes);
   }
   return machine;
+}
+
+size_t usable_cpus(const path& root) {
+  cpu_set_t allowed;
+  size_t cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                    ? CPU_COUNT(&allowed)
+                    : std::thread::hardware_concurrency();
+  for (const path& group : control_groups(root, "cpu")) {
+    cpus = std::min(cpus, cpu_quota(group).value_or(cpus));
+  }
+  return std::max<size_t>(cpus, 1);
 }
 
 std::optional<uint64_t> most_budget_bytes(const Machine& machine) {

@@ -24,6 +24,10 @@ struct Machine {
 // From the proc/ and sys/ under `root`.
 Machine describe_machine(const std::filesystem::path& root = "/");
 
+// The logical processors that this process can keep busy: those of its affinity, or fewer if its
+// control group has a quota.
+size_t usable_cpus(const std::filesystem::path& root = "/");
+
 // What the program may hold beside its memory budget.
 inline constexpr uint64_t kProgramBytes = 24 * kMiB;
 

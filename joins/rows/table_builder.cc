@@ -1,5 +1,10 @@
 #include "joins/rows/table_builder.h"
 
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
 #include <fmt/format.h>
 
 #include "io/error.h"
@@ -10,11 +15,42 @@
 
 namespace joinbench::joins {
 
+PageBatch::PageBatch(Layout layout, std::span<std::byte> memory)
+    : memory_(memory.first(io::round_down(memory.size(), layout.page_bytes))), info_{layout} {
+  JB_CHECK(!memory_.empty());
+}
+
+bool PageBatch::add(Row row) {
+  const Layout layout = info_.layout;
+  const size_t stride = layout.stride(row);
+  if (stride > page_capacity_bytes(layout)) return false;
+  if (page_used_bytes_ + stride > page_capacity_bytes(layout)) close_page();
+  if (info_.bytes() == memory_.size()) return false;
+  std::byte* to = memory_.data() + info_.bytes() + page_used_bytes_;
+  if (!layout.fixed()) store<uint32_t>(to + stride - kVariableAlignment, 0);  // its padding
+  layout.copy(to, row);
+  page_used_bytes_ += stride;
+  ++page_rows_;
+  info_.max_row_bytes = std::max<uint32_t>(info_.max_row_bytes, stride);
+  return true;
+}
+
+void PageBatch::close_page() {
+  if (page_rows_ == 0) return;
+  const std::span<std::byte> page = memory_.subspan(info_.bytes(), info_.layout.page_bytes);
+  std::ranges::fill(page.subspan(page_used_bytes_), std::byte{0});
+  seal_page(page, page_rows_);
+  ++info_.pages;
+  info_.rows += std::exchange(page_rows_, 0);
+  info_.row_bytes += std::exchange(page_used_bytes_, 0);
+}
+
 struct TableBuilder::State {
   void open(Layout layout);
   void close();
   void grow_pages(size_t row_bytes);
   void note_order(Row row);
+  void note_order(Bytes page);
   io::Shape shape(size_t page_bytes) const;
 
   io::Runtime& runtime;
@@ -82,6 +118,25 @@ void TableBuilder::State::note_order(Row row) {
   }
 }
 
+// For the page that comes next. Fences are bounded in number as TableWriter's are.
+void TableBuilder::State::note_order(Bytes page) {
+  constexpr size_t kMaxFences = 512;
+  Fences& fences = table.fences;
+  Row row = page.data();
+  for (size_t left = page_rows(page); left > 0 && sorted; --left) {
+    note_order(row);
+    fences.last_word = key_word(row);
+    row += table.info.layout.stride(row);
+  }
+  if (table.info.pages % fences.stride_pages != 0) return;
+  if (fences.words.size() == kMaxFences) {
+    size_t position = 0;
+    std::erase_if(fences.words, [&](uint64_t /*word*/) { return position++ % 2 == 1; });
+    fences.stride_pages *= 2;
+  }
+  fences.words.push_back(key_word(page.data()));
+}
+
 TableBuilder::TableBuilder(io::Runtime& runtime, io::Space& space, Layout layout,
                            uint64_t expected_bytes)
     : state_(new State{runtime, space, expected_bytes, runtime.memory().available_bytes() / 4}) {
@@ -104,6 +159,32 @@ void TableBuilder::add(Row row) {
   if (state.sorted) state.note_order(row);
   state.pages->add(row);
 }
+
+void TableBuilder::add(PageBatch& batch) {
+  State& state = *state_;
+  TableInfo& info = state.table.info;
+  const size_t page_bytes = info.layout.page_bytes;
+  JB_CHECK(batch.info_.layout.page_bytes == page_bytes);
+  batch.close_page();
+  state.pages->finish();
+  for (Bytes left = batch.memory_.first(batch.info_.bytes()); !left.empty();) {
+    const size_t bytes = std::min(left.size(), state.writer->block_bytes());
+    const std::span<std::byte> block = state.writer->acquire().first(bytes);
+    std::memcpy(block.data(), left.data(), bytes);
+    for (size_t offset = 0; offset < bytes; offset += page_bytes) {
+      if (state.sorted) state.note_order(block.subspan(offset, page_bytes));
+      number_page(block.subspan(offset, page_bytes), info.pages++);
+    }
+    state.writer->append(*state.table.file, block);
+    left = left.subspan(bytes);
+  }
+  info.rows += batch.info_.rows;
+  info.row_bytes += batch.info_.row_bytes;
+  state.max_row_bytes = std::max(state.max_row_bytes, batch.info_.max_row_bytes);
+  batch.info_ = {info.layout};
+}
+
+Layout TableBuilder::layout() const { return state_->table.info.layout; }
 
 Table TableBuilder::finish() {
   state_->close();

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <deque>
 
+#include "io/error.h"
+#include "joins/rows/page.h"
 #include "joins/rows/table_builder.h"
 
 namespace joinbench::workloads {
@@ -40,6 +43,27 @@ joins::Layout layout_of(const Tables& tables, const GeneratedTable& table) {
   return {.fixed_bytes = has_variable_rows(tables) ? 0 : table.max_row_bytes,
           .page_bytes = joins::page_bytes_for(table.max_row_bytes, tables.page_bytes)};
 }
+
+// What one thread makes at a time: rows that fill whole pages.
+struct alignas(64) Morsel {
+  RowGenerator generator;
+  joins::PageBatch pages;
+  uint64_t first_row = 0;
+  uint64_t end_row = 0;
+
+  void make() {
+    std::array<uint64_t, joins::kBatchRows> batch;
+    for (uint64_t row = first_row; row < end_row;) {
+      const auto keys = std::span(batch).first(std::min<uint64_t>(batch.size(), end_row - row));
+      generator.keys().fill(row, keys);
+      for (const uint64_t key : keys) {
+        const bool fitted = pages.add(generator.make(row++, key));
+        JB_CHECK(fitted);
+      }
+    }
+    pages.close_page();
+  }
+};
 
 }  // namespace
 
@@ -81,16 +105,42 @@ RowGenerator::RowGenerator(const Tables& tables, size_t table)
       key_digits_(io::divide_up(std::bit_width(key_limit(tables) * key_stride_), 4)),
       bytes_(table_.max_row_bytes + sizeof(uint64_t)) {}
 
+uint64_t RowGenerator::seed_of(uint64_t row, uint64_t key) const {
+  return random_at(seed_, whole_rows_ ? key : row);
+}
+
+size_t RowGenerator::row_bytes(uint64_t row_seed) const {
+  return table_.min_row_bytes + below(row_seed, table_.max_row_bytes - table_.min_row_bytes + 1);
+}
+
+uint64_t RowGenerator::end_of_pages(uint64_t first_row, uint64_t pages) const {
+  const size_t capacity_bytes = joins::page_capacity_bytes(layout_);
+  if (table_.min_row_bytes == table_.max_row_bytes) {
+    const size_t page_rows = capacity_bytes / layout_.stride_for(table_.max_row_bytes);
+    return std::min(rows(), first_row + pages * page_rows);
+  }
+  size_t used_bytes = 0;
+  for (uint64_t row = first_row; row < rows(); ++row) {
+    uint64_t key = 0;
+    if (whole_rows_) keys_.fill(row, {&key, 1});
+    const size_t stride = layout_.stride_for(row_bytes(seed_of(row, key)));
+    used_bytes += stride;
+    if (used_bytes <= capacity_bytes) continue;
+    if (--pages == 0) return row;
+    used_bytes = stride;
+  }
+  return rows();
+}
+
 joins::Row RowGenerator::make(uint64_t row, uint64_t key) {
-  const uint64_t row_seed = random_at(seed_, whole_rows_ ? key : row);
+  const uint64_t row_seed = seed_of(row, key);
   if (layout_.fixed()) {
     joins::store(bytes_.data(), key * key_stride_);
     fill_random(bytes_.data() + joins::kWordBytes, layout_.fixed_bytes - joins::kWordBytes,
                 row_seed);
     return bytes_.data();
   }
-  const uint64_t sizes = table_.max_row_bytes - table_.min_row_bytes + 1;
-  size_t payload_bytes = table_.min_row_bytes + below(row_seed, sizes) - overhead_bytes_;
+  size_t payload_bytes = row_bytes(row_seed) - overhead_bytes_;
   builder_.clear();
   if (key == kNullKey) {
     builder_.add_null();
@@ -104,16 +154,33 @@ joins::Row RowGenerator::make(uint64_t row, uint64_t key) {
 
 joins::Table generate_table(io::Runtime& runtime, io::Space& space, const Tables& tables,
                             size_t table) {
-  RowGenerator generator(tables, table);
-  joins::TableBuilder builder(runtime, space, generator.layout(),
-                              estimate_generated(tables, table).bytes());
-  std::array<uint64_t, joins::kBatchRows> batch;
-  for (uint64_t row = 0; row < generator.rows();) {
-    const auto keys =
-        std::span(batch).first(std::min<uint64_t>(batch.size(), generator.rows() - row));
-    generator.keys().fill(row, keys);
-    for (const uint64_t key : keys) {
-      builder.add(generator.make(row++, key));
+  constexpr size_t kMorselBytes = io::kMiB;  // makes waking the threads cheap, and stays in cache
+  const RowGenerator planner(tables, table);
+  const joins::Layout layout = planner.layout();
+  joins::TableBuilder builder(runtime, space, layout, estimate_generated(tables, table).bytes());
+
+  const size_t free_pages = runtime.memory().available_bytes() / layout.page_bytes;
+  const size_t threads = std::clamp<size_t>(free_pages, 1, runtime.team().size());
+  const size_t morsel_pages =
+      std::max<size_t>(std::min(free_pages / threads, kMorselBytes / layout.page_bytes), 1);
+  const size_t morsel_bytes = morsel_pages * layout.page_bytes;
+  const io::Buffer memory = runtime.memory().allocate(threads * morsel_bytes);
+  std::deque<Morsel> morsels;
+  for (size_t thread = 0; thread < threads; ++thread) {
+    morsels.push_back({RowGenerator(tables, table),
+                       {layout, memory.bytes().subspan(thread * morsel_bytes, morsel_bytes)}});
+  }
+
+  for (uint64_t row = 0; row < planner.rows();) {
+    for (Morsel& morsel : morsels) {
+      morsel.first_row = row;
+      morsel.end_row = row = planner.end_of_pages(row, morsel_pages);
+    }
+    runtime.team().run([&](size_t thread) {
+      if (thread < threads) morsels[thread].make();
+    });
+    for (Morsel& morsel : morsels) {
+      builder.add(morsel.pages);
     }
   }
   return builder.finish();

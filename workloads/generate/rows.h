@@ -29,8 +29,13 @@ class RowGenerator {
 
   // `key` is what keys() gives for that row. The row is valid until the next call.
   joins::Row make(uint64_t row, uint64_t key);
+  // The row after those that fill `pages` pages from `first_row` on. Far cheaper than making them.
+  uint64_t end_of_pages(uint64_t first_row, uint64_t pages) const;
 
  private:
+  uint64_t seed_of(uint64_t row, uint64_t key) const;
+  size_t row_bytes(uint64_t row_seed) const;
+
   GeneratedTable table_;
   KeyGenerator keys_;
   joins::Layout layout_;
@@ -44,6 +49,7 @@ class RowGenerator {
   joins::RowBuilder builder_;
 };
 
+// On all the runtime's threads. The table's bytes do not depend on how many there are.
 joins::Table generate_table(io::Runtime& runtime, io::Space& space, const Tables& tables,
                             size_t table);
 

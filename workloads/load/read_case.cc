@@ -6,6 +6,7 @@
 
 #include "io/names.h"
 #include "workloads/load/values.h"
+#include "workloads/threads.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -61,6 +62,25 @@ void read_options(Point& point, Case& a_case) {
   }
 }
 
+void read_threads(Point& point, Case& a_case) {
+  static const std::vector<std::string> kAuto = {"auto"};
+  const Node* node = point.find("threads");
+  if (node != nullptr && io::find_name(node->scalar(), kAuto)) {
+    a_case.threads_are_auto = true;
+    a_case.threads = auto_threads(a_case);
+    point.label({"threads", "auto"});
+  } else if (node != nullptr && !parse_count(node->scalar())) {
+    point.refuse_value("threads", "auto or a whole number from 1 to 1024");
+  } else {
+    a_case.threads = point.count("threads", {1, 1024}).value_or(1);
+  }
+  if (!any_algorithm(a_case, [](auto* algorithm) { return algorithm->parallel; })) {
+    a_case.threads = 1;
+    a_case.threads_are_auto = false;
+    point.unlabel("threads");
+  }
+}
+
 void read_resources(Point& point, Case& a_case) {
   static const std::vector<std::string> kEngines = {"auto", "io_uring", "sync"};
   const uint64_t scaled_default =
@@ -69,11 +89,7 @@ void read_resources(Point& point, Case& a_case) {
       point.scaled_bytes("memory", kMemoryBytes, a_case.tables.page_bytes).value_or(scaled_default);
   point.label({"memory", io::exact_size(a_case.memory_bytes), a_case.memory_bytes});
 
-  a_case.threads = point.count("threads", {1, 1024}).value_or(1);
-  if (!any_algorithm(a_case, [](auto* algorithm) { return algorithm->parallel; })) {
-    a_case.threads = 1;
-    point.unlabel("threads");
-  }
+  read_threads(point, a_case);
   if (const auto engine = point.choice("engine", kEngines)) {
     a_case.engine = static_cast<io::EngineKind>(*engine);
   }

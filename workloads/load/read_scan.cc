@@ -53,9 +53,9 @@ joins::Predicate read_predicate(Point& point, const std::string& key) {
   return predicate;
 }
 
-Scan read_scan(Point& point, const Tables& tables, size_t position) {
+ScanSettings read_scan(Point& point, const Tables& tables, size_t position) {
   const std::string prefix = table_name(position) + ".";
-  Scan scan = {.declared_sorted = point.toggle(prefix + "declared_sorted").value_or(false)};
+  ScanSettings scan = {.declared_sorted = point.toggle(prefix + "declared_sorted").value_or(false)};
   const auto* table = std::get_if<GeneratedTable>(&tables.sources[position]);
   if (table == nullptr) return scan;
   if (scan.declared_sorted && table->keys != Keys::kSorted) {
@@ -78,8 +78,8 @@ Scan read_scan(Point& point, const Tables& tables, size_t position) {
 
 }  // namespace
 
-std::vector<Scan> read_scans(Point& point, const Tables& tables) {
-  std::vector<Scan> scans;
+std::vector<ScanSettings> read_scans(Point& point, const Tables& tables) {
+  std::vector<ScanSettings> scans;
   scans.reserve(tables.sources.size());
   for (size_t position = 0; position < tables.sources.size(); ++position) {
     scans.push_back(read_scan(point, tables, position));

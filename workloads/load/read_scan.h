@@ -8,6 +8,6 @@
 namespace joinbench::workloads {
 
 // One for each table. Throws LineError.
-std::vector<Scan> read_scans(Point& point, const Tables& tables);
+std::vector<ScanSettings> read_scans(Point& point, const Tables& tables);
 
 }  // namespace joinbench::workloads

@@ -1,262 +1,286 @@
 #include "workloads/oracle/oracle.h"
 
 #include <algorithm>
-#include <bit>
+#include <functional>
+#include <mutex>
+#include <numeric>
 #include <optional>
+#include <vector>
 
-#include "io/error.h"
+#include "io/clock.h"
 #include "io/units.h"
 #include "workloads/generate/random.h"
-#include "workloads/oracle/witness.h"
+#include "workloads/oracle/digest_file.h"
+#include "workloads/oracle/key_table.h"
 
 namespace joinbench::workloads {
 namespace {
 
 using joins::Answer;
-using joins::Kind;
 
-// One key of the table that is held in memory. Free while it has no rows.
-struct Slot {
-  uint64_t hash;
-  uint64_t digests;  // their sum; in a set operation, the one digest
-  uint64_t rows : 38;
-  uint64_t check : kCheckBits;
-  uint64_t in_left : 1;
-  uint64_t in_right : 1;
+// A pass makes every key again, at about a quarter of the cost of writing and reading its digest.
+constexpr uint64_t kMostPasses = 4;
+// So many that chance does not fill one shard much more than the others.
+constexpr size_t kLeastShardSlots = 4096;
+// Makes it rare that two threads want the same one.
+constexpr size_t kShardsForEachThread = 4;
+// Each thread has about 120 KiB in batches of digests, outside the budget, so that more threads
+// would strain the program's allowance.
+constexpr size_t kMostThreads = 16;
 
-  void mark(size_t table) {
-    in_left |= table == 0 ? 1 : 0;
-    in_right |= table == 1 ? 1 : 0;
-  }
-};
-
-// What each kind emits, spelled out here and not taken from joins/kind.h.
-struct Rule {
-  bool pairs = false;
-  // Rows on their own, by where their key stands.
-  bool left_only = false;
-  bool right_only = false;
-  bool both = false;  // the left rows
-};
-
-Rule rule_for(Kind kind) {
-  switch (kind) {
-    case Kind::kInner:
-      return {.pairs = true};
-    case Kind::kLeft:
-      return {.pairs = true, .left_only = true};
-    case Kind::kRight:
-      return {.pairs = true, .right_only = true};
-    case Kind::kFull:
-      return {.pairs = true, .left_only = true, .right_only = true};
-    case Kind::kSemi:
-    case Kind::kIntersect:
-      return {.both = true};
-    case Kind::kAnti:
-    case Kind::kExcept:
-      return {.left_only = true};
-    case Kind::kUnion:
-      return {.left_only = true, .right_only = true, .both = true};
-    case Kind::kSymmetricDifference:
-      return {.left_only = true, .right_only = true};
-  }
-  return {};
+// The table whose keys are held: the one with the fewest.
+size_t held_table(const DigestSources& tables) {
+  const auto fewest = std::ranges::min_element(
+      tables, {}, [](const auto& table) { return table->estimated_keys(); });
+  return fewest - tables.begin();
 }
 
-void add(Answer& total, uint64_t rows, uint64_t checksum) {
-  total.rows += rows;
-  total.checksum += checksum;
+uint64_t held_keys(const DigestSources& tables, joins::Kind kind) {
+  if (joins::is_set_operation(kind)) {
+    return tables[0]->estimated_keys() + tables[1]->estimated_keys();
+  }
+  return tables[held_table(tables)]->estimated_keys();
 }
 
-// The answer for one range of hashes.
-class Pass {
+// The split of memory. Each thread has blocks to read into, which take at most a quarter. The rest
+// holds either keys, or a block for each partition that is being written.
+struct OraclePlan {
+  OraclePlan(size_t memory_bytes, size_t most_threads, size_t tables) {
+    constexpr size_t kLeastBlocks = 64;  // gives a fan-out that seldom needs a second level
+    constexpr size_t kBlocksForEachThread = 4 * ScanShare::kReadDepth;
+    const size_t pages = memory_bytes / io::kAlignment;
+    threads =
+        std::clamp<size_t>(pages / kBlocksForEachThread, 1, std::min(most_threads, kMostThreads));
+    const size_t block_pages = pages / std::max(kLeastBlocks, kBlocksForEachThread * threads);
+    block_bytes = std::clamp(block_pages * io::kAlignment, io::kAlignment, io::kMiB);
+    working_bytes = pages * io::kAlignment - threads * ScanShare::kReadDepth * block_bytes;
+    slots = working_bytes / KeyTable::slot_bytes(tables);
+  }
+
+  // Slots are filled to three quarters, which keeps their probing short.
+  uint64_t passes_for(uint64_t keys) const { return keys / (slots * 3 / 4) + 1; }
+
+  // Under 2 if the keys are not to be partitioned.
+  size_t partitions_for(uint64_t keys) const {
+    if (passes_for(keys) <= kMostPasses) return 1;
+    return std::min<uint64_t>(passes_for(keys), working_bytes / block_bytes);
+  }
+
+  size_t threads;
+  size_t block_bytes;
+  size_t working_bytes;
+  size_t slots;
+};
+
+void add(Answer& total, const Answer& part) {
+  total.rows += part.rows;
+  total.checksum += part.checksum;
+}
+
+HashRange part_of(HashRange range, uint64_t part, uint64_t parts) {
+  const Wide width = Wide{range.last - range.first} + 1;
+  const auto start_of = [&](uint64_t which) {
+    return range.first + static_cast<uint64_t>(width * which / parts);
+  };
+  return {start_of(part), start_of(part + 1) - 1};
+}
+
+// Sorts one thread's batches into shards, by a hash that differs at each level of partitioning.
+class Dealer {
  public:
-  // `tallies` has one for each slot and table if the join is a chain, and is otherwise empty.
-  Pass(const Witnesses& tables, HashRange range, std::span<Slot> slots, std::span<Answer> tallies)
-      : tables_(tables), range_(range), slots_(slots), tallies_(tallies) {
-    std::ranges::fill(slots, Slot{});
-    std::ranges::fill(tallies, Answer{});
-  }
+  Dealer(size_t shards, uint64_t level) : level_(level), ends_(shards) {}
 
-  // Each returns nothing if the range has too many keys.
-  std::optional<Answer> join(Rule rule, size_t held) {
-    rule_ = rule;
-    hold(held, /*distinct=*/false);
-    if (full_) return std::nullopt;
-    const size_t streamed = 1 - held;
-    for_each_row(streamed, [&](const Sighting& row, Slot* slot) {
-      if (slot == nullptr || slot->rows == 0) return add_unmatched(streamed, row);
-      slot->mark(streamed);
-      if (rule.pairs) add(answer_, slot->rows, slot->digests * row.digest);
-      if (rule.both && streamed == 0) add(answer_, 1, row.digest);
-    });
-    rule_.both = rule.both && held == 0;
-    return add_held_rows();
-  }
-
-  std::optional<Answer> set_operation(Rule rule) {
-    rule_ = rule;
-    hold(0, /*distinct=*/true);
-    hold(1, /*distinct=*/true);
-    if (full_) return std::nullopt;
-    return add_held_rows();
-  }
-
-  std::optional<Answer> chain(size_t held) {
-    hold(held, /*distinct=*/false);
-    if (full_) return std::nullopt;
-    for (size_t table = 0; table < tables_.size(); ++table) {
-      if (table == held) continue;
-      for_each_row(table, [&](const Sighting& row, const Slot* slot) {
-        if (slot != nullptr && slot->rows != 0) add(tally(*slot, table), 1, row.digest);
-      });
+  void deal(std::span<const RowDigest> rows) {
+    std::ranges::fill(ends_, 0);
+    for (const RowDigest& row : rows) {
+      ++ends_[shard_of(row)];
     }
-    for (const Slot& slot : slots_) {
-      tally(slot, held) = {slot.rows, slot.digests};
-      Answer product = {1, 1};
-      for (size_t table = 0; table < tables_.size(); ++table) {
-        product.rows *= tally(slot, table).rows;
-        product.checksum *= tally(slot, table).checksum;
-      }
-      add(answer_, product.rows, product.checksum);
+    std::exclusive_scan(ends_.begin(), ends_.end(), ends_.begin(), size_t{0});
+    dealt_.resize(rows.size());
+    for (const RowDigest& row : rows) {
+      dealt_[ends_[shard_of(row)]++] = row;
     }
-    return answer_;
+  }
+
+  std::span<const RowDigest> rows_of(size_t shard) const {
+    const size_t start = shard == 0 ? 0 : ends_[shard - 1];
+    return std::span(dealt_).subspan(start, ends_[shard] - start);
   }
 
  private:
-  // The range fixes the high bits of the hashes, so the low ones choose the slot.
-  size_t home(uint64_t hash) const { return below(std::rotl(hash, 32), slots_.size()); }
-
-  // The key's slot, or the free one where it belongs.
-  Slot& find(const Sighting& row) {
-    for (size_t at = home(row.hash);; at = at + 1 == slots_.size() ? 0 : at + 1) {
-      Slot& slot = slots_[at];
-      if (slot.rows == 0 || (slot.hash == row.hash && slot.check == row.check)) return slot;
-    }
+  size_t shard_of(const RowDigest& row) const {
+    return below(random_at(row.hash, level_), ends_.size());
   }
 
-  Answer& tally(const Slot& slot, size_t table) {
-    return tallies_[(&slot - slots_.data()) * tables_.size() + table];
-  }
-
-  // A NULL key has no slot.
-  template <typename Visit>
-  void for_each_row(size_t table, Visit visit) {
-    tables_[table]->scan(range_, [&](std::span<const Sighting> rows) {
-      constexpr size_t kAhead = 16;
-      for (size_t at = 0; at < rows.size() + kAhead; ++at) {
-        if (at < rows.size()) {
-          const Slot* first = &slots_[home(rows[at].hash)];
-          __builtin_prefetch(first);
-          __builtin_prefetch(std::min<const Slot*>(first + 3, &slots_.back()));
-        }
-        if (at < kAhead) continue;
-        const Sighting& row = rows[at - kAhead];
-        visit(row, row.null ? nullptr : &find(row));
-      }
-    });
-  }
-
-  void hold(size_t table, bool distinct) {
-    for_each_row(table, [&](const Sighting& row, Slot* slot) {
-      if (slot == nullptr) return add_unmatched(table, row);
-      if (slot->rows == 0) {
-        full_ = full_ || ++keys_ > slots_.size() * 9 / 10;
-        if (full_) return;
-        slot->hash = row.hash;
-        slot->check = row.check;
-      }
-      slot->mark(table);
-      if (distinct && slot->rows != 0) return;
-      ++slot->rows;
-      slot->digests += row.digest;
-    });
-  }
-
-  void add_unmatched(size_t table, const Sighting& row) {
-    if (table == 0 ? rule_.left_only : rule_.right_only) add(answer_, 1, row.digest);
-  }
-
-  Answer add_held_rows() {
-    for (const Slot& slot : slots_) {
-      const bool in_one = slot.in_left != 0 ? rule_.left_only : rule_.right_only;
-      const bool emitted = slot.in_left != 0 && slot.in_right != 0 ? rule_.both : in_one;
-      if (emitted) add(answer_, slot.rows, slot.digests);
-    }
-    return answer_;
-  }
-
-  const Witnesses& tables_;
-  HashRange range_;
-  std::span<Slot> slots_;
-  std::span<Answer> tallies_;
-  Rule rule_;
-  size_t keys_ = 0;
-  bool full_ = false;
-  Answer answer_;
+  uint64_t level_;
+  std::vector<size_t> ends_;
+  std::vector<RowDigest> dealt_;
 };
 
-std::vector<HashRange> divide_hashes(uint64_t parts) {
-  const auto start_of = [&](uint64_t part) {
-    return static_cast<uint64_t>((Wide{part} << 64U) / parts);
-  };
-  std::vector<HashRange> ranges;
-  for (uint64_t part = 0; part < parts; ++part) {
-    ranges.push_back({start_of(part), start_of(part + 1) - 1});
+class Oracle {
+ public:
+  Oracle(const DigestSources& tables, joins::Kind kind, io::Runtime& runtime,
+         io::MemoryBudget& memory)
+      : kind_(kind),
+        held_(held_table(tables)),
+        runtime_(runtime),
+        memory_(memory),
+        plan_(memory.available_bytes(), runtime.team().size(), tables.size()),
+        space_(runtime.config().spill_folders, io::Role::kSpill) {}
+
+  // The keys in the range, of which there are about `keys`. `level` counts the partitionings above.
+  Answer solve(const DigestSources& tables, HashRange range, uint64_t keys, uint64_t level) {
+    Answer total;
+    if (const size_t count = plan_.partitions_for(keys); count > 1) {
+      for (DigestSources& part : partition(tables, range, count, level)) {
+        add(total, solve(part, {}, keys / count, level + 1));
+        part.clear();
+      }
+      return total;
+    }
+    const uint64_t passes = plan_.passes_for(keys);
+    for (uint64_t pass = 0; pass < passes; ++pass) {
+      const HashRange part = part_of(range, pass, passes);
+      const std::optional<Answer> answer = solve_in_memory(tables, part, keys / passes, level);
+      // The estimate was too low.
+      add(total,
+          answer ? *answer : solve(tables, part, 2 * keys / passes + kLeastShardSlots, level));
+    }
+    return total;
   }
-  return ranges;
-}
+
+ private:
+  using Receiver = std::function<void(size_t shard, std::span<const RowDigest>, io::Queue&)>;
+
+  // Scans on all threads. `receive` is called for one shard by one thread at a time.
+  void distribute(const DigestSource& table, HashRange range, size_t shards, uint64_t level,
+                  const Receiver& receive) {
+    std::vector<std::mutex> locks(shards);
+    runtime_.team().run([&](size_t thread) {
+      if (thread >= plan_.threads) return;
+      io::Queue& queue = runtime_.queue(thread);
+      Dealer dealer(shards, level);
+      const auto pass_on = [&](std::span<const RowDigest> rows) {
+        io::check_stop();
+        runtime_.team().check_failed();
+        if (shards > 1) dealer.deal(rows);
+        // Each thread starts at another shard, so that they do not follow each other.
+        for (size_t turn = 0; turn < shards; ++turn) {
+          const size_t shard = (turn + thread * shards / plan_.threads) % shards;
+          const std::lock_guard lock(locks[shard]);
+          receive(shard, shards > 1 ? dealer.rows_of(shard) : rows, queue);
+        }
+      };
+      table.scan({thread, plan_.threads, queue, memory_, plan_.block_bytes}, range, pass_on);
+    });
+  }
+
+  // Absent if the keys do not fit.
+  std::optional<Answer> solve_in_memory(const DigestSources& tables, HashRange range, uint64_t keys,
+                                        uint64_t level) {
+    const size_t wanted_shards = plan_.threads == 1 ? 1 : kShardsForEachThread * plan_.threads;
+    const size_t slots = std::min(plan_.slots, 2 * keys + wanted_shards * kLeastShardSlots);
+    const size_t count = std::clamp<size_t>(slots / kLeastShardSlots, 1, wanted_shards);
+    const size_t shard_bytes = slots / count * KeyTable::slot_bytes(tables.size());
+    const io::Buffer memory = memory_.allocate(count * shard_bytes);
+    std::vector<std::optional<KeyTable>> shards(count);
+    for_each_shard(count, [&](size_t shard) {
+      shards[shard].emplace(memory.bytes().subspan(shard * shard_bytes, shard_bytes), kind_,
+                            tables.size(), held_);
+    });
+
+    for (size_t turn = 0; turn < tables.size(); ++turn) {
+      const size_t table = (held_ + turn) % tables.size();
+      distribute(*tables[table], range, count, level,
+                 [&](size_t shard, std::span<const RowDigest> rows, io::Queue& /*queue*/) {
+                   shards[shard]->add(table, rows);
+                 });
+      const auto overflowed = [](const auto& shard) { return shard->overflowed(); };
+      if (std::ranges::any_of(shards, overflowed)) return std::nullopt;
+    }
+
+    std::vector<Answer> answers(count);
+    for_each_shard(count, [&](size_t shard) { answers[shard] = shards[shard]->answer(); });
+    Answer total;
+    for (const Answer& answer : answers) {
+      add(total, answer);
+    }
+    return total;
+  }
+
+  // For each partition, its part of each table.
+  std::vector<DigestSources> partition(const DigestSources& tables, HashRange range, size_t count,
+                                       uint64_t level) {
+    const io::Buffer blocks = memory_.allocate(count * plan_.block_bytes);
+    std::vector<DigestSources> partitions(count);
+    for (const auto& table : tables) {
+      std::vector<std::unique_ptr<DigestFile>> files(count);
+      for (size_t part = 0; part < count; ++part) {
+        files[part] = std::make_unique<DigestFile>(
+            space_, blocks.bytes().subspan(part * plan_.block_bytes, plan_.block_bytes),
+            table->estimated_rows() / count);
+      }
+      distribute(*table, range, count, level,
+                 [&](size_t part, std::span<const RowDigest> rows, io::Queue& queue) {
+                   files[part]->add(queue, rows);
+                 });
+      for (size_t part = 0; part < count; ++part) {
+        files[part]->finish(runtime_.queue());
+        partitions[part].push_back(std::move(files[part]));
+      }
+    }
+    return partitions;
+  }
+
+  void for_each_shard(size_t count, const std::function<void(size_t)>& work) {
+    runtime_.team().run([&](size_t thread) {
+      for (size_t shard = thread; shard < count; shard += runtime_.team().size()) {
+        work(shard);
+      }
+    });
+  }
+
+  joins::Kind kind_;
+  size_t held_;
+  io::Runtime& runtime_;
+  io::MemoryBudget& memory_;
+  OraclePlan plan_;
+  io::Space space_;
+};
 
 }  // namespace
 
-Answer work_out_answer(const Tables& tables, std::span<const Scan> scans, Kind kind,
-                       std::span<std::byte> workspace) {
-  Witnesses witnesses;
-  for (size_t table = 0; table < scans.size(); ++table) {
-    witnesses.push_back(make_witness(tables, table, scans[table]));
+Answer work_out_answer(const DigestSources& tables, joins::Kind kind, io::Runtime& runtime) {
+  // What is available includes any headroom, which is not ours.
+  const size_t free_bytes =
+      std::min(runtime.memory().available_bytes(), runtime.config().memory_bytes);
+  if (free_bytes >= kLeastOracleBytes) {
+    io::MemoryBudget memory(runtime.memory(), free_bytes);
+    return work_out_answer(tables, kind, runtime, memory);
   }
-  return work_out_answer(witnesses, kind, workspace);
+  const io::Mapping beyond_budget(kLeastOracleBytes);
+  io::MemoryBudget memory(beyond_budget.bytes());
+  return work_out_answer(tables, kind, runtime, memory);
 }
 
-Answer work_out_answer(const Witnesses& witnesses, Kind kind, std::span<std::byte> workspace) {
-  size_t held = 0;
-  for (size_t table = 0; table < witnesses.size(); ++table) {
-    if (witnesses[table]->estimated_keys() < witnesses[held]->estimated_keys()) held = table;
-  }
-  const bool chain = witnesses.size() > 2;
-  const bool whole_rows = joins::is_set_operation(kind);
-  uint64_t keys = witnesses[held]->estimated_keys();
-  if (whole_rows) keys += witnesses[1 - held]->estimated_keys();
+Answer work_out_answer(const DigestSources& tables, joins::Kind kind, io::Runtime& runtime,
+                       io::MemoryBudget& memory) {
+  return Oracle(tables, kind, runtime, memory).solve(tables, {}, held_keys(tables, kind), 0);
+}
 
-  const size_t tallies_each = chain ? witnesses.size() : 0;
-  const size_t room = workspace.size() / (sizeof(Slot) + tallies_each * sizeof(Answer));
-  const std::span slots(reinterpret_cast<Slot*>(workspace.data()), std::min(room, 2 * keys + 4096));
-  const std::span tallies(reinterpret_cast<Answer*>(slots.data() + slots.size()),
-                          slots.size() * tallies_each);
-  JB_CHECK(slots.size() >= 4);
-
-  Answer total;
-  std::vector<HashRange> ranges = divide_hashes(keys / (slots.size() * 3 / 4) + 1);
-  while (!ranges.empty()) {
-    const HashRange range = ranges.back();
-    ranges.pop_back();
-    Pass pass(witnesses, range, slots, tallies);
-    const Rule rule = rule_for(kind);
-    std::optional<Answer> part;
-    if (chain) {
-      part = pass.chain(held);
-    } else {
-      part = whole_rows ? pass.set_operation(rule) : pass.join(rule, held);
-    }
-    if (part) {
-      add(total, part->rows, part->checksum);
-    } else {
-      const uint64_t middle = range.first + (range.last - range.first) / 2;
-      ranges.push_back({range.first, middle});
-      ranges.push_back({middle + 1, range.last});
-    }
+OracleWork plan_oracle(const DigestSources& tables, joins::Kind kind, joins::Resources resources) {
+  const OraclePlan plan(std::max(resources.memory_bytes, kLeastOracleBytes), resources.threads,
+                        tables.size());
+  OracleWork work;
+  uint64_t keys = held_keys(tables, kind);
+  for (; plan.partitions_for(keys) > 1; keys /= plan.partitions_for(keys)) {
+    ++work.levels;
   }
-  return total;
+  if (work.levels == 0) return {.passes = plan.passes_for(keys)};
+  for (const auto& table : tables) {
+    work.spill_bytes += DigestFile::bytes_for(table->estimated_rows());
+  }
+  return work;
 }
 
 }  // namespace joinbench::workloads

@@ -5,6 +5,7 @@ name: quick
 description: The main algorithms on over 1 GiB of tables; a minute or two on an SSD, ten on an HDD
 claim: The fastest external join depends on the memory and on what a seek costs.
 
+threads: auto
 repetitions: 3
 time_limit: 2min
 

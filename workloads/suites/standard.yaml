@@ -7,6 +7,7 @@ claim: The fastest external join depends on the memory, the rows and the device.
 left: {size: 512MiB, row_size: 64, keys: unique}
 right: {size: 1536MiB, row_size: 64, keys: uniform}
 memory: 64MiB
+threads: auto
 repetitions: 3
 time_limit: 3min
 

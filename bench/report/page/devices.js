@@ -13,6 +13,7 @@ function deviceFacts(context) {
     ["Random 4 KiB read", format.seconds(profile.random_read_seconds)],
     ["Random reads a second", profile.random_reads_per_second &&
       `${format.number(profile.random_reads_per_second)} at depth 32`],
+    ["Cache", profile.cache_bytes === 0 ? "none seen" : format.size(profile.cache_bytes)],
     ["Device", list(device.model, device.kind, format.size(device.size_bytes),
       claim.get(device.rotational_claim), device.memory_backed && "backed by memory")],
     ["Filesystem", list(filesystem.type, filesystem.cached && "served from a cache",
@@ -29,8 +30,9 @@ function deviceFacts(context) {
 function probeCurves(profile) {
   const kinds = ["sequential read", "random read", "sequential write", "random write"];
   const curves = kinds.map((kind, i) => {
-    const points = (profile.points || []).filter(({ pattern, operation, bytes_per_second: rate }) =>
-      `${pattern} ${operation}` === kind && rate > 0);
+    const points = (profile.points || [])
+      .filter((point) => !point.streams && !point.span_bytes && point.bytes_per_second > 0)
+      .filter(({ pattern, operation }) => `${pattern} ${operation}` === kind);
     const [sweep = []] = points
       .map(({ depth }) => points.filter((point) => point.depth === depth))
       .sort((a, b) => b.length - a.length);
