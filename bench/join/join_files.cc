@@ -17,6 +17,7 @@
 #include "io/error.h"
 #include "io/names.h"
 #include "joins/execute.h"
+#include "workloads/csv/import.h"
 
 namespace joinbench::bench {
 namespace {

@@ -33,7 +33,9 @@ bool fits(std::span<const std::string_view> fields, size_t columns, bool pad_row
 }  // namespace
 
 CsvReader::CsvReader(ByteSource source, CsvSettings settings)
-    : decoder_(std::move(source), settings.format.encoding), settings_(std::move(settings)) {
+    : name_(source.name),
+      decoder_(std::in_place, std::move(source), settings.format.encoding),
+      settings_(std::move(settings)) {
   read_preamble();
   const TableShape shape = sniff({name(), unread(), next_line_, ended_, settings_.wanted_columns},
                                  settings_.format, settings_.hints);
@@ -48,6 +50,12 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
   note_assumptions(shape);
   read_columns(shape);
 }
+
+CsvReader::CsvReader(const CsvReader* whole)
+    : name_(whole->name_),
+      settings_(whole->settings_),
+      dialect_(whole->dialect_),
+      columns_(whole->columns_) {}
 
 void CsvReader::note_assumptions(const TableShape& shape) {
   if (shape.title_bytes > 0) {
@@ -80,17 +88,18 @@ void CsvReader::read_preamble() {
   while (skipped < format.skip_lines.value_or(0) && skip_line()) {
     ++skipped;
   }
-  read_sample();
+  look_ahead(kSampleBytes);
   if (const std::optional<char> declared = declared_delimiter(unread())) {
     format.delimiter = format.delimiter.value_or(*declared);
     skip_line();
   }
 }
 
-void CsvReader::read_sample() {
-  while (!ended_ && unread().size() < kSampleBytes) {
+std::string_view CsvReader::look_ahead(size_t bytes) {
+  while (!ended_ && unread().size() < bytes) {
     read_more();
   }
+  return unread();
 }
 
 bool CsvReader::skip_line() {
@@ -122,9 +131,11 @@ void CsvReader::read_columns(const TableShape& shape) {
 
 void CsvReader::read_more() {
   buffer_.erase(0, std::exchange(position_, 0));
+  window_ = buffer_;
   try {
-    const std::string_view piece = decoder_.next();
+    const std::string_view piece = decoder_->next();
     buffer_ += piece;
+    window_ = buffer_;
     decoded_bytes_ += piece.size();
     ended_ = piece.empty();
   } catch (const UndecodableText& error) {
@@ -142,7 +153,7 @@ bool CsvReader::next() {
 }
 
 std::string_view CsvReader::record_text() const {
-  return std::string_view(buffer_).substr(position_ - record_.bytes(), record_.bytes());
+  return window_.substr(position_ - record_.bytes(), record_.bytes());
 }
 
 // A quote that begins one value and an inch mark that ends another make one field of all the rows
@@ -182,6 +193,8 @@ bool CsvReader::next_record() {
       position_ += record_.bytes();
       next_line_ += record_.lines();
       if (!record_.blank()) return true;
+    } else if (!decoder_) {
+      return false;
     } else if (status == Record::Status::kNeedsMore && unread().size() <= settings_.max_row_bytes) {
       read_more();
     } else {
@@ -197,7 +210,7 @@ void CsvReader::fit_to_columns() {
     record_.resize(count);
     return;
   }
-  refuse_if_backslashes_escape(std::string_view(buffer_).substr(position_ - record_.bytes()));
+  refuse_if_backslashes_escape(window_.substr(position_ - record_.bytes()));
   const bool is_short = fields().size() < count;
   const FormatHints& hints = settings_.hints;
   const std::string fix = is_short ? fmt::format("fill short rows with {}", hints.pad_rows)
@@ -231,13 +244,13 @@ std::string_view CsvReader::text() {
 
 double CsvReader::progress() const {
   if (decoded_bytes_ == 0) return 0;
-  const auto used_bytes = static_cast<double>(decoded_bytes_ - unread().size());
-  return decoder_.source().progress() * used_bytes / static_cast<double>(decoded_bytes_);
+  const auto used_bytes = static_cast<double>(offset());
+  return decoder_->source().progress() * used_bytes / static_cast<double>(decoded_bytes_);
 }
 
 std::vector<std::string> CsvReader::notes() const {
   std::vector<std::string> notes = notes_;
-  if (decoder_.guessed_windows_1252()) {
+  if (decoder_->guessed_windows_1252()) {
     notes.push_back(fmt::format("{} is not UTF-8 and was read as Windows-1252; {} overrules that",
                                 name(), settings_.hints.encoding));
   }
@@ -250,6 +263,35 @@ std::vector<std::string> CsvReader::notes() const {
                     settings_.hints.no_quotes));
   }
   return notes;
+}
+
+// The rest of a quoted value seldom parses as a whole row.
+size_t CsvReader::guess_row_start(std::string_view text, size_t at) const {
+  constexpr size_t kMostLinesTried = 32;
+  Record record;
+  for (size_t tried = 0; tried < kMostLinesTried; ++tried) {
+    at = text.find_first_of("\r\n", at);
+    if (at != std::string_view::npos) at = text.find_first_not_of("\r\n", at);
+    if (at == std::string_view::npos) return text.size();
+    const Record::Status status = record.parse(text.substr(at), false, dialect_);
+    const bool complete = status == Record::Status::kComplete;
+    if (complete && fits(record.fields(), columns_.size(), settings_.format.pad_rows)) break;
+  }
+  return at;
+}
+
+void CsvReader::start_slice(std::string_view text) {
+  window_ = text;
+  position_ = 0;
+  next_line_ = 0;
+  doubtful_rows_ = 0;
+}
+
+void CsvReader::take_over(const CsvReader& slice) {
+  if (doubtful_rows_ == 0) first_doubtful_line_ = next_line_ + slice.first_doubtful_line_;
+  doubtful_rows_ += slice.doubtful_rows_;
+  position_ += slice.position_;
+  next_line_ += slice.next_line_;
 }
 
 void CsvReader::fail(std::string_view problem) const {

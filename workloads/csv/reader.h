@@ -27,8 +27,10 @@ struct CsvSettings {
 class CsvReader {
  public:
   CsvReader(ByteSource source, CsvSettings settings);
+  CsvReader(const CsvReader&) = delete;
+  CsvReader& operator=(const CsvReader&) = delete;
 
-  const std::string& name() const { return decoder_.source().name; }
+  const std::string& name() const { return name_; }
   // Without a header: "column1", "column2"...
   const std::vector<std::string>& columns() const { return columns_; }
 
@@ -41,6 +43,7 @@ class CsvReader {
 
   // Where the row begins, counted from 1.
   uint64_t line() const { return line_; }
+  uint64_t next_line() const { return next_line_; }
 
   // The share of the file that the rows so far took up, or 0 if its size is unknown.
   double progress() const;
@@ -50,11 +53,27 @@ class CsvReader {
   // Refuses the current row.
   [[noreturn]] void fail(std::string_view problem) const;
 
+  // The rest lets threads share the parsing.
+
+  // Where the next row begins in the decoded text.
+  uint64_t offset() const { return decoded_bytes_ - unread().size(); }
+  // The text from there on: at least `bytes`, unless the file ends. Valid until the reader moves.
+  std::string_view look_ahead(size_t bytes);
+  // A place from `at` on where a row seems to begin, or else the end of the text.
+  size_t guess_row_start(std::string_view text, size_t at) const;
+  // A reader of this table that has no file, and reads the slices of text that it is given.
+  CsvReader slice_reader() const { return CsvReader(this); }
+  // Its lines are counted from 0, and a row that the text does not hold whole is left unread.
+  void start_slice(std::string_view text);
+  // Moves on past what was read of a slice that begins at offset().
+  void take_over(const CsvReader& slice);
+
  private:
-  std::string_view unread() const { return std::string_view(buffer_).substr(position_); }
+  explicit CsvReader(const CsvReader* whole);
+
+  std::string_view unread() const { return window_.substr(position_); }
   std::string_view record_text() const;
   void read_more();
-  void read_sample();
   bool skip_line();
   void read_preamble();
   void note_assumptions(const TableShape& shape);
@@ -65,14 +84,16 @@ class CsvReader {
   void refuse_if_backslashes_escape(std::string_view text) const;
   [[noreturn]] void fail_to_parse(Record::Status status) const;
 
-  Decoder decoder_;
+  std::string name_;
+  std::optional<Decoder> decoder_;  // a reader of slices has none
   CsvSettings settings_;
   Dialect dialect_;
   std::vector<std::string> columns_;
   std::vector<std::string> notes_;
 
   std::string buffer_;
-  size_t position_ = 0;
+  std::string_view window_;  // the buffer, or the slice
+  size_t position_ = 0;      // in the window
   uint64_t decoded_bytes_ = 0;
   bool ended_ = false;
 

@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 
-#include "joins/rows/table_builder.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -108,14 +107,20 @@ uint64_t CsvRows::integer_key(std::string_view field, size_t column) const {
   return static_cast<uint64_t>(number) ^ (uint64_t{1} << 63U);
 }
 
-joins::Table import_table(io::Runtime& runtime, io::Space& space, CsvRows& rows,
-                          uint32_t page_bytes, const std::function<void(joins::Row)>& observer) {
-  joins::TableBuilder builder(runtime, space, {.fixed_bytes = 0, .page_bytes = page_bytes});
-  while (const joins::Row row = rows.next()) {
-    if (observer) observer(row);
-    builder.add(row);
+void CsvRows::take_over(const CsvRows& slice) {
+  const RowCounts& more = slice.counts_;
+  counts_.read += more.read;
+  counts_.kept += more.kept;
+  counts_.null_keys += more.null_keys;
+  counts_.empty_rows += more.empty_rows;
+  counts_.padded_keys += more.padded_keys;
+  counts_.decimal_keys += more.decimal_keys;
+  for (auto [column, found] : more.non_numbers) {
+    found.first_line += reader_.next_line();
+    const auto [entry, added] = counts_.non_numbers.emplace(column, found);
+    if (!added) entry->second.count += found.count;
   }
-  return builder.finish();
+  reader_.take_over(slice.reader_);
 }
 
 }  // namespace joinbench::workloads

@@ -2,15 +2,12 @@
 // written out, so a join's result needs no formatting, only copying.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "io/runtime.h"
 #include "joins/rows/row_builder.h"
-#include "joins/rows/table.h"
 #include "workloads/csv/condition.h"
 #include "workloads/csv/reader.h"
 
@@ -62,6 +59,13 @@ class CsvRows {
   joins::Row next();
 
   const RowCounts& counts() const { return counts_; }
+  CsvReader& reader() const { return reader_; }
+  const RowRecipe& recipe() const { return recipe_; }
+
+  // For the rows of a slice: see CsvReader::slice_reader.
+  void reset_counts() { counts_ = {}; }
+  // Moves on past the rows of a slice that begins here, as if it had read them itself.
+  void take_over(const CsvRows& slice);
 
  private:
   void count_non_numbers();
@@ -76,10 +80,5 @@ class CsvRows {
   joins::RowBuilder builder_;
   std::string selected_;
 };
-
-// Loads the rest of the rows onto the device, showing each to `observer` first, if there is one.
-joins::Table import_table(io::Runtime& runtime, io::Space& space, CsvRows& rows,
-                          uint32_t page_bytes,
-                          const std::function<void(joins::Row)>& observer = {});
 
 }  // namespace joinbench::workloads

@@ -1,7 +1,7 @@
 // A CSV file as a table of a workload.
 #pragma once
 
-#include "workloads/csv/rows.h"
+#include "workloads/csv/import.h"
 #include "workloads/tables.h"
 
 namespace joinbench::workloads {
