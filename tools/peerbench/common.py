@@ -1,13 +1,18 @@
 """What every contestant shares: the joins, a measurement, and how programs are run."""
 
+import os
 import shutil
 import subprocess
 import time
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 MIB = 1 << 20
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "joinbench"
+
+# The figures of one measurement, such as "seconds". One that is unknown is absent.
+Sample = dict[str, float]
 
 
 class Failure(Exception):
@@ -22,30 +27,32 @@ class Shape:
     left_rows: int
     right_rows: int
     row_bytes: int
+    memory_bytes: int
+    text: bool = False  # text keys, and rows whose sizes vary around row_bytes; joinbench only
 
     def scaled(self, factor: float) -> "Shape":
         left, right = (max(1, round(rows * factor)) for rows in (self.left_rows, self.right_rows))
-        return Shape(self.name, left, right, self.row_bytes)
+        return replace(self, left_rows=left, right_rows=right)
+
+    @property
+    def tables(self) -> str:
+        """A name for SQL and for files."""
+        return f"t{self.left_rows}_{self.right_rows}_{self.row_bytes}"
 
     def payload_columns(self) -> list[str]:
         return [f"p{i}" for i in range(1, self.row_bytes // 8)]
 
-    def query(self) -> str:
-        """Every column feeds an aggregate, so that none can be left behind at the scan."""
+    def query(self, fold: str = "bit_xor") -> str:
+        """Every column feeds an aggregate, so that none can be left behind at the scan. The
+        smaller table comes second, where ClickHouse builds its hash table."""
         payloads = [f"{table}.{name}" for table in "lr" for name in self.payload_columns()]
-        folds = ", ".join(f"bit_xor({column})" for column in ["l.k", *payloads])
-        return f"SELECT count(*), {folds} FROM {self.name}_l l JOIN {self.name}_r r ON l.k = r.k"
+        folds = ", ".join(f"{fold}({column})" for column in ["l.k", *payloads])
+        tables = f"{self.tables}_r r JOIN {self.tables}_l l"
+        return f"SELECT count(*), {folds} FROM {tables} ON l.k = r.k"
 
     def check_rows(self, rows: int) -> None:
         if rows != self.right_rows:
             raise Failure(f"wrong answer: {rows} rows instead of {self.right_rows}")
-
-
-@dataclass(frozen=True)
-class Measurement:
-    seconds: float
-    moved_bytes: float | None = None
-    peak_rss_bytes: int | None = None
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,6 @@ class Site:
     """Where a comparison runs."""
 
     folder: Path  # on the device under test; removed at the end
-    memory_bytes: int
     cleanup: ExitStack
     versions: dict[str, str] = field(default_factory=dict)
 

@@ -1,119 +1,150 @@
-"""The comparisons, and the target that each is held against."""
+"""The comparisons, the target that each is held against, and how each contestant is measured."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import Enum
+from dataclasses import replace
 from functools import partial
 
-from .common import Measurement, Shape, Site
+from .common import MIB, Sample, Shape, Site
 from .csv_join import CsvJoin
-from .duckdb import DuckDb
-from .fio import Fio
+from .embedded import ClickHouse, DuckDb
+from .fio import fio_rates
 from .ours import Joinbench
 from .postgres import Postgres
+from .record import Comparison
 
-WIDE = Shape("wide", 4 << 20, 16 << 20, 64)
-NARROW = Shape("narrow", 16 << 20, 64 << 20, 16)
-CSV = Shape("csv", 3_125_000, 12_500_000, 64)  # 1 GB
+WIDE = Shape("wide", 4 << 20, 16 << 20, 64, 64 * MIB)
+NARROW = Shape("narrow", 16 << 20, 64 << 20, 16, 64 * MIB)
+LARGE = Shape("four times wide in 512 MiB", 16 << 20, 64 << 20, 64, 512 * MIB)
+TENFOLD = Shape("ten times wide", 40 << 20, 160 << 20, 64, 64 * MIB)
+TEXT = replace(WIDE, name="wide with text keys and variable rows", text=True)
+CSV = Shape("1 GB of CSV", 3_125_000, 12_500_000, 64, 64 * MIB)
+THREAD_SWEEPS = {
+    Shape("128 with 256 MiB in 32 MiB", 2 << 20, 4 << 20, 64, 32 * MIB): (4, 16),
+    Shape("512 with 1024 MiB in 256 MiB", 8 << 20, 16 << 20, 64, 256 * MIB): (16, 64),
+}
+THREADS = 2  # of everything else
 
-GROUPS = ("io", "floor", "duckdb-wide", "duckdb-narrow", "postgres", "jm2", "csv", "tenfold")
-
-
-@dataclass(frozen=True)
-class Contestant:
-    """Those of one name are measured once a round, however many comparisons they are in."""
-
-    name: str
-    measure: Callable[[], Measurement] = field(compare=False)
-
-
-class Metric(Enum):
-    SPEED = "speed"
-    RATE = "rate"
-    TIME = "time"
-    TIME_PER_BYTE = "time per byte"
-
-    @property
-    def more_is_better(self) -> bool:
-        return self in (Metric.SPEED, Metric.RATE)
-
-    def cost(self, sample: Measurement) -> float:
-        if self in (Metric.SPEED, Metric.TIME):
-            return sample.seconds
-        assert sample.moved_bytes is not None
-        return sample.seconds / sample.moved_bytes
-
-    def ratio(self, ours: Measurement, theirs: Measurement) -> float:
-        slowdown = self.cost(ours) / self.cost(theirs)
-        return 1 / slowdown if self.more_is_better else slowdown
+GROUPS = ("floor", "speed", "wide", "narrow", "large", "postgres", "csv", "threads", "tenfold")
 
 
-@dataclass(frozen=True)
-class Comparison:
-    group: str
-    ours: Contestant
-    theirs: Contestant
-    metric: Metric
-    target: float | None = None
+class Field:
+    """Enters contestants by name. Each is measured once a round, however many comparisons it is
+    in."""
 
+    def __init__(self, site: Site, joinbench: Joinbench, scale: float) -> None:
+        self.site = site
+        self.joinbench = joinbench
+        self.scale = scale
+        self.engines = [DuckDb(site), ClickHouse(site)]
+        self.measures: dict[str, Callable[[], Sample]] = {}
+        # Not measured, but worked out from the rates of these contestants.
+        self.floors: dict[str, tuple[Shape, list[str]]] = {}
+        self.seek_bound: bool = joinbench.device["device_profile"]["seek_bound"]
 
-def all_comparisons(site: Site, joinbench: Joinbench, scale: float) -> list[Comparison]:
-    wide, narrow = WIDE.scaled(scale), NARROW.scaled(scale)
-    tenfold = Shape("ten times wide", 10 * wide.left_rows, 10 * wide.right_rows, wide.row_bytes)
-    duckdb, postgres = DuckDb(site), Postgres(site)
-    csv = CsvJoin(site, joinbench.program, CSV.scaled(scale))
+    def enter(self, name: str, measure: Callable[[], Sample]) -> str:
+        self.measures[name] = measure
+        return name
 
-    def named(who: str, shape: Shape, threads: int) -> str:
-        return f"{who}, {shape.name}, {threads} thread{'s' * (threads > 1)}"
+    def enter_join(self, who: str, shape: Shape, threads: int,
+                   measure: Callable[[], Sample]) -> str:
+        return self.enter(f"{who}, {shape.name}, {threads} thread{'s' * (threads > 1)}", measure)
 
-    def ours(shape: Shape, threads: int, algorithm: str = "dynamic-hash") -> Contestant:
-        measure = partial(joinbench.join, shape, algorithm, threads)
-        return Contestant(named(algorithm, shape, threads), measure)
+    def ours(self, shape: Shape, threads: int = THREADS, algorithm: str = "dynamic-hash") -> str:
+        measure = partial(self.joinbench.join, shape.scaled(self.scale), algorithm, threads)
+        return self.enter_join(algorithm, shape, threads, measure)
 
-    def against_duckdb(shape: Shape, threads: int, target: float) -> Comparison:
-        theirs = Contestant(named("DuckDB", shape, threads), partial(duckdb.join, shape, threads))
-        group = f"duckdb-{shape.name}"
-        return Comparison(group, ours(shape, threads), theirs, Metric.SPEED, target)
+    def fio(self, gib: int) -> str:
+        flush = self.seek_bound or self.joinbench.device["provenance"] == "emulated"
+        size_bytes = round(gib * 1024 * MIB * self.scale)
+        return self.enter(f"fio over {gib} GiB", partial(fio_rates, self.site, size_bytes, flush))
 
-    def against_fio(fio: Fio, operation: str) -> Comparison:
-        probe = Contestant(f"probe, sequential {operation}",
-                           partial(joinbench.sequential, operation))
-        # The probe reads its file again and again, which a device's cache may reward.
-        file_bytes = joinbench.device["device_profile"]["file_bytes"]
-        theirs = Contestant(f"{fio.name}, sequential {operation}",
-                            lambda: fio.rates(file_bytes, read_passes=3)[operation])
-        return Comparison("io", probe, theirs, Metric.RATE, 0.95)
+    def floor_of(self, shape: Shape, sources: list[str]) -> str:
+        name = f"the floor, {shape.name}"
+        self.floors[name] = (shape.scaled(self.scale), sources)
+        return name
 
-    def against_gnu(threads: int) -> Comparison:
-        join = Contestant(named("joinbench join", CSV, threads), partial(csv.ours, threads))
-        gnu = Contestant(named("sort and join", CSV, threads), partial(csv.gnu, threads))
-        return Comparison("csv", join, gnu, Metric.SPEED, 3)
+    def comparisons(self, group: str) -> list[Comparison]:
+        makers: dict[str, Callable[[], list[Comparison]]] = {
+            "floor": self.floor,
+            "speed": self.speed,
+            "wide": partial(self.databases, "wide", WIDE),
+            "narrow": partial(self.databases, "narrow", NARROW),
+            "large": partial(self.databases, "large", LARGE),
+            "postgres": self.postgres,
+            "csv": self.csv,
+            "threads": self.threads,
+            "tenfold": self.tenfold,
+        }
+        return makers[group]()
 
-    def floor(fio: Fio, shape: Shape) -> Contestant:
-        return Contestant(f"floor by {fio.name}, {shape.name}", partial(fio.floor, shape))
+    def floor(self) -> list[Comparison]:
+        probe = self.enter("the probe", self.joinbench.rates)
+        fio = self.fio(1)
+        wide = self.floor_of(WIDE, [probe, fio])
+        found = [
+            Comparison("floor", "read rate", probe, fio, 0.95),
+            Comparison("floor", "write rate", probe, fio, 0.95),
+            Comparison("floor", "time", self.ours(WIDE, 1), wide, 1.25 if self.seek_bound else 2),
+            Comparison("floor", "time", self.ours(WIDE), wide, 1.25),
+        ]
+        if self.seek_bound:  # narrow rows test the processor, which such a disk hides
+            return found
+        narrow = self.floor_of(NARROW, [probe, fio])
+        return [*found, Comparison("floor", "time", self.ours(NARROW), narrow, 2)]
 
-    def against_floor(fio: Fio, threads: int, target: float) -> Comparison:
-        if joinbench.device["device_profile"]["seek_bound"]:
-            target = 1.4
-        return Comparison("floor", ours(wide, threads), floor(fio, wide), Metric.TIME, target)
+    def speed(self) -> list[Comparison]:
+        hashing = self.ours(WIDE)
+        jm2 = self.ours(WIDE, algorithm="jm2")
+        heap_filter = self.ours(WIDE, algorithm="heap-filter")
+        return [
+            Comparison("speed", "time", jm2, hashing, 2),
+            Comparison("speed", "CPU", heap_filter, jm2, 1.75),
+            Comparison("speed", "run length", heap_filter, None, 1.7),
+            Comparison("speed", "time", self.ours(TEXT), hashing, 1.5),
+        ]
 
-    fios = [Fio(site, huge_pages=False), Fio(site, huge_pages=True)]
-    postgresql = Contestant(named("PostgreSQL", wide, 1), partial(postgres.join, wide))
-    return [
-        *(against_fio(fio, operation) for operation in ("read", "write") for fio in fios),
-        *(against_floor(fio, 1, 2) for fio in fios),
-        *(against_floor(fio, 2, 1.25) for fio in fios),
-        against_duckdb(wide, 1, 2),
-        against_duckdb(wide, 2, 1),
-        against_duckdb(narrow, 1, 2.5),
-        against_duckdb(narrow, 2, 1.6),
-        Comparison("postgres", ours(wide, 1), postgresql, Metric.SPEED),
-        Comparison("jm2", ours(wide, 1, "jm2"), ours(wide, 1), Metric.TIME, 2),
-        Comparison("jm2", ours(wide, 2, "jm2"), ours(wide, 2), Metric.TIME, 2),
-        against_gnu(1),
-        against_gnu(2),
-        Comparison("tenfold", ours(tenfold, 2), ours(wide, 2), Metric.TIME_PER_BYTE, 1.2),
-        # Many devices slow down over a long write. This tells how much of the above is theirs.
-        Comparison("tenfold", floor(fios[1], tenfold), floor(fios[1], wide), Metric.TIME_PER_BYTE),
-        Comparison("tenfold", ours(tenfold, 2), floor(fios[1], tenfold), Metric.TIME),
-    ]
+    def databases(self, group: str, shape: Shape) -> list[Comparison]:
+        """The target is for the fastest, so it holds for each."""
+        found = []
+        for engine in self.engines:
+            measure = partial(engine.join, shape.scaled(self.scale), THREADS)
+            peer = self.enter_join(engine.name, shape, THREADS, measure)
+            found.append(Comparison(group, "speed", self.ours(shape), peer, 3))
+        return found
+
+    def postgres(self) -> list[Comparison]:
+        measure = partial(Postgres(self.site).join, WIDE.scaled(self.scale))
+        peer = self.enter_join("PostgreSQL", WIDE, 1, measure)
+        return [Comparison("postgres", "speed", self.ours(WIDE, 1), peer, 3)]
+
+    def csv(self) -> list[Comparison]:
+        files = CsvJoin(self.site, self.joinbench.program, CSV.scaled(self.scale))
+        gnu = self.enter_join("sort and join", CSV, THREADS, partial(files.gnu, THREADS))
+        found = []
+        for command in "join", "join --verify":
+            measure = partial(files.ours, THREADS, *command.split()[1:])
+            ours = self.enter_join(command, CSV, THREADS, measure)
+            found.append(Comparison("csv", "speed", ours, gnu, 5))
+        return found
+
+    def threads(self) -> list[Comparison]:
+        found = []
+        for shape, counts in THREAD_SWEEPS.items():
+            for algorithm in "dynamic-hash", "jm2":
+                one = self.ours(shape, 1, algorithm)
+                for count in counts:
+                    many = self.ours(shape, count, algorithm)
+                    found += [Comparison("threads", "spill", many, one, 1.1),
+                              Comparison("threads", "mean request", many, one, 0.5),
+                              Comparison("threads", "CPU", many, one, 1.4),
+                              Comparison("threads", "serial share", many, None, 0.03)]
+        return found
+
+    def tenfold(self) -> list[Comparison]:
+        # Many devices slow down over a long write. fio tells how much of that is theirs.
+        fio = self.fio(10)
+        return [
+            Comparison("tenfold", "time per byte", self.ours(TENFOLD), self.ours(WIDE), 1.2),
+            Comparison("tenfold", "write rate", fio, self.fio(1)),
+            Comparison("tenfold", "time", self.ours(TENFOLD), self.floor_of(TENFOLD, [fio])),
+        ]

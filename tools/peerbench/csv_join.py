@@ -6,17 +6,18 @@ import random
 from collections.abc import Iterable
 from pathlib import Path
 
-from .common import MIB, Measurement, Shape, Site
+from .common import MIB, Sample, Shape, Site
 
 KEY_DIGITS = 10
 
-# The two header lines share their first field, so they join into the answer's header.
+# The two header lines share their first field, so they join into the answer's header. --stable
+# spares a comparison of whole lines, the batch size a second merge, and the pipe a copy of the
+# larger file.
 GNU_JOIN = """
 export LC_ALL=C
-for side in left right; do
-  sort -t, -k1,1 --buffer-size="$1b" --parallel="$2" -T . -o "$side.sorted" "$side.csv"
-done
-join -t, left.sorted right.sorted >joined.csv
+options=(-t, -k1,1 --stable --buffer-size="$1b" --parallel="$2" --batch-size=512 -T .)
+sort "${options[@]}" -o left.sorted left.csv
+sort "${options[@]}" right.csv | join -t, --nocheck-order left.sorted - >joined.csv
 """
 
 
@@ -45,24 +46,25 @@ class CsvJoin:
         write_table(folder / "right.csv", uniform, shape.row_bytes, source)
         os.sync()
 
-    def measure(self, *command: str | Path) -> Measurement:
+    def measure(self, *command: str | Path) -> Sample:
         self.prepare()
         try:
             run = self.site.run(*command)
             with (self.site.folder / "joined.csv").open("rb") as answer:
                 lines = sum(piece.count(b"\n") for piece in iter(lambda: answer.read(MIB), b""))
         finally:
-            for name in ("joined.csv", "left.sorted", "right.sorted"):
+            for name in ("joined.csv", "left.sorted"):
                 (self.site.folder / name).unlink(missing_ok=True)
         self.shape.check_rows(lines - 1)
-        return Measurement(run.seconds, peak_rss_bytes=run.peak_rss_bytes)
+        return {"seconds": run.seconds, "peak_rss_bytes": run.peak_rss_bytes}
 
-    def ours(self, threads: int) -> Measurement:
+    def ours(self, threads: int, *flags: str) -> Sample:
         return self.measure(self.program, "join", "left.csv", "right.csv", "--on=key", "--dir=.",
-                            f"--memory={self.site.memory_bytes}", f"--threads={threads}",
-                            "--output=joined.csv")
+                            f"--memory={self.shape.memory_bytes}", f"--threads={threads}",
+                            "--output=joined.csv", *flags)
 
-    def gnu(self, threads: int) -> Measurement:
+    def gnu(self, threads: int) -> Sample:
         self.site.versions["GNU coreutils"] = (
             self.site.run("sort", "--version").output.splitlines()[0].split()[-1])
-        return self.measure("sh", "-ec", GNU_JOIN, "sh", str(self.site.memory_bytes), str(threads))
+        return self.measure("bash", "-eo", "pipefail", "-c", GNU_JOIN, "bash",
+                            str(self.shape.memory_bytes), str(threads))

@@ -4,7 +4,37 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .common import Failure, Measurement, Shape, Site
+from .common import Failure, Sample, Shape, Site
+from .fio import RATES
+
+TEXT_SPREAD_BYTES = 24  # a row with a text key needs 32 bytes before its payload
+
+
+def workload_text(shape: Shape, algorithm: str, threads: int) -> str:
+    size = str(shape.row_bytes)
+    if shape.text:
+        size = f"{shape.row_bytes - TEXT_SPREAD_BYTES}..{shape.row_bytes + TEXT_SPREAD_BYTES}"
+    return (f"left: {{rows: {shape.left_rows}, row_size: {size}, keys: unique}}\n"
+            f"right: {{rows: {shape.right_rows}, row_size: {size}, keys: uniform}}\n"
+            f"key_type: {'text' if shape.text else 'integer'}\n"
+            f"algorithms: [{algorithm}]\nmemory: {shape.memory_bytes}\nthreads: {threads}\n"
+            "repetitions: 1\ntime_limit: 3600s\n")
+
+
+def figures_of(entry: dict[str, Any]) -> Sample:
+    moved_bytes = entry["read_bytes"] + entry["write_bytes"]
+    requests = sum(entry[f"file_{pattern}_requests"]
+                   for pattern in ("sequential", "skip", "random"))
+    sample = {"seconds": entry["real_time"], "cpu_seconds": entry["cpu_time"],
+              "bytes_per_second": moved_bytes / entry["real_time"],
+              "spill_bytes": entry["spill_write_bytes"], "request_bytes": moved_bytes / requests}
+    details = entry.get("details", {})
+    if "serial_cpu_seconds" in details:
+        sample["serial_share"] = details["serial_cpu_seconds"] / entry["cpu_time"]
+    if "mean_run_pages" in details:
+        run_bytes = details["mean_run_pages"] * entry["page_bytes"]
+        sample["run_over_memory"] = run_bytes / entry["memory_bytes"]
+    return sample
 
 
 class Joinbench:
@@ -13,29 +43,27 @@ class Joinbench:
         self.program = program
         self.profile = site.folder / "profile.json"
         site.versions["joinbench"] = site.run(program, "--version").output.strip().split(" ", 1)[1]
-        site.run(program, "probe", "--dir", site.folder, "--output", self.profile)
-        self.device: dict[str, Any] = json.loads(self.profile.read_text())
+        self.device = self.probe()
+        self.profile.write_text(json.dumps(self.device))
+        self.unreported = [self.device]
 
-    def sequential(self, operation: str) -> Measurement:
-        """The bytes of one second, by a fresh probe."""
-        probe = self.site.run(self.program, "probe", "--dir", self.site.folder, "--output", "-")
-        profile = json.loads(probe.output)["device_profile"]
-        return Measurement(1, profile[f"sequential_{operation}_bytes_per_second"])
+    def probe(self) -> Any:
+        return json.loads(self.site.run(self.program, "probe", "--brief", "--dir",
+                                        self.site.folder, "--output", "-").output)
 
-    def join(self, shape: Shape, algorithm: str, threads: int) -> Measurement:
+    def rates(self) -> Sample:
+        """By a fresh probe. The first round has the one that gave the profile."""
+        profile = (self.unreported.pop() if self.unreported else self.probe())["device_profile"]
+        return {rate: profile[f"sequential_{rate}"] for rate in RATES.values()}
+
+    def join(self, shape: Shape, algorithm: str, threads: int) -> Sample:
         workload = self.site.folder / "peers.yaml"
-        workload.write_text(
-            f"left: {{rows: {shape.left_rows}, row_size: {shape.row_bytes}, keys: unique}}\n"
-            f"right: {{rows: {shape.right_rows}, row_size: {shape.row_bytes}, keys: uniform}}\n"
-            f"algorithms: [{algorithm}]\nmemory: {self.site.memory_bytes}\nthreads: {threads}\n"
-            "repetitions: 1\ntime_limit: 3600s\n")
+        workload.write_text(workload_text(shape, algorithm, threads))
         result = self.site.folder / "result.json"
-        run = self.site.run(self.program, "run", workload, "--dir", self.site.folder,
+        run = self.site.run(self.program, "run", workload, "--dir", self.site.folder, "--try-all",
                             "--profile", self.profile, "--output", result, "--force")
         entries = json.loads(result.read_text())["benchmarks"]
         if not entries or not entries[0]["verified"]:
             raise Failure("the join did not finish with a verified answer")
-        entry = entries[0]
-        shape.check_rows(entry["rows_out"])
-        return Measurement(entry["real_time"], entry["read_bytes"] + entry["write_bytes"],
-                           run.peak_rss_bytes)
+        shape.check_rows(entries[0]["rows_out"])
+        return {**figures_of(entries[0]), "peak_rss_bytes": run.peak_rss_bytes}

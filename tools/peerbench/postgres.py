@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .common import Failure, Measurement, Shape, Site, need
+from .common import Failure, Sample, Shape, Site, need
 
 
 def creation(shape: Shape) -> list[str]:
@@ -15,9 +15,9 @@ def creation(shape: Shape) -> list[str]:
         return ", ".join(f"hashint8extended(i, {salt + n}) AS {name}" for n, name in names)
 
     return [
-        f"CREATE UNLOGGED TABLE {shape.name}_l AS SELECT i AS k, {payload(1)} "
+        f"CREATE UNLOGGED TABLE {shape.tables}_l AS SELECT i AS k, {payload(1)} "
         f"FROM generate_series(0::int8, {shape.left_rows - 1}) i ORDER BY hashint8extended(i, 0)",
-        f"CREATE UNLOGGED TABLE {shape.name}_r AS "
+        f"CREATE UNLOGGED TABLE {shape.tables}_r AS "
         f"SELECT abs(hashint8extended(i, 0) % {shape.left_rows}) AS k, {payload(32)} "
         f"FROM generate_series(1::int8, {shape.right_rows}) i",
         "VACUUM FREEZE ANALYZE",
@@ -53,8 +53,8 @@ class Postgres:
         with (cluster / "postgresql.conf").open("a") as settings:
             settings.write(
                 f"listen_addresses = ''\nunix_socket_directories = '{sockets}'\n"
-                f"work_mem = {self.site.memory_bytes // 1024}kB\nhash_mem_multiplier = 1\n"
-                "shared_buffers = 16MB\nmax_parallel_workers_per_gather = 0\nautovacuum = off\n")
+                "hash_mem_multiplier = 1\nshared_buffers = 16MB\n"
+                "max_parallel_workers_per_gather = 0\nautovacuum = off\n")
         self.call("pg_ctl", "start", "--pgdata", cluster, "--log", cluster / "log")
         self.site.cleanup.callback(self.call, "pg_ctl", "stop", "--pgdata", cluster, "-mimmediate")
         self.sockets = sockets
@@ -65,16 +65,18 @@ class Postgres:
                          "--quiet", "--tuples-only", "--no-align", "--set=ON_ERROR_STOP=1",
                          *(f"--command={statement}" for statement in statements))
 
-    def join(self, shape: Shape) -> Measurement:
+    def join(self, shape: Shape) -> Sample:
         if self.sockets is None:
             self.start()
+        limit = f"SET work_mem = '{shape.memory_bytes // 1024}kB'"
         if shape not in self.loaded:
-            self.sql(*creation(shape))
+            self.sql(*creation(shape), limit, shape.query())  # the query warms it
             os.sync()
             self.loaded.add(shape)
-        output = self.sql("\\timing on", shape.query(), "SELECT pg_read_file('/proc/self/status')")
+        output = self.sql(limit, "\\timing on", shape.query(),
+                          "SELECT pg_read_file('/proc/self/status')")
         found = re.match(r"(\d+)\|.*?Time: ([\d.]+) ms.*VmHWM:\s*(\d+) kB", output, re.DOTALL)
         if found is None:
             raise Failure(f"psql printed something unexpected: {output[:200]}")
         shape.check_rows(int(found[1]))
-        return Measurement(float(found[2]) / 1000, peak_rss_bytes=int(found[3]) * 1024)
+        return {"seconds": float(found[2]) / 1000, "peak_rss_bytes": int(found[3]) * 1024}
