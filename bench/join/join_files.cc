@@ -30,13 +30,16 @@ joins::Resources resources_of(const io::RuntimeConfig& config) {
   return {config.memory_bytes, config.threads};
 }
 
-// The kind and the memory, checked against tables of short rows that do not exist yet.
-void check_before_import(const joins::Algorithm& algorithm, joins::JoinSpec spec,
-                         const io::RuntimeConfig& config) {
+// With tables of short rows that do not exist yet, so that the kind and the memory can be checked.
+joins::JoinSpec spec_before_import(const JoinArguments& arguments,
+                                   const joins::Algorithm& algorithm) {
   constexpr uint32_t kShortRowBytes = 32;
-  spec.left.info = joins::TableInfo::estimate({0, kPageBytes}, 1, kShortRowBytes, kShortRowBytes);
-  spec.right.info = spec.left.info;
-  joins::check_join(algorithm, spec, resources_of(config));
+  const joins::Input table = {
+      joins::TableInfo::estimate({0, kPageBytes}, 1, kShortRowBytes, kShortRowBytes)};
+  return {.left = table,
+          .right = table,
+          .kind = joins::parse_kind(arguments.kind),
+          .options = read_join_options(arguments, algorithm)};
 }
 
 // Only a join that keeps every row whole is sure to store at least the size of its files.
@@ -138,11 +141,10 @@ void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joi
 
 int join_files(const JoinArguments& arguments) {
   const joins::Algorithm& algorithm = joins::find_algorithm(arguments.algorithm);
-  const joins::JoinSpec spec = {.kind = joins::parse_kind(arguments.kind),
-                                .options = read_join_options(arguments, algorithm)};
-  const io::RuntimeConfig config = read_join_runtime(arguments, algorithm, spec.options);
+  const joins::JoinSpec spec = spec_before_import(arguments, algorithm);
+  const io::RuntimeConfig config = read_join_runtime(arguments, algorithm, spec);
   const auto settings = read_csv_settings(arguments, spec.kind, config.memory_bytes);
-  check_before_import(algorithm, spec, config);
+  joins::check_join(algorithm, spec, resources_of(config));
   check_space(arguments, spec.kind, config);
   refuse_overwriting(arguments.output, arguments.paths);
   OutputFile output(arguments.output);

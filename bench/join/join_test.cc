@@ -206,6 +206,14 @@ TEST_F(JoinCommand, EveryAlgorithmGivesTheSameRowsWhenItSpills) {
   }
 }
 
+TEST_F(JoinCommand, FitsItsThreadsToTheMemory) {
+  const auto summary = [&](const char* threads, const char* memory) {
+    return run({"a.csv", "b.tsv", "--on", "id", "--threads", threads, "--memory", memory}).err;
+  };
+  EXPECT_THAT(summary("auto", "128KiB"), HasSubstr("on 1 thread"));
+  EXPECT_THAT(summary("256", "64MiB"), AllOf(HasSubstr("on 256 threads"), HasSubstr("of 54 MiB")));
+}
+
 TEST_F(JoinCommand, PassesOnARowLargerThanItsBuffers) {
   const std::string row = "1," + std::string(1'500'000, 'x');
   write("big.csv", "id,text\n" + row + "\n");

@@ -13,6 +13,7 @@
 #include "joins/execute.h"
 #include "workloads/load/values.h"
 #include "workloads/text.h"
+#include "workloads/threads.h"
 
 namespace joinbench::bench {
 namespace {
@@ -58,6 +59,28 @@ uint64_t read_budget(const std::string& text) {
   warn(fmt::format("the budget is {}, as no more fits in the memory that this process may use",
                    io::format_size(bytes)));
   return bytes;
+}
+
+size_t read_threads(const std::string& text, const joins::Algorithm& algorithm,
+                    const joins::JoinSpec& spec, uint64_t budget_bytes) {
+  if (workloads::lowercase(text) == "auto")
+    return workloads::auto_threads(algorithm, spec, budget_bytes);
+  const size_t threads = parse_count("--threads", text, 1024);
+  if (threads == 1 || algorithm.parallel) return threads;
+  warn(algorithm.name + " runs on one thread, whatever --threads says");
+  return 1;
+}
+
+// Stacks and rings lie outside the budget, where there is room for only so many.
+uint64_t less_what_threads_take(uint64_t budget_bytes, size_t threads) {
+  constexpr size_t kFreeThreads = 128;
+  constexpr size_t kThreadBytes = 80 * io::kKiB;  // RSS was seen to grow by 63 KiB for each
+  const uint64_t taken_bytes = io::minus_or_zero(threads, kFreeThreads) * kThreadBytes;
+  if (taken_bytes > 0) {
+    warn(fmt::format("{} threads take {} of the budget for themselves", threads,
+                     io::format_size(taken_bytes)));
+  }
+  return io::minus_or_zero(budget_bytes, taken_bytes);
 }
 
 std::array<std::vector<std::string>, 2> read_keys(const JoinArguments& arguments,
@@ -109,15 +132,12 @@ joins::Options read_join_options(const JoinArguments& arguments,
 
 io::RuntimeConfig read_join_runtime(const JoinArguments& arguments,
                                     const joins::Algorithm& algorithm,
-                                    const joins::Options& options) {
+                                    const joins::JoinSpec& spec) {
   io::RuntimeConfig config;
-  config.memory_bytes = read_budget(arguments.memory);
-  config.headroom_bytes = joins::headroom_bytes(options);
-  config.threads = parse_count("--threads", arguments.threads, 1024);
-  if (config.threads > 1 && !algorithm.parallel) {
-    warn(algorithm.name + " runs on one thread, whatever --threads says");
-    config.threads = 1;
-  }
+  const uint64_t budget_bytes = read_budget(arguments.memory);
+  config.threads = read_threads(arguments.threads, algorithm, spec, budget_bytes);
+  config.memory_bytes = less_what_threads_take(budget_bytes, config.threads);
+  config.headroom_bytes = joins::headroom_bytes(spec.options);
   config.engine = parse_engine(arguments.engine);
   for (const std::string& path : arguments.folders) {
     config.spill_folders.emplace_back(path);

@@ -9,15 +9,16 @@
 #include "io/runtime.h"
 #include "joins/options.h"
 #include "joins/registry.h"
+#include "joins/spec.h"
 #include "workloads/csv/reader.h"
 
 namespace joinbench::bench {
 
 joins::Options read_join_options(const JoinArguments& arguments, const joins::Algorithm& algorithm);
 
+// `spec` has estimates for tables.
 io::RuntimeConfig read_join_runtime(const JoinArguments& arguments,
-                                    const joins::Algorithm& algorithm,
-                                    const joins::Options& options);
+                                    const joins::Algorithm& algorithm, const joins::JoinSpec& spec);
 
 // For each file. `wanted_columns` are its key columns.
 std::array<workloads::CsvSettings, 2> read_csv_settings(const JoinArguments& arguments,
