@@ -211,7 +211,7 @@ TEST_F(JoinCommand, FitsItsThreadsToTheMemory) {
     return run({"a.csv", "b.tsv", "--on", "id", "--threads", threads, "--memory", memory}).err;
   };
   EXPECT_THAT(summary("auto", "128KiB"), HasSubstr("on 1 thread"));
-  EXPECT_THAT(summary("256", "64MiB"), AllOf(HasSubstr("on 256 threads"), HasSubstr("of 54 MiB")));
+  EXPECT_THAT(summary("256", "64MiB"), AllOf(HasSubstr("on 256 threads"), HasSubstr("of 40 MiB")));
 }
 
 TEST_F(JoinCommand, PassesOnARowLargerThanItsBuffers) {

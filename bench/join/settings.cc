@@ -73,8 +73,8 @@ size_t read_threads(const std::string& text, const joins::Algorithm& algorithm,
 
 // Stacks and rings lie outside the budget, where there is room for only so many.
 uint64_t less_what_threads_take(uint64_t budget_bytes, size_t threads) {
-  constexpr size_t kFreeThreads = 128;
-  constexpr size_t kThreadBytes = 80 * io::kKiB;  // RSS was seen to grow by 63 KiB for each
+  constexpr size_t kFreeThreads = 64;
+  constexpr size_t kThreadBytes = 128 * io::kKiB;  // RSS was seen to grow by up to 100 KiB for each
   const uint64_t taken_bytes = io::minus_or_zero(threads, kFreeThreads) * kThreadBytes;
   if (taken_bytes > 0) {
     warn(fmt::format("{} threads take {} of the budget for themselves", threads,

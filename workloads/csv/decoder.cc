@@ -12,13 +12,11 @@
 #include <fmt/format.h>
 
 #include "io/error.h"
-#include "io/units.h"
 #include "workloads/csv/record.h"
 
 namespace joinbench::workloads {
 namespace {
 
-constexpr size_t kPieceBytes = 128 * io::kKiB;
 constexpr size_t kLongestLetter = 4;
 constexpr std::string_view kUtf8 = "utf-8";
 

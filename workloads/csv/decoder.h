@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/units.h"
 #include "workloads/csv/byte_source.h"
 
 namespace joinbench::workloads {
@@ -25,6 +26,8 @@ bool can_decode(const std::string& encoding);
 
 class Decoder {
  public:
+  static constexpr size_t kPieceBytes = 128 * io::kKiB;  // at most
+
   // `encoding` comes from parse_encoding.
   Decoder(ByteSource source, std::string encoding);
 

@@ -23,7 +23,7 @@ namespace {
 using Observer = std::function<void(joins::Row)>;
 
 // The text of a round and each slice's parser lie outside the budget, which these three bound.
-constexpr size_t kRoundBytes = 4 * io::kMiB;
+constexpr size_t kRoundBytes = 2 * io::kMiB;
 constexpr size_t kMostSlices = 16;
 constexpr size_t kMostColumns = 4096;
 // A slice should stay in its core's cache, and be worth waking a thread for.

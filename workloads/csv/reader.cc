@@ -96,6 +96,9 @@ void CsvReader::read_preamble() {
 }
 
 std::string_view CsvReader::look_ahead(size_t bytes) {
+  // Growing by doubling would leave as much again behind in the heap.
+  buffer_.reserve(bytes + Decoder::kPieceBytes);
+  window_ = buffer_;
   while (!ended_ && unread().size() < bytes) {
     read_more();
   }
