@@ -54,9 +54,10 @@ class Field:
         return self.enter_join(algorithm, shape, threads, measure)
 
     def fio(self, gib: int) -> str:
-        flush = self.seek_bound or self.joinbench.device["provenance"] == "emulated"
+        has_cache = self.seek_bound or self.joinbench.device["provenance"] == "emulated"
         size_bytes = round(gib * 1024 * MIB * self.scale)
-        return self.enter(f"fio over {gib} GiB", partial(fio_rates, self.site, size_bytes, flush))
+        measure = partial(fio_rates, self.site, size_bytes, has_cache)
+        return self.enter(f"fio over {gib} GiB", measure)
 
     def floor_of(self, shape: Shape, sources: list[str]) -> str:
         name = f"the floor, {shape.name}"

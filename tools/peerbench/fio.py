@@ -8,27 +8,30 @@ import json
 
 from .common import MIB, Sample, Shape, Site, need
 
+BEYOND_CACHE_BYTES = 1024 * MIB  # hard disks have up to half as much
 RATES = {"read": "read_bytes_per_second", "write": "write_bytes_per_second"}
 
 
-def transfer(site: Site, operation: str, size_bytes: int, flush: bool) -> float:
+def transfer(site: Site, operation: str, size_bytes: int, ramp_seconds: int) -> float:
     # fio's own options need huge pages to be reserved; glibc's asks for transparent ones.
     output = site.run(
         "env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1", need("fio"), "--name=floor",
         "--filename=fio.data", "--ioengine=io_uring", "--direct=1", "--fixedbufs",
         "--registerfiles", "--bs=1M", "--iodepth=8", f"--rw={operation}",
-        f"--size={max(size_bytes // MIB, 16)}M", f"--end_fsync={int(flush)}",
+        f"--size={max(size_bytes // MIB, 16)}M", f"--ramp_time={ramp_seconds}",
         "--output-format=json").output
     report = json.loads(output[output.index("{"):])
     site.versions["fio"] = report["fio version"].removeprefix("fio-")
     return float(report["jobs"][0][operation]["bw_bytes"])
 
 
-def fio_rates(site: Site, size_bytes: int, flush: bool) -> Sample:
-    """Writes a file and reads it back once. A drive's cache serves none of that if the file is
-    larger, and with `flush` the write ends only when the medium has it."""
+def fio_rates(site: Site, size_bytes: int, has_cache: bool) -> Sample:
+    """Writes a file and reads it back. For a drive with a cache the file is larger than
+    that, and the first second, in which writes fill it, does not count."""
+    if has_cache:
+        size_bytes = max(size_bytes, BEYOND_CACHE_BYTES)
     try:
-        return {RATES[operation]: transfer(site, operation, size_bytes, flush)
+        return {RATES[operation]: transfer(site, operation, size_bytes, int(has_cache))
                 for operation in ("write", "read")}
     finally:
         (site.folder / "fio.data").unlink(missing_ok=True)
