@@ -60,12 +60,14 @@ std::optional<Number> Number::parse(std::string_view text, char point) {
 
 std::strong_ordering Number::operator<=>(const Number& other) const {
   if (sign_ != other.sign_) return sign_ <=> other.sign_;
-  std::strong_ordering magnitude = exponent_ <=> other.exponent_;
-  const size_t digits = std::max(digit_count(), other.digit_count());
-  for (size_t at = 0; at < digits && std::is_eq(magnitude); ++at) {
-    magnitude = digit(at) <=> other.digit(at);
+  // Below zero, the greater magnitude is the lesser number.
+  const Number& a = sign_ < 0 ? other : *this;
+  const Number& b = sign_ < 0 ? *this : other;
+  if (a.exponent_ != b.exponent_) return a.exponent_ <=> b.exponent_;
+  for (size_t at = 0; at < std::max(a.digit_count(), b.digit_count()); ++at) {
+    if (a.digit(at) != b.digit(at)) return a.digit(at) <=> b.digit(at);
   }
-  return sign_ < 0 ? 0 <=> magnitude : magnitude;
+  return std::strong_ordering::equal;
 }
 
 char Number::digit(size_t at) const {
