@@ -83,7 +83,8 @@ class Medium : public ::testing::Test {
 
 TEST_F(Medium, IsBeatenOnlyByAJoinThatACacheCouldServe) {
   EXPECT_EQ(growth_of_spill(112 * kMiB, 546e6), 16);  // 8 times 112 MiB is under 1 GiB
-  EXPECT_EQ(growth_of_spill(112 * kMiB, 240e6), std::nullopt);
+  EXPECT_EQ(growth_of_spill(112 * kMiB, 255e6), 16);
+  EXPECT_EQ(growth_of_spill(112 * kMiB, 235e6), std::nullopt);
   EXPECT_EQ(growth_of_spill(1024 * kGiB, 546e6), std::nullopt);
   disk_.cache_bytes.reset();
   EXPECT_EQ(growth_of_spill(112 * kMiB, 546e6), 32);

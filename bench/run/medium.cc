@@ -20,10 +20,10 @@ constexpr double kShortestReadShare = 1.0 / 3;
 constexpr double kMostGainOverProbedDepth = 4;
 
 // How much faster than its profile a device may be without a cache's help. The probe finds a hard
-// disk's rates to a tenth, and its zones differ. Other devices drift by a quarter and more, and on
+// disk's rates to a tenth. Other devices drift by a quarter and more, and on
 // those where it found no cache only a gross excess shows one.
 double tolerated_excess(const io::DeviceProfile& device) {
-  if (device.seek_bound) return 1.2;
+  if (device.seek_bound) return 1.1;
   return device_cache_bytes(device) > 0 ? 1.5 : 4;
 }
 
