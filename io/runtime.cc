@@ -4,6 +4,11 @@
 #include "io/error.h"
 
 namespace joinbench::io {
+namespace {
+
+constexpr size_t kSharedQueues = 2;
+
+}  // namespace
 
 Runtime::Runtime(RuntimeConfig config)
     : config_(std::move(config)),
@@ -18,8 +23,10 @@ Runtime::Runtime(RuntimeConfig config)
   memory_.emplace(mapping_.bytes());
 
   std::vector<std::unique_ptr<Engine>> engines;
-  engines.reserve(config_.threads);
-  for (size_t thread = 0; thread < config_.threads; ++thread) {
+  const size_t queues = config_.threads + (config_.threads > 1 ? kSharedQueues : 0);
+  engines.reserve(queues);
+  for (size_t number = 0; number < queues; ++number) {
+    const size_t thread = number < config_.threads ? number : 0;
     engines.push_back(config_.make_engine ? config_.make_engine(thread)
                                           : make_engine(config_.engine, config_.queue_depth, {}));
   }
@@ -52,6 +59,10 @@ EngineInfo Runtime::engine_info() const {
   least.registered_buffers = registered_buffers;
   least.registered_io_bytes = registered_io_bytes;
   return least;
+}
+
+Queue& Runtime::shared_queue(Op op) {
+  return config_.threads == 1 ? queue() : queue(config_.threads + (op == Op::kRead ? 0 : 1));
 }
 
 void Runtime::start(double time_limit_seconds, Ledger::Observer observer) {

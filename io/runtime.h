@@ -56,6 +56,9 @@ class Runtime {
   Ledger& ledger() { return ledger_; }
   Team& team() { return *team_; }
   Queue& queue(size_t thread = 0) { return *queues_[thread]; }
+  // For a reader, and for a writer, that all threads use under a lock of its own. With one thread
+  // both are that thread's queue.
+  Queue& shared_queue(Op op);
 
   // Begins a measurement: empties the ledger, forgets the peak of memory and any failed request,
   // and makes all work throw Stopped once `time_limit_seconds` have passed.

@@ -40,7 +40,7 @@ void Team::close() {
     const std::lock_guard lock(mutex_);
     closing_ = true;
   }
-  changed_.notify_all();
+  started_.notify_all();
   for (std::thread& helper : helpers_) {
     helper.join();
   }
@@ -54,19 +54,19 @@ void Team::run(const std::function<void(size_t)>& work) {
   arrived_ = 0;
   ++round_;
   lock.unlock();
-  changed_.notify_all();
+  started_.notify_all();
   attempt(0);
 
   lock.lock();
-  changed_.wait(lock, [&] { return running_ == 0; });
+  finished_.wait(lock, [&] { return running_ == 0; });
   failed_ = false;
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
 }
 
-void Team::meet() {
+void Team::meet(size_t threads) {
   const uint32_t meeting = meetings_;
   check_failed();
-  if (++arrived_ == size()) {
+  if (++arrived_ == threads) {
     arrived_ = 0;
     ++meetings_;
     meetings_.notify_all();
@@ -84,7 +84,7 @@ void Team::serve(size_t thread) {
   for (uint64_t served = 0;; ++served) {
     {
       std::unique_lock lock(mutex_);
-      changed_.wait(lock, [&] { return closing_ || round_ > served; });
+      started_.wait(lock, [&] { return closing_ || round_ > served; });
       if (closing_) return;
     }
     attempt(thread);
@@ -106,8 +106,7 @@ void Team::attempt(size_t thread) {
     meetings_.notify_all();
   }
   failure = nullptr;
-  --running_;
-  changed_.notify_all();
+  if (--running_ == 0) finished_.notify_one();
 }
 
 }  // namespace joinbench::io

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <functional>
@@ -24,8 +25,24 @@ class Team {
   void run(const std::function<void(size_t)>& work);
 
   // Inside run: returns once every thread has called it.
-  void meet();
+  void meet() { meet(size()); }
+  // The same, where only so many of them take part.
+  void meet(size_t threads);
   void check_failed() const;
+
+  // For thread 0: the processor time that it has spent inside run while the others waited for it.
+  void book_alone(double seconds) { alone_seconds_ += seconds; }
+  double alone_seconds() const { return alone_seconds_; }
+
+  // Inside run: waits until `ready()`, or until another thread has failed and so will never notify.
+  template <typename Ready>
+  void wait(std::unique_lock<std::mutex>& lock, std::condition_variable& changed,
+            Ready ready) const {
+    constexpr std::chrono::milliseconds kFailureCheck(20);
+    while (!changed.wait_for(lock, kFailureCheck, ready)) {
+      check_failed();
+    }
+  }
 
  private:
   void close();
@@ -33,10 +50,12 @@ class Team {
   void attempt(size_t thread);
 
   std::mutex mutex_;
-  std::condition_variable changed_;
+  std::condition_variable started_;
+  std::condition_variable finished_;
   const std::function<void(size_t)>* work_ = nullptr;
   uint64_t round_ = 0;
   size_t running_ = 0;
+  double alone_seconds_ = 0;
   bool closing_ = false;
   std::exception_ptr failure_;
   std::atomic<bool> failed_{false};

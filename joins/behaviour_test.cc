@@ -1,4 +1,5 @@
 // What each mechanism and option is for, seen in the counters and the requests.
+#include <cmath>
 #include <map>
 #include <set>
 #include <utility>
@@ -25,6 +26,15 @@ Outcome checked(Rig& rig, const char* algorithm, Resources resources = kSmall) {
 }
 
 uint64_t spilled(const Outcome& outcome) { return outcome.account.total.spill_write_bytes; }
+
+void expect_tables_read_in_order(const Outcome& outcome) {
+  std::map<uint32_t, uint64_t> ends;  // by file
+  for (const io::TraceEntry& request : outcome.trace) {
+    if (request.role != io::Role::kTable) continue;
+    EXPECT_EQ(std::exchange(ends[request.file], request.offset + request.bytes), request.offset);
+  }
+  EXPECT_EQ(ends.size(), 2);
+}
 
 TEST(Hash, WhatFitsInMemoryIsNeverWritten) {
   Rig rig({{2000, 2000}, {6000, 2000}});
@@ -81,33 +91,16 @@ TEST(Hash, ThreadsReadEachTableInOrderOnADiskThatSeeks) {
   rig.spec().device = kSeekingDisk;
   const Outcome outcome = checked(rig, "dynamic-hash", {io::kMiB, 3});
   EXPECT_GT(spilled(outcome), 0);
-  std::map<uint32_t, uint64_t> ends;  // by file
-  for (const io::TraceEntry& request : outcome.trace) {
-    if (request.role != io::Role::kTable) continue;
-    EXPECT_EQ(std::exchange(ends[request.file], request.offset + request.bytes), request.offset);
-  }
-  EXPECT_EQ(ends.size(), 2);
+  expect_tables_read_in_order(outcome);
 }
 
-TEST(Sort, ThreadsLoadTheirRunsInTurnOnADiskThatSeeks) {
+TEST(Sort, ThreadsReadEachTableInOrderOnADiskThatSeeks) {
   Rig rig({{60'000, 60'000}, {90'000, 60'000}});
   rig.spec().device = kSeekingDisk;
   rig.spec().options.spare_memory = false;
-  const Outcome outcome = checked(rig, "jm2", {io::kMiB, 3});
+  const Outcome outcome = checked(rig, "jm2", {3 * io::kMiB, 3});
   EXPECT_GT(spilled(outcome), 0);
-  double requests = 0;
-  double jumps = 0;
-  io::TraceEntry last{};
-  for (const io::TraceEntry& request : outcome.trace) {
-    if (request.role != io::Role::kTable) continue;
-    ++requests;
-    if (request.file != last.file || request.offset != last.offset + last.bytes) ++jumps;
-    last = request;
-  }
-  // One jump for each load, and a few as each thread starts to read each table.
-  const double allowed = outcome.counter("runs") + 2 * 3 * 4;
-  EXPECT_LE(jumps, allowed);
-  EXPECT_GT(requests, 5 * allowed);
+  expect_tables_read_in_order(outcome);
 }
 
 TEST(Spill, ALogMakesWritesSequentialAndReadsScattered) {
@@ -161,6 +154,20 @@ TEST(Sort, ADeclaredOrderIsUsedAndAFalseOneRefused) {
   unsorted.spec().right.declared_sorted = true;
   EXPECT_THAT([&] { unsorted.run("jm2", kSmall); },
               ThrowsMessage<io::UsageError>(HasSubstr("right input is declared sorted")));
+}
+
+TEST(Sort, SelectionInBatchesMakesRunsOfNearlyTwiceTheMemory) {
+  for (const KeyType type : {KeyType::kFixed, KeyType::kText}) {
+    Rig rig({{5000, 90'000, 0, 0.02, 200}, {150'000, 90'000, 500, 0.02, 200}, type});
+    rig.spec().kind = Kind::kFull;
+    const Resources memory{6 * io::kMiB};
+    const double loads = static_cast<double>(rig.spec().right.info.bytes()) / (6 * io::kMiB);
+    EXPECT_LE(checked(rig, "heap-filter", memory).counter("runs"), std::ceil(loads / 1.5 + 0.2));
+    EXPECT_GE(checked(rig, "heap-filter-alternating", memory).counter("runs"), 4);
+    rig.spec().options.run_formation = RunFormation::kReplacementSelection;
+    rig.spec().options.spare_memory = false;
+    EXPECT_GT(spilled(checked(rig, "jm2", memory)), 0);
+  }
 }
 
 TEST(Sort, GJoinNeverMergesALargeInputsRuns) {

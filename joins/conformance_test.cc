@@ -77,6 +77,7 @@ TEST_P(Conformance, AgreesWithSqlite) {
     settings.whole_rows = whole_rows;
     if (whole_rows) settings.right.payload_bytes = settings.left.payload_bytes;
     Rig rig(settings);
+    rig.spec().options.parallel_form = ParallelForm::kPartitioned;
     for (const Algorithm* algorithm : algorithms()) {
       for (const Kind kind : algorithm->kinds) {
         if (is_set_operation(kind) != whole_rows) continue;

@@ -67,6 +67,7 @@ INSTANTIATE_TEST_SUITE_P(Algorithms, Faults, ::testing::ValuesIn(algorithms()),
 TEST(FaultsOnThreads, StopEveryThread) {
   Rig rig(small_spilling_join(2));
   rig.spec().kind = Kind::kFull;
+  rig.spec().options.parallel_form = ParallelForm::kPartitioned;
   uint64_t struck = 0;
   for (const char* name : {"dynamic-hash", "grace-hash", "sort-merge", "heap-filter"}) {
     struck += fail_each_request(rig, find_algorithm(name), 2, 61);

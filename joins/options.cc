@@ -135,8 +135,10 @@ std::vector<OptionInfo> make_catalog() {
       toggle(&Options::hot_keys, "hot_keys",
              "Sample the probe input, and keep its most frequent keys in memory"),
       choice<&Options::parallel_form>(
-          "parallel_form", "Give each thread a partition of the inner input, or share its scans",
-          {"partitioned", "replicated"}),
+          "parallel_form",
+          "Give each thread a partition of the inner input, or share its scans; auto partitions "
+          "over only as many threads as leave the I/O alone",
+          {"partitioned", "replicated", "auto"}),
       number<&Options::probes_in_flight>(
           "probes_in_flight", "Outer rows whose index probes and fetches overlap", 1, 256),
   };

@@ -19,7 +19,7 @@ enum class JoinFilter { kNone, kBloom, kSemijoin };
 enum class Materialization { kEarly, kLate };
 enum class OutputMode { kCount, kDevice };
 enum class Paging { kLru, kAging };
-enum class ParallelForm { kPartitioned, kReplicated };
+enum class ParallelForm { kPartitioned, kReplicated, kAuto };
 
 // option_catalog() describes each of these.
 struct Options {
@@ -37,7 +37,7 @@ struct Options {
   Paging paging = Paging::kLru;
   double hot_set = 0.25;
   bool hot_keys = false;
-  ParallelForm parallel_form = ParallelForm::kPartitioned;
+  ParallelForm parallel_form = ParallelForm::kAuto;
   size_t probes_in_flight = 1;
 };
 

@@ -98,6 +98,8 @@ std::string choose_options(JoinSpec& spec) {
 // Mostly near the least, where a join spills; now and then far more than the tables need.
 size_t any_budget(size_t least_bytes) {
   if (one_in(12)) return least_bytes + kLargeBudgetBytes;
+  // Threads share their work only from about here.
+  if (one_in(4)) return least_bytes + below(3 * io::kMiB);
   return least_bytes + (one_in(2) ? 0 : below(2 * least_bytes));
 }
 

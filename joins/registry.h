@@ -31,6 +31,8 @@ struct Algorithm {
   void (*estimate)(const Plan& plan, Estimate& estimate) = nullptr;
   // Page transfers by its paper's formula, reading the inputs included. Optional.
   double (*paper_pages)(const Plan& plan) = nullptr;
+  // In little memory it uses fewer threads than it is given, instead of asking for more memory.
+  bool sheds_threads = false;
 
   bool offers(Kind kind) const;
   bool heeds(std::string_view option) const;

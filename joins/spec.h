@@ -78,6 +78,7 @@ struct CpuProfile {
   // The caches of one core, in bytes: the largest that is its own, and its share of the last level.
   double own_cache_bytes = 1 << 20;
   double shared_cache_bytes = 16 << 20;
+  double cores = 0;  // that the process may use; 0 if there is one for every thread
 };
 
 struct JoinSpec {

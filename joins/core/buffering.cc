@@ -24,6 +24,7 @@ constexpr size_t kMostCachedParts = 1024;
 // second many, where the user has shaped it or it must take turns with another.
 constexpr size_t kStreamParts = 16;
 constexpr size_t kLargeStreamParts = 4;
+constexpr size_t kNegligibleParts = 64;
 // One buffer in use and one on its way: the least that overlaps the device with the processor.
 constexpr size_t kDoubleBuffering = 2;
 // Leaves the device a request to go on with while one is collected and one is in use. More buffers
@@ -90,6 +91,15 @@ io::Shape Buffering::stream(size_t memory_bytes) const {
       std::max(bytes / request_bytes_.value_or(page_bytes_), doubles ? kDoubleBuffering : 1);
   const size_t depth = std::min(wanted_depth, affordable_depth);
   return {request_within(bytes / depth, tuning_.stream.request_bytes), depth};
+}
+
+io::Shape Buffering::shared_stream(size_t memory_bytes) const {
+  io::Shape shape = stream(memory_bytes);
+  if (textbook_ || depth_) return shape;
+  // A request in use for every other thread, and as many on their way.
+  const size_t affordable = memory_bytes / kNegligibleParts / shape.request_bytes;
+  shape.depth = std::max(shape.depth, std::min(threads_, affordable));
+  return shape;
 }
 
 io::Shape Buffering::stream_within(size_t bytes) const { return stream(kLargeStreamParts * bytes); }

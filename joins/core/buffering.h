@@ -41,6 +41,9 @@ class Buffering {
   io::Shape stream(size_t memory_bytes) const;
   // The same, where the stream may take all of `bytes` if that is needed for a good shape.
   io::Shape stream_within(size_t bytes) const;
+  // The same as stream, for one that all threads share. It is deeper where that costs next to
+  // nothing.
+  io::Shape shared_stream(size_t memory_bytes) const;
   // For each of two sequential streams that advance side by side.
   io::Shape one_of_two(size_t memory_bytes) const;
   // For each of `streams` readers that share `bytes`.

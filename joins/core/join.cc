@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/clock.h"
 #include "io/error.h"
 #include "joins/core/scan.h"
 #include "joins/rows/cursor.h"
@@ -10,7 +11,11 @@ namespace joinbench::joins {
 
 Join::Join(io::Runtime& runtime, const Plan& join_plan, io::Space& spill, Sink& sink,
            JoinReport& report)
-    : plan(join_plan), runtime_(runtime), spill_(spill), report_(report) {
+    : plan(join_plan),
+      runtime_(runtime),
+      spill_(spill),
+      report_(report),
+      started_seconds_(io::thread_cpu_seconds()) {
   io::MemoryBudget& memory = runtime.memory();
   for (size_t thread = 0; thread < plan.threads; ++thread) {
     outputs_.push_back(
@@ -71,6 +76,12 @@ void Join::note(const std::string& name, std::string text) {
 
 void Join::finish() {
   worker_->out.flush();
+  if (plan.algorithm.parallel && plan.threads < runtime_.config().threads) {
+    count_highest("threads_used", static_cast<double>(plan.threads));
+  }
+  if (plan.threads > 1) {
+    count("serial_cpu_seconds", io::thread_cpu_seconds() - started_seconds_ - parallel_seconds_);
+  }
   if (!filter_) return;
   count("filter_bytes", static_cast<double>(plan.filter_bytes));
   count("filter_dropped_rows", static_cast<double>(screen(plan.larger()).filtered_rows()));

@@ -41,7 +41,7 @@ class Join {
   void count_highest(const std::string& name, double value);
   void note(const std::string& name, std::string text);
 
-  // Flushes the output and reports on the filter.
+  // Flushes the output, and reports on the threads and the filter.
   void finish();
 
   const Plan& plan;
@@ -59,6 +59,9 @@ class Join {
   std::optional<KeyFilter> filter_;
   std::array<std::optional<Screen>, 2> screens_;
   std::unique_ptr<Worker> worker_;
+  // Of thread 0's processor time: where it stood at the start, and what it has spent beside others.
+  double started_seconds_;
+  double parallel_seconds_ = 0;
 };
 
 }  // namespace joinbench::joins

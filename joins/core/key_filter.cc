@@ -6,6 +6,11 @@
 namespace joinbench::joins {
 namespace {
 
+// Large enough for chance to fill them evenly.
+constexpr size_t kLeastPartBytes = 256 * io::kKiB;
+constexpr size_t kLeastPartRows = 1024;
+constexpr size_t kMostParts = 1024;
+
 // A key sets four bits, all in one word, so that a test is one memory access.
 uint64_t bits_of(uint64_t hash) {
   uint64_t bits = 0;
@@ -24,32 +29,42 @@ uint64_t& word_of(const io::Buffer& bits, uint64_t hash) {
 
 KeyFilter::KeyFilter(io::MemoryBudget& memory, size_t bytes, JoinFilter type,
                      const TableInfo& source)
-    : layout_(source.layout), hash_(layout_, kFilterSeed) {
-  if (type == JoinFilter::kSemijoin) {
-    keys_.emplace(memory, bytes, describe_keys_with(source, 0, io::kAlignment));
-    key_row_.resize(source.max_row_bytes);
-  } else {
+    : layout_(source.layout), max_row_bytes_(source.max_row_bytes), hash_(layout_, kFilterSeed) {
+  if (type != JoinFilter::kSemijoin) {
     bits_ = memory.allocate(bytes);
     std::memset(bits_.data(), 0, bits_.size());
+    return;
+  }
+  const size_t least_part_bytes = std::max(kLeastPartBytes, kLeastPartRows * max_row_bytes_);
+  const size_t parts = std::clamp<size_t>(bytes / least_part_bytes, 1, kMostParts);
+  while (parts_.size() < parts) {
+    parts_.emplace_back(memory, bytes / parts, describe_keys_with(source, 0, io::kAlignment));
   }
 }
 
 void KeyFilter::add(Batch rows) {
-  const std::lock_guard lock(mutex_);
+  if (!parts_.empty()) return add_exactly(rows);
   for (const Row row : rows) {
     const uint64_t hash = hash_(row);
-    if (keys_) {
-      write_with_payload(key_row_.data(), layout_, row, {});
-      keys_->insert(key_row_.data(), hash);
-    } else {
-      word_of(bits_, hash) |= bits_of(hash);
-    }
+    std::atomic_ref(word_of(bits_, hash)).fetch_or(bits_of(hash), std::memory_order_relaxed);
+  }
+}
+
+void KeyFilter::add_exactly(Batch rows) {
+  std::vector<std::byte> key_row;
+  for (const Row row : rows) {
+    key_row.resize(layout_.payload_offset(row));
+    write_with_payload(key_row.data(), layout_, row, {});
+    const uint64_t hash = hash_(row);
+    Part& part = parts_[part_of(hash)];
+    const std::lock_guard lock(part.mutex);
+    if (part.keys.insert(key_row.data(), hash) == nullptr) overflowed_ = true;
   }
 }
 
 bool KeyFilter::may_hold(Row row) const {
   const uint64_t hash = hash_(row);
-  if (keys_) return keys_->find(row, hash) != nullptr;
+  if (!parts_.empty()) return parts_[part_of(hash)].keys.find(row, hash) != nullptr;
   return (word_of(bits_, hash) & bits_of(hash)) == bits_of(hash);
 }
 

@@ -2,6 +2,8 @@
 // section 6): a Babb array, which is a Bloom filter, or the exact set of keys of a semijoin.
 #pragma once
 
+#include <atomic>
+#include <deque>
 #include <mutex>
 #include <optional>
 #include <vector>
@@ -22,18 +24,29 @@ class KeyFilter {
   void complete() { complete_ = true; }
   bool is_complete() const { return complete_; }
   // An exact set that did not fit. It drops nothing.
-  bool overflowed() const { return keys_ && keys_->full(); }
+  bool overflowed() const { return overflowed_; }
   bool active() const { return complete_ && !overflowed(); }
 
   bool may_hold(Row row) const;
 
  private:
+  // The exact set is in parts, by hash, so that threads seldom meet at a lock.
+  struct Part {
+    Part(io::MemoryBudget& memory, size_t bytes, const TableInfo& info)
+        : keys(memory, bytes, info) {}
+
+    KeySet keys;
+    std::mutex mutex;
+  };
+  size_t part_of(uint64_t hash) const { return hash % parts_.size(); }
+  void add_exactly(Batch rows);
+
   Layout layout_;
+  size_t max_row_bytes_;
   KeyHash hash_;
   io::Buffer bits_;
-  std::optional<KeySet> keys_;
-  std::vector<std::byte> key_row_;
-  std::mutex mutex_;
+  std::deque<Part> parts_;
+  std::atomic<bool> overflowed_{false};
   bool complete_ = false;
 };
 

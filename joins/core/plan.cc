@@ -34,6 +34,32 @@ size_t common_page_bytes(const JoinSpec& spec, bool with_rids) {
                         std::lcm(left.layout.page_bytes, right.layout.page_bytes));
 }
 
+// A stream that the user has shaped may take a quarter of what a thread has.
+size_t bytes_for_shaped_stream(const Options& options, size_t page_bytes) {
+  return 4 * options.request_bytes.value_or(page_bytes) * options.prefetch_depth.value_or(1);
+}
+
+size_t usable_threads(const Algorithm& algorithm, const JoinSpec& spec, const Options& options,
+                      Resources resources) {
+  if (!algorithm.parallel) return 1;
+  size_t each_bytes = 0;
+  if (algorithm.heeds("parallel_form") && options.parallel_form == ParallelForm::kAuto) {
+    // Both forms give each thread streams and a heap of its own, which are inefficient in less.
+    constexpr size_t kEachBytes = 16 * io::kMiB;
+    if (io::tuning_for(spec.device).takes_turns) return 1;
+    each_bytes = kEachBytes;
+  } else if (!algorithm.sheds_threads) {
+    return resources.threads;
+  }
+  if (options.buffering == BufferPolicy::kTextbook) return 1;
+  // No options make a thread need more.
+  constexpr size_t kAmplePages = 5 * kMinimumPages;
+  const size_t page_bytes = common_page_bytes(spec, uses_rids(algorithm, options));
+  each_bytes = std::max(
+      {each_bytes, kAmplePages * page_bytes, bytes_for_shaped_stream(options, page_bytes)});
+  return std::clamp<size_t>(resources.memory_bytes / each_bytes, 1, resources.threads);
+}
+
 TableInfo describe_projected(const Input& input) {
   const Layout layout = input.output_layout();
   const TableInfo& info = input.info;
@@ -52,7 +78,7 @@ Plan::Plan(const Algorithm& join_algorithm, const JoinSpec& join_spec, Resources
     : algorithm(join_algorithm),
       spec(join_spec),
       options(heeded_options(algorithm, spec.options)),
-      threads(algorithm.parallel ? resources.threads : 1),
+      threads(usable_threads(algorithm, spec, options, resources)),
       budget_bytes(io::round_down(resources.memory_bytes, io::kAlignment)),
       buffering(options, spec.device, common_page_bytes(spec, uses_rids(algorithm, options)),
                 threads, spec.cpu),
@@ -87,9 +113,12 @@ io::Shape Plan::sink_shape(Layout layout) const {
 }
 
 size_t Plan::working_bytes_for(double each_thread_bytes) const {
-  const size_t wanted =
-      io::round_up(static_cast<size_t>(each_thread_bytes), buffering.page_bytes());
-  return std::min(memory_bytes, std::max(threads * wanted, minimum_bytes));
+  return shared_working_bytes_for(static_cast<double>(threads) * each_thread_bytes);
+}
+
+size_t Plan::shared_working_bytes_for(double bytes) const {
+  const size_t wanted = io::round_up(static_cast<size_t>(bytes), buffering.page_bytes());
+  return std::min(memory_bytes, std::max(wanted, minimum_bytes));
 }
 
 TableInfo Plan::describe_seen(Side side) const {
@@ -123,10 +152,8 @@ size_t Plan::find_minimum() const {
   if (options.output == OutputMode::kDevice) {
     bytes += buffering.charge(bytes / 4 + 2 * describe_result(spec, 0).layout.page_bytes);
   }
-  // A stream that the user has shaped may take a quarter of what a thread has.
-  const size_t shaped =
-      options.request_bytes.value_or(buffering.page_bytes()) * options.prefetch_depth.value_or(1);
-  return threads * io::round_up(std::max(bytes, buffering.charge(4 * shaped)), io::kAlignment);
+  const size_t shaped = bytes_for_shaped_stream(options, buffering.page_bytes());
+  return threads * io::round_up(std::max(bytes, buffering.charge(shaped)), io::kAlignment);
 }
 
 TableInfo describe_keys_with(const TableInfo& info, size_t payload_bytes, size_t page_bytes) {

@@ -30,6 +30,8 @@ class Plan {
 
   // For an algorithm that needs only `each_thread_bytes`, and can spare the rest of its memory.
   size_t working_bytes_for(double each_thread_bytes) const;
+  // The same, where its threads share `bytes`.
+  size_t shared_working_bytes_for(double bytes) const;
 
   const Algorithm algorithm;
   const JoinSpec& spec;

@@ -58,6 +58,8 @@ Batch Scan::next() {
           std::remove_if(rows.begin(), rows.end(), [&](Row row) { return !wanted(row); });
       rows = rows.first(end - rows.begin());
     }
+    if (options_.above) rows = after(rows, *options_.above);
+    if (options_.up_to) rows = rows.first(rows.size() - after(rows, *options_.up_to).size());
     if (relation_.screen != nullptr) {
       Output* out = options_.settle ? &worker_.out : nullptr;
       rows = relation_.screen->apply(rows, rows_, worker_.thread, out);
@@ -71,6 +73,12 @@ bool Scan::wanted(Row row) const {
   const auto& [rank, size, team] = options_.partition;
   return key_word(row) >= options_.keys.low && key_word(row) <= options_.keys.high &&
          (size == 1 || pick(hash_(row), size) == rank);
+}
+
+std::span<Row> Scan::after(std::span<Row> sorted, const RowKey& key) const {
+  const Layout layout = stored_layout(relation_);
+  const auto not_above = [&](Row row) { return !(key < RowKey::of(layout, row)); };
+  return {std::partition_point(sorted.begin(), sorted.end(), not_above), sorted.end()};
 }
 
 double Scan::progress() const {

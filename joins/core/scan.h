@@ -26,6 +26,9 @@ struct ScanOptions {
   KeyRange keys = {};         // of a sorted relation; its fences tell which pages to read
   bool backward = false;
   TeamMember portion = {};  // only this member's part of each table, which lies in one piece
+  // Of a sorted relation: only the keys above the one, and up to the other.
+  std::optional<RowKey> above = {};
+  std::optional<RowKey> up_to = {};
 };
 
 // Of a relation's pages, before any screen.
@@ -46,6 +49,7 @@ class Scan final : public RowSource {
 
  private:
   bool wanted(Row row) const;
+  std::span<Row> after(std::span<Row> sorted, const RowKey& key) const;
 
   Worker& worker_;
   Relation relation_;

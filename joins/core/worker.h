@@ -20,8 +20,11 @@ struct TeamMember {
 
   // Returns once all have called it.
   void meet() const {
-    if (size > 1) team->meet();
+    if (size > 1) team->meet(size);
   }
+
+  // Member 0 does the work once all have come, and the others wait for it.
+  void alone(const std::function<void()>& work) const;
 
   // The start and the end of this member's even share of `total`, which is cut into whole `unit`s.
   std::pair<uint64_t, uint64_t> share_of(uint64_t total, uint64_t unit = 1) const {
@@ -34,6 +37,9 @@ class Worker {
  public:
   // The same thread alone, with `bytes` of the parent's memory.
   Worker(Worker& parent, size_t bytes);
+  // The same on one of the runtime's shared queues, for work that threads do in turn under a lock.
+  // It must emit nothing.
+  Worker(Worker& parent, size_t bytes, io::Op shared_queue);
   ~Worker();
 
   // What a plan may use: the largest free piece, less any textbook headroom.
@@ -43,6 +49,12 @@ class Worker {
 
   // Calls `work` on each thread, with an even share of the free memory, and waits for them.
   void fork(const std::function<void(Worker&, TeamMember)>& work);
+  // The same on the first `threads` only.
+  void fork(size_t threads, const std::function<void(Worker&, TeamMember)>& work);
+
+  // For a stream that all of this worker's threads share.
+  io::Queue& shared_queue(io::Op op) const;
+  const io::Team& team() const;
 
   Join& join;
   const Buffering& buffering;
@@ -54,7 +66,7 @@ class Worker {
  private:
   friend class Join;
   Worker(Join& owner, size_t thread_number, io::MemoryBudget& from, size_t bytes,
-         size_t headroom_bytes, size_t threads);
+         size_t headroom_bytes, size_t threads, io::Queue* other_queue = nullptr);
   size_t headroom_for(size_t bytes) const;
 
   Worker* lender_ = nullptr;  // of the headroom

@@ -152,8 +152,14 @@ Estimate::Step& Estimate::Step::seek(double jumps) {
   return *this;
 }
 
+Estimate::Step& Estimate::Step::on(size_t threads) {
+  threads_ = threads;
+  return *this;
+}
+
 Estimate::Step& Estimate::Step::compute(double seconds) {
-  cost_.cpu_seconds += seconds / static_cast<double>(plan_.threads);
+  const double cores = plan_.spec.cpu.cores > 0 ? plan_.spec.cpu.cores : HUGE_VAL;
+  cost_.cpu_seconds += seconds / std::min(static_cast<double>(threads_), cores);
   return *this;
 }
 

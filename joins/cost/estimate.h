@@ -33,16 +33,19 @@ class Estimate {
     Step& sweep(double wanted, double span_bytes, io::Shape shape, size_t gap_bytes);
     // Further jumps, between requests that are already counted.
     Step& seek(double jumps);
-    // Processing that all the plan's threads share.
+    // What is computed from here on is shared by so many threads only, not by all of the plan's.
+    Step& on(size_t threads);
+    // Processing that the threads share, as far as there are cores for them.
     Step& compute(double seconds);
     Step& repeat(double times);
 
    private:
     friend class Estimate;
-    explicit Step(const Plan& plan) : plan_(plan) {}
+    explicit Step(const Plan& plan) : plan_(plan), threads_(plan.threads) {}
     Step& move(io::Op op, double bytes, io::Shape shape, double jumps, double jump_depth);
 
     const Plan& plan_;
+    size_t threads_;
     Prediction cost_;
     double blocking_seconds_ = 0;  // I/O that nothing overlaps
     double times_ = 1;

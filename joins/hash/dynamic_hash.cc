@@ -4,7 +4,6 @@
 // same way. It writes and reads the share of both inputs that did not stay in memory, and decides
 // that share by what it sees, not by an estimate.
 #include "joins/algorithms.h"
-#include "joins/hash/grace_hash.h"
 #include "joins/hash/hash_join.h"
 #include "joins/hash/hybrid_hash.h"
 #include "joins/hash/set_pass.h"
@@ -21,7 +20,7 @@ PassPlan plan_optimistic(const PassMemory& memory) {
 
 std::vector<HashTask> join_and_destage(Join& join) {
   const Plan& plan = join.plan;
-  if (!plan.options.hot_keys || table_fits(join.worker(), 1, believed_build(plan))) {
+  if (!plan.options.hot_keys || table_fits(join.worker(), believed_build(plan))) {
     return first_pass(join, plan_optimistic);
   }
   join.phase("sample");
@@ -30,9 +29,7 @@ std::vector<HashTask> join_and_destage(Join& join) {
   return first_pass(join, plan_optimistic, &hot);
 }
 
-// A set of distinct rows is for one thread, so several threads first make partitions to share out.
 std::vector<HashTask> start_set_operation(Join& join) {
-  if (join.worker().threads() > 1) return grace_partitions(join);
   join.phase("build");
   return run_set_pass(join.worker(), whole_inputs(join));
 }

@@ -2,11 +2,10 @@
 // combines those into partitions that fit (bucket tuning, section 4), and joins them pair by pair.
 // Both phases need only about the square root of the smaller input; further memory holds buckets,
 // which then stay off the device. The rest of both inputs is written and read once.
-#include "joins/hash/grace_hash.h"
-
 #include <cmath>
 
 #include "joins/algorithms.h"
+#include "joins/hash/hash_join.h"
 #include "joins/hash/hybrid_hash.h"
 #include "joins/parts/spare_memory.h"
 
@@ -20,9 +19,8 @@ constexpr double kWorkingMargin = 1.1;
 
 // Nothing is resident, and all the memory goes to the buckets' buffers.
 PassPlan plan_buckets(const PassMemory& memory) {
-  const size_t wanted = io::round_up(
-      std::max(kBucketsPerPartition * memory.partitions_to_fit(), memory.partitions_to_cache_all()),
-      memory.joined_at_once());
+  const size_t wanted =
+      std::max(kBucketsPerPartition * memory.partitions_to_fit(), memory.partitions_to_cache_all());
   return memory.none_resident(std::min(wanted, memory.most_partitions(wanted)));
 }
 
@@ -31,7 +29,6 @@ std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buck
   std::sort(buckets.begin(), buckets.end(), [&](const HashTask& a, const HashTask& b) {
     return a[build].info.row_bytes > b[build].info.row_bytes;
   });
-  const size_t at_once = worker.buffering.shares_scans() ? 1 : worker.threads();
   std::vector<HashTask> partitions;
   for (HashTask& bucket : buckets) {
     const auto roomy =
@@ -39,10 +36,10 @@ std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buck
           TableInfo together = task[build].info;
           together.rows += bucket[build].info.rows;
           together.row_bytes += bucket[build].info.row_bytes;
-          return table_fits(worker, at_once, together) &&
+          return table_fits(worker, together) &&
                  worker.buffering.cached_parts(table_bytes(together), worker.free_bytes()) == 1;
         });
-    if (roomy == partitions.end() || partitions.size() < at_once) {
+    if (roomy == partitions.end()) {
       partitions.push_back(std::move(bucket));
     } else {
       roomy->sides[0].append(bucket.sides[0]);
@@ -61,12 +58,15 @@ size_t working_bytes(const Plan& plan) {
   const double build_bytes = pages.r * pages.fudge * page_bytes * plan.options.size_estimate;
   const double root = std::sqrt(kBucketsPerPartition * build_bytes *
                                 static_cast<double>(plan.buffering.good_stream_bytes()));
-  return plan.working_bytes_for(kWorkingMargin * root);
+  return plan.shared_working_bytes_for(kWorkingMargin * root);
 }
 
 void run(Join& join) {
   const SpareMemory spare(join.worker(), working_bytes(join.plan));
-  join_partitions(join, grace_partitions(join), plan_hybrid);
+  std::vector<HashTask> buckets = first_pass(join, plan_buckets);
+  join.count("buckets", static_cast<double>(buckets.size()));
+  join_partitions(join, combine_buckets(join.worker(), std::move(buckets), join.plan.smaller()),
+                  plan_hybrid);
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
@@ -82,12 +82,6 @@ double paper_pages(const Plan& plan) {
 }
 
 }  // namespace
-
-std::vector<HashTask> grace_partitions(Join& join) {
-  std::vector<HashTask> buckets = first_pass(join, plan_buckets);
-  join.count("buckets", static_cast<double>(buckets.size()));
-  return combine_buckets(join.worker(), std::move(buckets), join.plan.smaller());
-}
 
 Algorithm grace_hash() {
   return {.name = "grace-hash",

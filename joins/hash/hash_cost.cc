@@ -14,15 +14,12 @@ double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& esti
   double first_level_bytes = 0;
   double all_bytes = 0;
   for (size_t level = 0; share > 0 && level < kMostLevels; ++level) {
-    const bool together = tasks == 1 || plan.buffering.shares_scans();
-    const size_t threads = together ? plan.threads : 1;
-    const size_t bytes = together ? cost.working_bytes : cost.working_bytes / plan.threads;
     const TableInfo actual = plan.seen(build).scaled(share / tasks);
     const TableInfo believed = actual.scaled(level == 0 ? plan.options.size_estimate : 1);
     const PassPlanner planner = level == 0 ? cost.first_planner : cost.later_planner;
-    const PassPlan pass = planner(PassMemory(plan.buffering, bytes, threads, believed));
-    const double room =
-        static_cast<double>(pass.lane.rows * threads) / std::max(rows_in(actual), 1.0);
+    const PassPlan pass =
+        planner(PassMemory(plan.buffering, cost.working_bytes, plan.threads, believed));
+    const double room = static_cast<double>(pass.table.rows) / std::max(rows_in(actual), 1.0);
     const double resident = std::min(pass.expected_share, room);
 
     const double spilled_bytes =
@@ -49,9 +46,6 @@ double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& esti
     estimate.needs_space(level == 0 ? spilled_bytes : first_level_bytes + spilled_bytes / tasks);
     if (plan.options.spill_layout == io::SpillLayout::kLog && pass.partitions > 1) {
       together_bytes = visit_bytes(plan, pass.write_shape, pass.partitions);
-    }
-    if (plan.threads > 1 && !plan.buffering.shares_scans()) {
-      together_bytes = static_cast<double>(pass.read_shape.request_bytes);
     }
 
     all_bytes += spilled_bytes;

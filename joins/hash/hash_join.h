@@ -2,7 +2,8 @@
 //
 // Each level hashes with a new seed and builds on whichever side of a partition is the smaller. A
 // partition that a pass fails to shrink holds a key larger than memory, and ends in a block nested
-// loop. While there is one task, all threads work on it; several are dealt out among the threads.
+// loop. Partitions are planned for the whole memory, whatever the threads. Those that are small and
+// many enough are dealt out, one to a thread; all threads work together on each of the others.
 #pragma once
 
 #include "joins/core/join.h"
@@ -15,8 +16,7 @@ namespace joinbench::joins {
 HashTask whole_inputs(Join& join);
 // The smaller input, as the planner believes it to be.
 TableInfo believed_build(const Plan& plan);
-// Whether a table of `build` fits each of `tables` even shares of the worker's memory.
-bool table_fits(const Worker& worker, size_t tables, const TableInfo& build);
+bool table_fits(const Worker& worker, const TableInfo& build);
 
 // The pass over the inputs themselves. Returns its partitions.
 std::vector<HashTask> first_pass(Join& join, PassPlanner planner, const HotKeys* hot = nullptr);

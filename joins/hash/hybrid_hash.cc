@@ -28,12 +28,10 @@ double paper_pages(const Plan& plan) {
 // from what R0 would leave over if it had all the memory.
 PassPlan plan_hybrid(const PassMemory& memory) {
   if (memory.build_fits()) return memory.all_resident();
-  const size_t at_once = memory.joined_at_once();
-  const size_t fewest = std::max(io::minus_or_zero(memory.partitions_to_fit(), at_once + 1),
+  const size_t fewest = std::max(io::minus_or_zero(memory.partitions_to_fit(), 2),
                                  memory.partitions_to_cache_overflow());
-  const size_t most =
-      memory.most_partitions(std::max(memory.partitions_to_fit(), io::round_up(fewest, at_once)));
-  for (size_t files = io::round_up(fewest, at_once); files < most; files += at_once) {
+  const size_t most = memory.most_partitions(std::max(memory.partitions_to_fit(), fewest));
+  for (size_t files = fewest; files < most; ++files) {
     const PassPlan plan = memory.partly_resident(files);
     if (memory.partitions_fit(plan)) return plan;
   }

@@ -1,61 +1,11 @@
 #include "joins/hash/pass.h"
 
-#include <cmath>
-
 #include "joins/core/join.h"
-#include "joins/core/scan.h"
-#include "joins/parts/join_table.h"
-#include "joins/parts/partitioner.h"
-#include "joins/parts/shared_reader.h"
+#include "joins/hash/resident_rows.h"
+#include "joins/parts/lanes.h"
 
 namespace joinbench::joins {
 namespace {
-
-// Which hash values are joined in memory. It only ever shrinks.
-class Residency {
- public:
-  Residency(double share, const HotKeys* hot) : slices_(std::floor(share * kSlices)), hot_(hot) {}
-
-  // These bits choose neither a row's bucket, nor its tag, nor its partition.
-  bool holds(uint64_t hash) const {
-    return (hash >> 8U) % kSlices < slices_ || (hot_ != nullptr && hot_->holds(hash));
-  }
-  double share() const { return static_cast<double>(slices_) / kSlices; }
-
-  void shrink(double factor) {
-    if (slices_ == 0) hot_ = nullptr;
-    slices_ = static_cast<uint32_t>(slices_ * factor);
-  }
-  // Returns whether that made it smaller.
-  bool restrict_to(const Residency& other) {
-    const bool smaller = other.slices_ < slices_ || (other.hot_ == nullptr && hot_ != nullptr);
-    slices_ = std::min(slices_, other.slices_);
-    if (other.hot_ == nullptr) hot_ = nullptr;
-    return smaller;
-  }
-
- private:
-  static constexpr uint32_t kSlices = 1U << 20U;
-  uint32_t slices_;
-  const HotKeys* hot_;
-};
-
-// If destaging freed nothing, a few keys are to blame, and halving finds them soonest.
-constexpr double kShrinkUnderSkew = 0.5;
-
-// Of the resident hash values, when `rows` have filled the memory at `progress` through the build
-// relation. What has come so far foretells the rest, to within three standard deviations of a
-// count.
-double share_that_fits(double progress, size_t rows) {
-  constexpr double kDeviations = 3;
-  // Each destaging goes through the whole table, so it must free enough to be worth that.
-  constexpr double kMostKept = 0.97;
-  constexpr double kLeastKept = 0.001;
-  // The constant term keeps the margin to a half for the smallest tables.
-  const double margin =
-      kDeviations / std::sqrt(static_cast<double>(rows) + 4 * kDeviations * kDeviations);
-  return std::clamp(progress * (1 - margin), kLeastKept, kMostKept);
-}
 
 // A batch, divided into resident rows and others. No branch depends on the hash.
 struct Division {
@@ -73,10 +23,8 @@ struct Division {
     kept = front;
     spilled = back;
   }
-  void spill(Partitioner& overflow) const {
-    for (size_t i = 0; i < spilled; ++i) {
-      overflow.add(spilled_rows[i], spilled_hashes[i]);
-    }
+  void spill(Overflow::Port& overflow) const {
+    overflow.add({spilled_rows, spilled}, spilled_hashes);
   }
 
   size_t kept = 0;
@@ -89,137 +37,122 @@ struct Division {
 
 class Pass {
  public:
-  Pass(Worker& worker, const PassPlan& plan, const HashTask& task, Side build, const HotKeys* hot)
-      : plan_(plan),
+  Pass(Worker& worker, SharedScan& scan, const PassPlan& plan, const HashTask& task, Side build,
+       const HotKeys* hot)
+      : worker_(worker),
+        scan_(scan),
+        plan_(plan),
         task_(task),
         build_(build),
-        table_(worker.memory, build, task[build].info.layout,
-               plan.lane.at_most(task[build].max_rows, task[build].info), task.level,
-               worker.threads()),
-        residencies_(worker.threads(), Residency(plan.first_share, hot)),
-        spilled_(worker.threads()) {
-    if (worker.threads() > 1 && worker.buffering.shares_scans()) {
-      shared_.emplace(worker, io::Shape{plan.read_shape.request_bytes * worker.threads(),
-                                        plan.read_shape.depth});
+        lanes_(plan.table, task[build].info, task[build].max_rows, plan.spilling_threads),
+        table_(worker.memory, build, task[build].info.layout, lanes_.each, task.level,
+               lanes_.lanes),
+        resident_(worker.join, table_, Residency(plan.first_share, hot)) {}
+
+  std::vector<HashTask> run() {
+    Join& join = worker_.join;
+    const bool first = task_.level == 0;
+    if (first) join.phase("build");
+    std::vector<Relation> build_partitions = build();
+    scan_.next_relation();
+    if (first) {
+      join.complete_filter(worker_);
+      join.count("resident_share", resident_.residency().share());
     }
+    std::vector<Relation> probe_partitions = probe();
+    scan_.next_relation();
+    return pair_up(std::move(build_partitions), std::move(probe_partitions));
   }
-
-  void run(Worker& worker, TeamMember member) {
-    const bool first = task_.level == 0 && member.rank == 0;
-    if (first) worker.join.phase("build");
-    const Residency residency = build(worker, member);
-    if (first) worker.join.complete_filter(worker);
-    if (first) worker.join.count("resident_share", residency.share());
-    table_.build(member);
-    if (first) worker.join.phase("probe");
-    probe(worker, member, residency);
-    member.meet();
-    table_.settle(worker.out, member.rank);
-  }
-
-  std::vector<HashTask> remaining_tasks() const;
 
  private:
-  Scan open_stripe(Worker& worker, TeamMember member, Side side) {
-    if (!shared_) return {worker, task_[side], plan_.read_shape, {.stripe = member}};
-    return {worker, task_[side], shared_->sliced(member, task_[side]), {.stripe = member}};
-  }
-  Partitioner open_overflow(Worker& worker, Side side, double resident_share) const {
-    const double share = (1 - resident_share) / static_cast<double>(spilled_.size());
-    return {worker, task_[side].info.scaled(share), plan_.partitions, plan_.write_shape};
-  }
-  std::vector<Relation>& spilled(TeamMember member, Side side) {
-    return spilled_[member.rank][static_cast<size_t>(side)];
-  }
-  Residency build(Worker& worker, TeamMember member);
-  void destage(TeamMember member, const Residency& residency, Partitioner& overflow);
-  void probe(Worker& worker, TeamMember member, const Residency& residency);
+  std::vector<Relation> build();
+  void load(Worker& thread, TeamMember member, Overflow& overflow);
+  std::vector<Relation> probe();
+  void probe_and_spill(MorselScan& rows, Output& out, Overflow::Port& overflow) const;
+  std::vector<HashTask> pair_up(std::vector<Relation> build, std::vector<Relation> probe) const;
 
+  Worker& worker_;
+  SharedScan& scan_;
   const PassPlan& plan_;
   const HashTask& task_;
   Side build_;
+  LanePlan lanes_;
   JoinTable table_;
-  std::vector<Residency> residencies_;                         // by thread
-  std::vector<std::array<std::vector<Relation>, 2>> spilled_;  // by thread, side and partition
-  std::optional<SharedReader> shared_;
+  ResidentRows resident_;
 };
 
-Residency Pass::build(Worker& worker, TeamMember member) {
-  Scan scan = open_stripe(worker, member, build_);
-  Partitioner overflow = open_overflow(worker, build_, plan_.expected_share);
-  RowStore::Lane& lane = table_.store().lane(member.rank);
-  Residency residency = residencies_[member.rank];
+std::vector<Relation> Pass::build() {
+  Overflow overflow(worker_, plan_, task_[build_].info.scaled(1 - plan_.expected_share));
+  const size_t threads = plan_.first_share > 0 ? lanes_.threads : plan_.spilling_threads;
+  worker_.fork(threads, [&](Worker& thread, TeamMember member) { load(thread, member, overflow); });
+  return overflow.finish();
+}
+
+void Pass::load(Worker& thread, TeamMember member, Overflow& overflow) {
+  MorselScan rows(thread, scan_, task_[build_]);
+  Overflow::Port port(overflow, member.rank);
+  ResidentRows::Loader loader(resident_, port, rows);
   Division division;
-  for_each_batch(scan, [&](Batch batch) {
-    division.divide(batch, table_.hash(), residency);
-    division.spill(overflow);
+  for_each_batch(rows, [&](Batch batch) {
+    division.divide(batch, table_.hash(), loader.residency());
+    division.spill(port);
     for (size_t i = 0; i < division.kept; ++i) {
-      const Row row = division.kept_rows[i];
-      const uint64_t hash = division.kept_hashes[i];
-      for (bool again = false; residency.holds(hash) && !lane.add(row); again = true) {
-        residency.shrink(again ? kShrinkUnderSkew : share_that_fits(scan.progress(), lane.rows()));
-        destage(member, residency, overflow);
-        worker.join.count("destagings");
-      }
-      if (!residency.holds(hash)) overflow.add(row, hash);
+      loader.add(division.kept_rows[i], division.kept_hashes[i]);
     }
   });
-
-  residencies_[member.rank] = residency;
+  loader.give_back_lane();
   member.meet();
-  bool shrunk = false;
-  for (const Residency& others : residencies_) {
-    shrunk = residency.restrict_to(others) || shrunk;
-  }
-  if (shrunk) destage(member, residency, overflow);
-  spilled(member, build_) = overflow.finish();
-  member.meet();
-  return residency;
+  loader.destage_stale_lanes();
+  port.flush();
 }
 
-void Pass::destage(TeamMember member, const Residency& residency, Partitioner& overflow) {
-  table_.store().retain(table_.store().lane(member.rank), [&](Row row) {
-    const uint64_t hash = table_.hash()(row);
-    const bool stays = residency.holds(hash);
-    if (!stays) overflow.add(row, hash);
-    return stays;
+std::vector<Relation> Pass::probe() {
+  const Relation& relation = task_[other(build_)];
+  const double spilled_share = 1 - resident_.residency().share();
+  std::optional<Overflow> overflow;
+  if (spilled_share > 0) overflow.emplace(worker_, plan_, relation.info.scaled(spilled_share));
+  const size_t threads = overflow ? plan_.spilling_threads : worker_.threads();
+  worker_.fork(threads, [&](Worker& thread, TeamMember member) {
+    table_.build(member);
+    if (task_.level == 0 && member.rank == 0) thread.join.phase("probe");
+    MorselScan rows(thread, scan_, relation);
+    if (overflow) {
+      Overflow::Port port(*overflow, member.rank);
+      probe_and_spill(rows, thread.out, port);
+    } else {
+      table_.probe_and_settle(rows, thread.out);
+    }
+    if (!thread.out.wants_settled(build_)) return;
+    member.meet();
+    table_.settle_all(thread.out, member);
   });
+  return overflow ? overflow->finish() : std::vector<Relation>();
 }
 
-void Pass::probe(Worker& worker, TeamMember member, const Residency& residency) {
-  const Side side = other(build_);
-  Scan scan = open_stripe(worker, member, side);
-  if (residency.share() == 1) {
-    table_.probe_and_settle(scan, worker.out);
-    return;
-  }
-  Partitioner overflow = open_overflow(worker, side, residency.share());
+void Pass::probe_and_spill(MorselScan& rows, Output& out, Overflow::Port& overflow) const {
   Division division;
-  for_each_batch(scan, [&](Batch batch) {
-    division.divide(batch, table_.hash(), residency);
-    table_.probe_and_settle({division.kept_rows, division.kept}, division.kept_hashes, worker.out);
+  for_each_batch(rows, [&](Batch batch) {
+    division.divide(batch, table_.hash(), resident_.residency());
+    table_.probe_and_settle({division.kept_rows, division.kept}, division.kept_hashes, out);
     division.spill(overflow);
   });
-  spilled(member, side) = overflow.finish();
+  overflow.flush();
 }
 
-std::vector<HashTask> Pass::remaining_tasks() const {
-  std::vector<HashTask> tasks(plan_.partitions, {.level = task_.level + 1});
+std::vector<HashTask> Pass::pair_up(std::vector<Relation> build,
+                                    std::vector<Relation> probe) const {
+  // If nothing of the probe relation could spill, neither did anything of the build relation.
+  std::vector<HashTask> tasks(probe.size(), {.level = task_.level + 1});
   uint64_t build_rows = table_.store().rows();
   for (size_t partition = 0; partition < tasks.size(); ++partition) {
-    for (const size_t side : {0, 1}) {
-      Relation& relation = tasks[partition].sides[side];
-      relation = Relation::empty_like(task_.sides[side].info);
-      for (const auto& of_thread : spilled_) {
-        if (!of_thread[side].empty()) relation.append(of_thread[side][partition]);
-      }
-    }
-    build_rows += tasks[partition][build_].max_rows;
+    build_rows += build[partition].max_rows;
+    tasks[partition][build_] = std::move(build[partition]);
+    tasks[partition][other(build_)] = std::move(probe[partition]);
   }
   // Stuck is nearer to all of the build relation than to its fair share of what had to spill.
-  const auto room = static_cast<double>(plan_.lane.rows * spilled_.size());
-  const double all = static_cast<double>(build_rows);
-  const double fair = std::max(0.0, all - room / 2) / static_cast<double>(tasks.size());
+  const auto all = static_cast<double>(build_rows);
+  const double fair = std::max(0.0, all - static_cast<double>(plan_.table.rows) / 2) /
+                      static_cast<double>(plan_.partitions);
   for (HashTask& task : tasks) {
     task.stuck = 2 * static_cast<double>(task[build_].max_rows) > all + fair;
   }
@@ -229,11 +162,9 @@ std::vector<HashTask> Pass::remaining_tasks() const {
 
 }  // namespace
 
-std::vector<HashTask> run_pass(Worker& worker, const PassPlan& plan, const HashTask& task,
-                               Side build, const HotKeys* hot) {
-  Pass pass(worker, plan, task, build, hot);
-  worker.fork([&](Worker& thread, TeamMember member) { pass.run(thread, member); });
-  return pass.remaining_tasks();
+std::vector<HashTask> run_pass(Worker& worker, SharedScan& scan, const PassPlan& plan,
+                               const HashTask& task, Side build, const HotKeys* hot) {
+  return Pass(worker, scan, plan, task, build, hot).run();
 }
 
 }  // namespace joinbench::joins

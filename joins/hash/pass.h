@@ -1,9 +1,10 @@
 // One pass of a hash join, on all of a worker's threads.
 //
-// Build: each thread scans a stripe of the build relation, keeping the rows whose hash is resident
-// and spilling the others. When its memory overflows it gives up some hash values and destages
-// their rows to the overflow files. The threads then agree on what all of them could keep.
-// Probe: each scans a stripe of the probe relation, joining resident rows and spilling the others.
+// Build: the threads take morsels of the build relation, keeping the rows whose hash is resident
+// and spilling the others. When the memory overflows, some hash values are given up and their rows
+// are destaged. Probe: they take morsels of the probe relation, joining resident rows and spilling
+// the others. They share one reader, one table and one writer, so the I/O is that of a single
+// thread.
 #pragma once
 
 #include <array>
@@ -12,6 +13,7 @@
 #include "joins/core/worker.h"
 #include "joins/hash/hot_keys.h"
 #include "joins/hash/pass_plan.h"
+#include "joins/parts/shared_scan.h"
 
 namespace joinbench::joins {
 
@@ -26,8 +28,9 @@ struct HashTask {
   const Relation& operator[](Side side) const { return sides[static_cast<size_t>(side)]; }
 };
 
-// Returns a task for each partition that got any rows. `hot` may be null.
-std::vector<HashTask> run_pass(Worker& worker, const PassPlan& plan, const HashTask& task,
-                               Side build, const HotKeys* hot);
+// The scan's next two relations must be the task's, the build side first. Returns a task for each
+// partition that got any rows. `hot` may be null.
+std::vector<HashTask> run_pass(Worker& worker, SharedScan& scan, const PassPlan& plan,
+                               const HashTask& task, Side build, const HotKeys* hot);
 
 }  // namespace joinbench::joins

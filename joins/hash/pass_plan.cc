@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "joins/parts/join_table.h"
+#include "joins/parts/lanes.h"
 
 namespace joinbench::joins {
 namespace {
@@ -19,11 +20,13 @@ double safe_fill(size_t capacity_rows, double deviations) {
 
 // Even a table that is believed to fit needs somewhere to overflow to: one file, with half of a
 // stream's memory.
-io::Shape standby_writer(const Buffering& buffering, size_t memory_bytes) {
-  constexpr double kStandbyShare = 1.0 / 32;
-  return buffering.fan_out(static_cast<size_t>(kStandbyShare * static_cast<double>(memory_bytes)),
-                           1);
-}
+constexpr size_t kStandbyParts = 32;
+
+// Stages are larger than a page, and so take their table's lock less often, as far as that costs
+// one part in the first many of the memory. Beyond the second many, fewer threads spill instead.
+constexpr size_t kAmpleStagingParts = 256;
+constexpr size_t kMostStagingParts = 12;
+constexpr size_t kMostStageBytes = 32 * io::kKiB;
 
 }  // namespace
 
@@ -32,38 +35,28 @@ double table_bytes(const TableInfo& build) {
          static_cast<double>(build.rows) * JoinTable::overhead_bytes(build);
 }
 
-Capacity in_memory_capacity(const Buffering& buffering, size_t memory_bytes,
-                            const TableInfo& build) {
-  const size_t buffers =
-      buffering.stream(memory_bytes).bytes() + standby_writer(buffering, memory_bytes).bytes();
-  return buffering.capacity_with_index(memory_bytes - buffering.charge(buffers), build,
-                                       JoinTable::overhead_bytes(build));
-}
-
 PassMemory::PassMemory(const Buffering& buffering, size_t memory_bytes, size_t threads,
                        const TableInfo& build)
     : buffering_(buffering),
       build_(build),
       build_rows_(static_cast<double>(std::max<uint64_t>(build.rows, 1))),
       threads_(threads),
-      joined_at_once_(buffering.shares_scans() ? 1 : threads),
-      memory_bytes_(io::round_down(memory_bytes / threads, io::kAlignment) -
-                    (threads > 1 ? io::kAlignment : 0)),  // lost in sharing out
-      read_shape_(buffering.stream(memory_bytes_)),
+      memory_bytes_(io::round_down(memory_bytes, io::kAlignment)),
+      read_shape_(threads > 1 ? buffering.shared_stream(memory_bytes_)
+                              : buffering.stream(memory_bytes_)),
       beside_reader_bytes_(memory_bytes_ - buffering.charge(read_shape_.bytes())),
       // The table keeps a page for rows, and three for its index and for a row of any size.
       most_writer_bytes_(beside_reader_bytes_ - buffering.page_bytes() -
                          buffering.charge(3 * buffering.page_bytes())),
-      table_(in_memory_capacity(buffering, memory_bytes_, build)),
-      partition_rows_(safe_fill(table_.rows, kPartitionDeviations) * static_cast<double>(threads) /
-                      static_cast<double>(joined_at_once_)) {}
+      in_memory_(sure_capacity(all_resident())),
+      partition_rows_(safe_fill(in_memory_.rows, kPartitionDeviations)) {}
 
 size_t PassMemory::partitions_to_fit() const {
   return static_cast<size_t>(std::ceil(build_rows_ / partition_rows_));
 }
 
 size_t PassMemory::partitions_to_cache_overflow() const {
-  return partitions_to_cache(1 - static_cast<double>(table_.rows * threads_) / build_rows_);
+  return partitions_to_cache(1 - static_cast<double>(in_memory_.rows) / build_rows_);
 }
 
 // Their buffers are taken from R0, so they get no more than a quarter of it.
@@ -76,29 +69,57 @@ size_t PassMemory::partitions_to_cache(double share) const {
 // inputs is written and read back. For each byte of input that is B V / W + 2 W / R, which is least
 // at W = sqrt(B R V / 2).
 size_t PassMemory::writer_bytes(size_t partitions) const {
-  const double build_bytes = static_cast<double>(build_.row_bytes) / static_cast<double>(threads_);
+  const double build_bytes = static_cast<double>(build_.row_bytes);
   const double best = std::sqrt(static_cast<double>(partitions) * build_bytes *
                                 buffering_.tuning().write_break_even_bytes / 2);
   const size_t least = (partitions + 2) * buffering_.page_bytes();
   return std::min(std::max(static_cast<size_t>(best), least), most_writer_bytes_);
 }
 
+// The stages come on top of `bytes`, as far as there is room.
+PassPlan PassMemory::with_writer(size_t partitions, size_t bytes) const {
+  const size_t page_bytes = buffering_.page_bytes();
+  PassPlan plan{read_shape_, {}, partitions};
+  const size_t room = std::min(memory_bytes_ / kMostStagingParts,
+                               io::minus_or_zero(most_writer_bytes_, partitions * page_bytes));
+  const size_t threads = std::min(threads_, room / (partitions * page_bytes));
+  if (threads > 1) {
+    const size_t ample =
+        std::min(std::min(room, memory_bytes_ / kAmpleStagingParts) / (threads * partitions),
+                 kMostStageBytes);
+    plan.spilling_threads = threads;
+    plan.stage_bytes = std::max<size_t>(io::round_down(ample, page_bytes), page_bytes);
+  }
+  plan.write_shape =
+      buffering_.fan_out(std::min(bytes, most_writer_bytes_ - plan.staging_bytes()), partitions);
+  return plan;
+}
+
+Capacity PassMemory::sure_capacity(const PassPlan& plan) const {
+  return LanePlan(plan.table, build_, plan.spilling_threads).sure;
+}
+
 PassPlan PassMemory::all_resident() const {
-  return {read_shape_, standby_writer(buffering_, memory_bytes_), 1, table_, 1, 1};
+  PassPlan plan = with_writer(1, memory_bytes_ / kStandbyParts);
+  const size_t buffers = buffering_.charge(plan.write_shape.bytes()) + plan.staging_bytes();
+  plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
+                                              JoinTable::overhead_bytes(build_));
+  plan.first_share = plan.expected_share = 1;
+  return plan;
 }
 
 PassPlan PassMemory::partly_resident(size_t partitions) const {
-  const io::Shape write_shape = buffering_.fan_out(writer_bytes(partitions), partitions);
-  const Capacity lane = buffering_.capacity_with_index(beside_reader_bytes_ - write_shape.bytes(),
-                                                       build_, JoinTable::overhead_bytes(build_));
-  const double resident_rows =
-      safe_fill(lane.rows, kResidentDeviations) * static_cast<double>(threads_);
-  const double share = std::min(1.0, resident_rows / build_rows_);
-  return {read_shape_, write_shape, partitions, lane, share, share};
+  PassPlan plan = with_writer(partitions, writer_bytes(partitions));
+  const size_t buffers = plan.write_shape.bytes() + plan.staging_bytes();
+  plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
+                                              JoinTable::overhead_bytes(build_));
+  const double resident_rows = safe_fill(sure_capacity(plan).rows, kResidentDeviations);
+  plan.first_share = plan.expected_share = std::min(1.0, resident_rows / build_rows_);
+  return plan;
 }
 
 PassPlan PassMemory::none_resident(size_t partitions) const {
-  return {read_shape_, buffering_.fan_out(most_writer_bytes_, partitions), partitions, {}, 0, 0};
+  return with_writer(partitions, most_writer_bytes_);
 }
 
 bool PassMemory::partitions_fit(const PassPlan& plan) const {

@@ -7,29 +7,35 @@
 namespace joinbench::joins {
 
 struct PassPlan {
-  io::Shape read_shape;   // of each thread
-  io::Shape write_shape;  // of each thread
-  size_t partitions;      // at least one, in case the build relation is larger than was thought
-  Capacity lane;          // of each thread
-  double first_share;     // of the hash values: resident at the start
-  double expected_share;  // and at the end
+  io::Shape read_shape;
+  io::Shape write_shape;
+  size_t partitions;  // at least one, in case the build relation is larger than was thought
+  // Each of these threads has a stage for each partition. A lone one needs none.
+  size_t spilling_threads = 1;
+  size_t stage_bytes = 0;
+  Capacity table = {};
+  double first_share = 0;     // of the hash values: resident at the start
+  double expected_share = 0;  // and at the end
+
+  size_t staging_bytes() const { return spilling_threads * partitions * stage_bytes; }
 };
 
-// The arithmetic that all planners share. How many partitions to have is each algorithm's decision.
+// The arithmetic that all planners share. Threads only add their stages, which are small. How many
+// partitions to have is each algorithm's decision.
 class PassMemory {
  public:
   // `build` is what the planner believes.
   PassMemory(const Buffering& buffering, size_t memory_bytes, size_t threads,
              const TableInfo& build);
 
-  bool build_fits() const { return build_.rows <= table_.rows * threads_; }
+  bool build_fits() const { return build_.rows <= in_memory_.rows; }
+  // The same, if `build` is no estimate.
+  bool holds_exactly() const { return in_memory_.holds(build_); }
   // Into how many partitions the whole build relation must be cut for each to fit the memory.
   size_t partitions_to_fit() const;
   // The same for the processor's cache, where that pays, of all rows or of those that must spill.
   size_t partitions_to_cache_all() const { return partitions_to_cache(1); }
   size_t partitions_to_cache_overflow() const;
-  // Partitions are joined this many at a time, so their number should be a multiple of it.
-  size_t joined_at_once() const { return joined_at_once_; }
   // The most files that it pays to write at once, where `wanted` would save a further pass.
   size_t most_partitions(size_t wanted) const { return buffering_.fan(wanted, most_writer_bytes_); }
 
@@ -43,18 +49,18 @@ class PassMemory {
  private:
   size_t partitions_to_cache(double share) const;
   size_t writer_bytes(size_t partitions) const;
+  PassPlan with_writer(size_t partitions, size_t bytes) const;
+  Capacity sure_capacity(const PassPlan& plan) const;
 
   const Buffering& buffering_;
   TableInfo build_;
   double build_rows_;
   size_t threads_;
-  size_t joined_at_once_;
-  // Of each thread.
   size_t memory_bytes_;
   io::Shape read_shape_;
   size_t beside_reader_bytes_;
   size_t most_writer_bytes_;
-  Capacity table_;         // if nothing spills
+  Capacity in_memory_;     // if nothing spills
   double partition_rows_;  // the most that a partition should be expected to have
 };
 
@@ -62,9 +68,5 @@ using PassPlanner = PassPlan (*)(const PassMemory& memory);
 
 // Of the rows and their hash index.
 double table_bytes(const TableInfo& build);
-
-// What one thread with `memory_bytes` can join without spilling.
-Capacity in_memory_capacity(const Buffering& buffering, size_t memory_bytes,
-                            const TableInfo& build);
 
 }  // namespace joinbench::joins

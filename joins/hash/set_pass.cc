@@ -11,18 +11,30 @@ namespace {
 
 std::byte flag_of(Side side) { return std::byte{1} << static_cast<int>(side); }
 
-}  // namespace
+// Rows that only the right input has matter to union and symmetric difference alone.
+bool keeps_right_rows(Kind kind) { return in_result(kind, false, true); }
 
-std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
-  // Rows that only the right input has matter to union and symmetric difference alone.
-  const bool keeps_right = in_result(worker.out.kind(), false, true);
+TableInfo describe_kept(Kind kind, const HashTask& task) {
   TableInfo kept = task[Side::kLeft].info;
-  if (keeps_right) {
+  if (keeps_right_rows(kind)) {
     const TableInfo& right = task[Side::kRight].info;
     kept.rows += right.rows;
     kept.row_bytes += right.row_bytes;
     kept.max_row_bytes = std::max(kept.max_row_bytes, right.max_row_bytes);
   }
+  return kept;
+}
+
+}  // namespace
+
+bool set_fits(const Plan& plan, size_t memory_bytes, const HashTask& task) {
+  return PassMemory(plan.buffering, memory_bytes, 1, describe_kept(plan.spec.kind, task))
+      .holds_exactly();
+}
+
+std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
+  const bool keeps_right = keeps_right_rows(worker.out.kind());
+  const TableInfo kept = describe_kept(worker.out.kind(), task);
   const Buffering& buffering = worker.buffering;
   const PassPlan plan = plan_hybrid(PassMemory(buffering, worker.free_bytes(), 1, kept));
   const size_t buffers = buffering.charge(plan.read_shape.bytes()) + plan.write_shape.bytes();

@@ -5,9 +5,13 @@
 // finishes a memory-load of distinct rows, however many duplicates there are.
 #pragma once
 
+#include "joins/core/plan.h"
 #include "joins/hash/pass.h"
 
 namespace joinbench::joins {
+
+// Whether one pass is likely to finish the task.
+bool set_fits(const Plan& plan, size_t memory_bytes, const HashTask& task);
 
 // On one thread.
 std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task);

@@ -13,6 +13,7 @@
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
+#include "joins/parts/shared_scan.h"
 
 namespace joinbench::joins {
 namespace {
@@ -31,76 +32,90 @@ bool index_only(const Input& inner) {
   return wanted <= inner.included_bytes;
 }
 
-RidStages::Shortcuts shortcuts_for(const Plan& plan, uint64_t outer_rows) {
+RidStages::Shortcuts shortcuts_for(const Plan& plan, uint64_t outer_rows = 0) {
   const Input& inner = plan.spec.right;
   return {.index_terms = inner.index_predicate_columns && !inner.predicate.terms.empty(),
           .clustered = inner.info.sorted,
           .one_outer_row = outer_rows == 1};
 }
 
-// The outer rows in key order.
+// The outer rows in key order, for threads that each take a stretch of keys at a time.
 class OrderedOuter {
  public:
-  explicit OrderedOuter(Join& join) {
-    Worker& worker = join.worker();
+  explicit OrderedOuter(Join& join) : worker_(join.worker()), outer_(join.input(Side::kLeft)) {
     const Plan& plan = join.plan;
-    const Relation outer = join.input(Side::kLeft);
     const io::Shape shape = plan.buffering.stream_within(eighths(plan, 1));
     if (plan.stored(Side::kLeft).sorted) {
-      rows_ = &scan_.emplace(worker, outer, shape);
-      count_ = outer.max_rows;
+      scan_.emplace(worker_, shape).append(outer_);
       return;
     }
     join.phase("sort outer");
-    sorter_.emplace(worker, eighths(plan, kOuterEighths), outer.info);
-    Scan scan(worker, outer, shape);
-    for_each_row(scan, [&](Row row) { sorter_->add(row); });
-    rows_ = &sorter_->sorted();
-    count_ = sorter_->rows();
+    Sorter& sorter =
+        sorter_.emplace(worker_, eighths(plan, kOuterEighths), outer_.info, io::Op::kRead).sorter();
+    Scan scan(worker_, outer_, shape);
+    for_each_row(scan, [&](Row row) { sorter.add(row); });
   }
 
-  RowSource& rows() { return *rows_; }
-  uint64_t max_rows() const { return count_; }
+  uint64_t max_rows() { return sorter_ ? sorter_->sorter().rows() : outer_.max_rows; }
+
+  // Calls work(thread, for_each_group) on each thread. There for_each_group(visit) calls
+  // visit(cursor, group) for each group of outer rows with one key.
+  template <typename Work>
+  void scan_index(size_t threads, Work work) {
+    const Plan& plan = worker_.join.plan;
+    std::optional<SharedRows> sorted;
+    if (sorter_)
+      sorted.emplace(sorter_->sorter().sorted(), outer_.info.layout, max_rows(), threads);
+    worker_.join.phase("scan index");
+    worker_.fork(threads, [&](Worker& thread, TeamMember) {
+      const size_t bytes = each_of(eighths(plan, kPoolEighths), threads);
+      const size_t morsel_bytes = sorted && threads > 1 ? each_of(bytes, 4) : 0;
+      IndexLookup lookup(thread, bytes - morsel_bytes, index_of(plan, Side::kRight));
+      work(thread, [&](auto visit) {
+        const auto look_up = [&](Batch rows) {
+          lookup.in_order(rows, [&](Batch group) { visit(lookup.cursor(), group); });
+          thread.out.flush();
+        };
+        if (scan_) {
+          MorselScan rows(thread, *scan_, outer_);
+          return for_each_batch(rows, look_up);
+        }
+        for (SharedRows::Taker rows(*sorted, thread, morsel_bytes); rows.next_morsel();) {
+          for_each_batch(rows, look_up);
+        }
+      });
+      lookup.report();
+    });
+  }
 
  private:
-  std::optional<Scan> scan_;
-  std::optional<Sorter> sorter_;
-  RowSource* rows_;
-  uint64_t count_;
+  Worker& worker_;
+  Relation outer_;
+  std::optional<SharedScan> scan_;
+  std::optional<SharedSorter> sorter_;
 };
-
-// Calls visit(cursor, group) for each group of outer rows with one key.
-template <typename Visit>
-void scan_index(Join& join, RowSource& outer, Visit visit) {
-  join.phase("scan index");
-  IndexLookup lookup(join.worker(), eighths(join.plan, kPoolEighths),
-                     index_of(join.plan, Side::kRight));
-  for_each_batch(outer, [&](Batch rows) {
-    lookup.in_order(rows, [&](Batch group) { visit(lookup.cursor(), group); });
-    join.worker().out.flush();
-  });
-  lookup.report();
-}
 
 void answer_from_index(Join& join) {
   const Index& index = index_of(join.plan, Side::kRight);
-  Output& out = join.worker().out;
-  RowView view(join.plan.spec.right, out);
-  OrderedOuter outer(join);
-  scan_index(join, outer.rows(), [&](IndexCursor& cursor, Batch group) {
-    bool matched = false;
-    cursor.for_each_match(group.front(), [&](Row entry) {
-      const Row inner = view.of_parts(entry, index.included_in(entry));
-      matched = matched || inner != nullptr;
-      for (const Row row : inner != nullptr && out.wants_pairs() ? group : Batch()) {
-        out.pair(Side::kLeft, row, inner);
-      }
-      return out.wants_pairs() || !matched;
-    });
-    for (const Row row : group) {
-      out.settle(Side::kLeft, row, matched);
-    }
-  });
+  OrderedOuter(join).scan_index(
+      sweeping_threads(join.plan), [&](Worker& thread, auto for_each_group) {
+        Output& out = thread.out;
+        RowView view(join.plan.spec.right, out);
+        for_each_group([&](IndexCursor& cursor, Batch group) {
+          bool matched = false;
+          cursor.for_each_match(group.front(), [&](Row entry) {
+            const Row inner = view.of_parts(entry, index.included_in(entry));
+            matched = matched || inner != nullptr;
+            for (const Row row : inner != nullptr && out.wants_pairs() ? group : Batch()) {
+              out.pair(Side::kLeft, row, inner);
+            }
+            return out.wants_pairs() || !matched;
+          });
+          for (const Row row : group) {
+            out.settle(Side::kLeft, row, matched);
+          }
+        });
+      });
   join.note("special_case", "index only");
 }
 
@@ -109,22 +124,27 @@ void run(Join& join) {
   if (index_only(plan.spec.right)) return answer_from_index(join);
 
   const Index& index = index_of(plan, Side::kRight);
-  Worker for_rids(join.worker(), eighths(plan, kRidEighths));
-  std::optional<RidStages> stages;
+  const size_t threads = std::min(sweeping_threads(plan), RidStages::most_threads(plan));
+  RidStages stages(join.worker(), eighths(plan, kRidEighths), shortcuts_for(plan));
   {
     OrderedOuter outer(join);
-    const RidStages::Shortcuts shortcuts = shortcuts_for(plan, outer.max_rows());
-    if (shortcuts.clustered) join.note("special_case", "clustered");
-    if (shortcuts.one_outer_row) join.note("special_case", "one outer row");
-    stages.emplace(for_rids, shortcuts);
-    scan_index(join, outer.rows(), [&](IndexCursor& cursor, Batch group) {
-      stages->open(group);
-      cursor.for_each_match(group.front(),
-                            [&](Row entry) { return stages->add(index.rid_of(entry)); });
-      stages->close();
+    if (plan.spec.right.info.sorted) join.note("special_case", "clustered");
+    if (outer.max_rows() == 1) {
+      join.note("special_case", "one outer row");
+      stages.expect_one_outer_row();
+    }
+    outer.scan_index(threads, [&](Worker& thread, auto for_each_group) {
+      RidStages::Collector matches(stages, thread, threads);
+      for_each_group([&](IndexCursor& cursor, Batch group) {
+        matches.open(group);
+        cursor.for_each_match(group.front(),
+                              [&](Row entry) { return matches.add(index.rid_of(entry)); });
+        matches.close();
+      });
+      matches.finish();
     });
   }
-  stages->finish(join.worker());
+  stages.finish(join.worker());
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
@@ -150,10 +170,12 @@ Algorithm db2_hybrid() {
       .summary = "Sorts the outer input, scans the index once, sorts the RIDs and sweeps the table",
       .kinds = index_kinds(),
       .options = {"gap_size"},
+      .parallel = true,
       .indexes = Indexes::kRight,
       .run = run,
       .estimate = estimate_cost,
-      .paper_pages = [](const Plan& plan) { return cheng::hybrid_join(cheng_query(plan)); }};
+      .paper_pages = [](const Plan& plan) { return cheng::hybrid_join(cheng_query(plan)); },
+      .sheds_threads = true};
 }
 
 }  // namespace joinbench::joins

@@ -15,6 +15,16 @@ const Index& index_of(const Plan& plan, Side side) {
   return *index;
 }
 
+size_t pooling_threads(const Plan& plan, const std::function<double(size_t)>& misses) {
+  constexpr double kMostExtraMisses = 1.1;
+  const double alone = misses(1);
+  size_t threads = plan.threads;
+  while (threads > 1 && misses(threads) > kMostExtraMisses * alone) {
+    --threads;
+  }
+  return threads;
+}
+
 void estimate_outer_scan(const Plan& plan, Estimate& estimate) {
   const TableInfo& outer = plan.stored(Side::kLeft);
   estimate.step()

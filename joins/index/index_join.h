@@ -2,6 +2,8 @@
 // the right.
 #pragma once
 
+#include <functional>
+
 #include "joins/core/join.h"
 #include "joins/cost/cheng.h"
 #include "joins/cost/estimate.h"
@@ -19,6 +21,19 @@ const Index& index_of(const Plan& plan, Side side);
 inline size_t eighths(const Plan& plan, size_t count) {
   return io::round_down(plan.memory_bytes / 8 * count, io::kAlignment);
 }
+
+inline size_t each_of(size_t bytes, size_t threads) {
+  return io::round_down(bytes / threads, io::kAlignment);
+}
+
+// For reading pages in order. Where jumps are dear, several sweeps would only slow each other.
+inline size_t sweeping_threads(const Plan& plan) {
+  return plan.buffering.tuning().takes_turns ? 1 : plan.threads;
+}
+
+// For reading pages at random. Each thread has pools of its own, so more threads may read more
+// pages: this is the most whose `misses` stay within a tenth of one thread's.
+size_t pooling_threads(const Plan& plan, const std::function<double(size_t threads)>& misses);
 
 void estimate_outer_scan(const Plan& plan, Estimate& estimate);
 

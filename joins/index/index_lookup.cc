@@ -18,6 +18,8 @@ TableInfo leaves_of(const Plan& plan) {
   return Index::describe_leaves(plan.spec.right.info, plan.spec.right.included_bytes);
 }
 
+double fan_out_of(const TableInfo& leaves) { return std::max(2.0, leaves.rows_per_page()); }
+
 }  // namespace
 
 IndexLookup::IndexLookup(Worker& worker, size_t bytes, const Index& index)
@@ -59,7 +61,7 @@ void IndexLookup::prefetch_paths(Batch rows) {
 }
 
 void IndexLookup::report() const {
-  worker_.join.count("index_height", static_cast<double>(height_));
+  worker_.join.count_highest("index_height", static_cast<double>(height_));
   worker_.join.count("index_pages_visited",
                      static_cast<double>(cursor_.pages_visited() + ahead_.pages_visited()));
   worker_.join.count("index_pages_read", static_cast<double>(pool_.misses()));
@@ -80,23 +82,33 @@ void IndexLookup::estimate_in_order(const Plan& plan, double probes, Estimate& e
                read * static_cast<double>(page_bytes) * plan.spec.cpu.scan_byte);
 }
 
-void IndexLookup::estimate_one_by_one(const Plan& plan, size_t bytes, Estimate& estimate) {
+double IndexLookup::misses_one_by_one(const Plan& plan, size_t bytes, size_t threads) {
+  const TableInfo leaves = leaves_of(plan);
+  const double probes = rows_in(plan.seen(Side::kLeft));
+  const auto pools = static_cast<double>(threads);
+  const auto frames =
+      static_cast<double>(io::BufferPool::frames_in(bytes / threads, leaves.layout.page_bytes));
+  double misses = 0;
+  for (auto pages = static_cast<double>(leaves.pages); pages > 1; pages /= fan_out_of(leaves)) {
+    misses += plan.stored(Side::kLeft).sorted ? pages_hit(pages, probes)
+                                              : pools * pool_misses(pages, probes / pools, frames);
+  }
+  return misses;
+}
+
+void IndexLookup::estimate_one_by_one(const Plan& plan, size_t bytes, size_t threads,
+                                      Estimate& estimate) {
   const TableInfo leaves = leaves_of(plan);
   const size_t page_bytes = leaves.layout.page_bytes;
-  const double probes = rows_in(plan.seen(Side::kLeft));
-  const auto frames = static_cast<double>(io::BufferPool::frames_in(bytes, page_bytes));
-  double misses = 0;
-  double levels = 0;
-  for (auto pages = static_cast<double>(leaves.pages); pages > 1;
-       pages /= std::max(2.0, leaves.rows_per_page())) {
-    misses += plan.stored(Side::kLeft).sorted ? pages_hit(pages, probes)
-                                              : pool_misses(pages, probes, frames);
-    ++levels;
-  }
+  const double misses = misses_one_by_one(plan, bytes, threads);
+  const double levels =
+      1 + std::ceil(std::log(std::max<double>(leaves.pages, 1)) / std::log(fan_out_of(leaves)));
   estimate.step()
-      .read(misses * static_cast<double>(page_bytes), {page_bytes, plan.options.probes_in_flight},
-            misses)
-      .compute(probes * (levels + 1) * kProbesPerSearch * plan.spec.cpu.probe_row);
+      .on(threads)
+      .read(misses * static_cast<double>(page_bytes),
+            {page_bytes, threads * plan.options.probes_in_flight}, misses)
+      .compute(rows_in(plan.seen(Side::kLeft)) * levels * kProbesPerSearch *
+               plan.spec.cpu.probe_row);
 }
 
 }  // namespace joinbench::joins

@@ -45,7 +45,10 @@ class IndexLookup {
 
   // The costs of probing with every row that the left input yields.
   static void estimate_in_order(const Plan& plan, double probes, Estimate& estimate);
-  static void estimate_one_by_one(const Plan& plan, size_t bytes, Estimate& estimate);
+  // By `threads` that each have a share of `bytes`.
+  static double misses_one_by_one(const Plan& plan, size_t bytes, size_t threads);
+  static void estimate_one_by_one(const Plan& plan, size_t bytes, size_t threads,
+                                  Estimate& estimate);
 
  private:
   // Returns how many of the rows it covered.

@@ -2,11 +2,12 @@
 // row at once. Index and data pages have half the memory each. It reads about a leaf and a data
 // page for each outer row, at random, and waits for every one, as the papers' baseline does. With
 // probes_in_flight it works on many rows at a time, which is how an SSD is meant to be used.
+// Threads do the same for a morsel of outer rows each, and so keep as many more reads in flight.
 #include "joins/algorithms.h"
-#include "joins/core/scan.h"
 #include "joins/cost/page_hits.h"
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
+#include "joins/parts/shared_scan.h"
 #include "joins/parts/stored_rows.h"
 
 namespace joinbench::joins {
@@ -71,15 +72,36 @@ size_t pool_bytes(const Plan& plan) {
   return (plan.memory_bytes - plan.buffering.stream(plan.memory_bytes).bytes()) / 2;
 }
 
-void run(Join& join) {
-  Worker& worker = join.worker();
-  const Plan& plan = join.plan;
+// Of the inner table, by `threads` that each have a share of the pool.
+double data_misses(const Plan& plan, size_t threads) {
+  if (!fetches(plan)) return 0;
+  const cheng::Query query = cheng_query(plan);
+  const TableInfo& inner = plan.stored(Side::kRight);
+  const double matching = rows_in(plan.seen(Side::kLeft)) * query.join_filter_factor;
+  // With a clustered index, an outer row's matches lie together.
+  const double picks = matching * (inner.sorted ? 1 + query.inner_duplicates / inner.rows_per_page()
+                                                : query.inner_duplicates);
+  const auto pages = static_cast<double>(inner.pages);
+  if (inner.sorted && plan.stored(Side::kLeft).sorted) return pages_hit(pages, picks);
+  const auto pools = static_cast<double>(threads);
+  const auto frames = static_cast<double>(
+      io::BufferPool::frames_in(pool_bytes(plan) / threads, inner.layout.page_bytes));
+  return pools * pool_misses(pages, picks / pools, frames);
+}
+
+size_t threads_of(const Plan& plan) {
+  return pooling_threads(plan, [&](size_t threads) {
+    return IndexLookup::misses_one_by_one(plan, pool_bytes(plan), threads) +
+           data_misses(plan, threads);
+  });
+}
+
+void probe_and_fetch(Worker& worker, RowSource& outer, size_t each_pool_bytes) {
+  const Plan& plan = worker.join.plan;
   const Index& index = index_of(plan, Side::kRight);
   const size_t in_flight = plan.options.probes_in_flight;
-  join.phase("probe and fetch");
-  Scan outer(worker, join.input(Side::kLeft), plan.buffering.stream(plan.memory_bytes));
-  IndexLookup lookup(worker, pool_bytes(plan), index);
-  PooledFetch fetch(worker, pool_bytes(plan), plan.spec.right, in_flight);
+  IndexLookup lookup(worker, each_pool_bytes, index);
+  PooledFetch fetch(worker, each_pool_bytes, plan.spec.right, in_flight);
 
   for_each_batch(outer, [&](Batch rows) {
     bool matched[kBatchRows] = {};
@@ -100,25 +122,33 @@ void run(Join& join) {
     worker.out.flush();
   });
   lookup.report();
-  join.count("data_pages_read", static_cast<double>(fetch.pages_read()));
+  worker.join.count("data_pages_read", static_cast<double>(fetch.pages_read()));
+}
+
+void run(Join& join) {
+  const Plan& plan = join.plan;
+  const Relation outer = join.input(Side::kLeft);
+  join.phase("probe and fetch");
+  SharedScan scan(join.worker(), plan.buffering.stream(plan.memory_bytes));
+  scan.append(outer);
+  join.worker().fork(threads_of(plan), [&](Worker& thread, TeamMember member) {
+    MorselScan rows(thread, scan, outer);
+    probe_and_fetch(thread, rows, each_of(pool_bytes(plan), member.size));
+  });
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
+  const size_t threads = threads_of(plan);
   estimate_outer_scan(plan, estimate);
-  IndexLookup::estimate_one_by_one(plan, pool_bytes(plan), estimate);
+  IndexLookup::estimate_one_by_one(plan, pool_bytes(plan), threads, estimate);
   if (!fetches(plan)) return;
   const cheng::Query query = cheng_query(plan);
   const TableInfo& inner = plan.stored(Side::kRight);
   const size_t page_bytes = inner.layout.page_bytes;
   const double matching = rows_in(plan.seen(Side::kLeft)) * query.join_filter_factor;
-  // With a clustered index, an outer row's matches lie together.
-  const double picks = matching * (inner.sorted ? 1 + query.inner_duplicates / inner.rows_per_page()
-                                                : query.inner_duplicates);
   const auto pages = static_cast<double>(inner.pages);
-  const auto frames = static_cast<double>(io::BufferPool::frames_in(pool_bytes(plan), page_bytes));
-  const bool in_order = inner.sorted && plan.stored(Side::kLeft).sorted;
-  const double misses = in_order ? pages_hit(pages, picks) : pool_misses(pages, picks, frames);
-  const io::Shape shape{page_bytes, plan.options.probes_in_flight};
+  const double misses = data_misses(plan, threads);
+  const io::Shape shape{page_bytes, threads * plan.options.probes_in_flight};
   // The RIDs of one key mostly ascend, so if there are many, fetching them is a sweep.
   constexpr double kManyRids = 32;
   if (!inner.sorted && query.inner_duplicates >= kManyRids) {
@@ -141,10 +171,12 @@ Algorithm index_nested_loop() {
       .summary = "Probes the index from the root and fetches each match at once",
       .kinds = index_kinds(),
       .options = {"probes_in_flight"},
+      .parallel = true,
       .indexes = Indexes::kRight,
       .run = run,
       .estimate = estimate_cost,
-      .paper_pages = [](const Plan& plan) { return cheng::nested_loop_join(cheng_query(plan)); }};
+      .paper_pages = [](const Plan& plan) { return cheng::nested_loop_join(cheng_query(plan)); },
+      .sheds_threads = true};
 }
 
 }  // namespace joinbench::joins

@@ -5,6 +5,7 @@
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
+#include "joins/parts/shared_scan.h"
 
 namespace joinbench::joins {
 namespace {
@@ -12,35 +13,51 @@ namespace {
 constexpr size_t kSortEighths = 4;
 constexpr size_t kPoolEighths = 3;
 
-void collect_rids(Join& join, RidStages& stages) {
-  Worker& worker = join.worker();
-  const Plan& plan = join.plan;
+size_t threads_of(const Plan& plan) {
+  const auto misses = [&](size_t threads) {
+    return IndexLookup::misses_one_by_one(plan, eighths(plan, kPoolEighths), threads);
+  };
+  return std::min(pooling_threads(plan, misses), RidStages::most_threads(plan));
+}
+
+void collect_rids(Worker& thread, size_t threads, RowSource& outer, RidStages& stages) {
+  const Plan& plan = thread.join.plan;
   const Index& index = index_of(plan, Side::kRight);
-  IndexLookup lookup(worker, eighths(plan, kPoolEighths), index);
-  Scan outer(worker, join.input(Side::kLeft), plan.buffering.stream_within(eighths(plan, 1)));
+  IndexLookup lookup(thread, each_of(eighths(plan, kPoolEighths), threads), index);
+  RidStages::Collector matches(stages, thread, threads);
   for_each_batch(outer, [&](Batch rows) {
     lookup.one_by_one(rows, plan.options.probes_in_flight, [&](size_t i) {
-      stages.open(rows.subspan(i, 1));
+      matches.open(rows.subspan(i, 1));
       lookup.cursor().for_each_match(rows[i],
-                                     [&](Row entry) { return stages.add(index.rid_of(entry)); });
-      stages.close();
+                                     [&](Row entry) { return matches.add(index.rid_of(entry)); });
+      matches.close();
     });
-    worker.out.flush();
+    thread.out.flush();
   });
+  matches.finish();
   lookup.report();
 }
 
 void run(Join& join) {
+  Worker& worker = join.worker();
+  const Plan& plan = join.plan;
   join.phase("probe");
-  Worker sorting(join.worker(), eighths(join.plan, kSortEighths));
-  RidStages stages(sorting, {});
-  collect_rids(join, stages);
-  stages.finish(join.worker());
+  RidStages stages(worker, eighths(plan, kSortEighths), {});
+  {
+    const Relation outer = join.input(Side::kLeft);
+    SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)));
+    scan.append(outer);
+    worker.fork(threads_of(plan), [&](Worker& thread, TeamMember member) {
+      MorselScan rows(thread, scan, outer);
+      collect_rids(thread, member.size, rows, stages);
+    });
+  }
+  stages.finish(worker);
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
   estimate_outer_scan(plan, estimate);
-  IndexLookup::estimate_one_by_one(plan, eighths(plan, kPoolEighths), estimate);
+  IndexLookup::estimate_one_by_one(plan, eighths(plan, kPoolEighths), threads_of(plan), estimate);
   RidStages::estimate_cost(plan, eighths(plan, kSortEighths), eighths(plan, 8 - kSortEighths), {},
                            estimate);
 }
@@ -53,9 +70,11 @@ Algorithm index_rid_sort() {
           .summary = "Probes from the root, sorts the RIDs it finds, and fetches in one sweep",
           .kinds = index_kinds(),
           .options = {"probes_in_flight", "gap_size"},
+          .parallel = true,
           .indexes = Indexes::kRight,
           .run = run,
-          .estimate = estimate_cost};
+          .estimate = estimate_cost,
+          .sheds_threads = true};
 }
 
 }  // namespace joinbench::joins

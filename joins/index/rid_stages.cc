@@ -2,6 +2,7 @@
 
 #include "joins/core/join.h"
 #include "joins/index/btree.h"
+#include "joins/index/index_join.h"
 
 namespace joinbench::joins {
 namespace {
@@ -68,48 +69,68 @@ RidStages::Needs::Needs(const Plan& plan, Shortcuts shortcuts) {
                                         carries ? &plan.seen(Side::kLeft) : nullptr);
 }
 
-RidStages::RidStages(Worker& worker, Shortcuts shortcuts)
+RidStages::RidStages(Worker& worker, size_t bytes, Shortcuts shortcuts)
     : worker_(worker),
       plan_(worker.join.plan),
+      bytes_(bytes),
       shortcuts_(shortcuts),
       needs_(plan_, shortcuts),
-      outer_layout_(plan_.seen(Side::kLeft).layout),
-      composite_(needs_.composites) {
+      outer_layout_(plan_.seen(Side::kLeft).layout) {
   if (!needs_.fetch) return;
   if (needs_.numbers) {
-    set_aside_.emplace(worker, plan_.seen(Side::kLeft),
-                       worker.buffering.stream(worker.free_bytes()));
+    const io::Shape shape = worker.buffering.stream(bytes);
+    set_aside_.emplace(worker, plan_.seen(Side::kLeft), shape);
     set_aside_rows_ = &set_aside_->start_table(0);
+    bytes_ -= shape.bytes();
   }
-  if (needs_.sort) {
-    sorter_.emplace(worker, worker.free_bytes(), needs_.composites);
-  } else {
-    start_fetcher(worker, worker.free_bytes());
+  start_sorter();
+}
+
+void RidStages::start_sorter() {
+  if (needs_.fetch && needs_.sort)
+    sorter_.emplace(worker_, bytes_, needs_.composites, io::Op::kWrite);
+}
+
+void RidStages::expect_one_outer_row() {
+  shortcuts_.one_outer_row = true;
+  needs_ = Needs(plan_, shortcuts_);
+  start_sorter();
+}
+
+// Numbered outer rows are set aside in the order of their numbers.
+size_t RidStages::most_threads(const Plan& plan) {
+  return Needs(plan, {}).numbers ? 1 : plan.threads;
+}
+
+RidStages::Collector::Collector(RidStages& stages, Worker& thread, size_t threads)
+    : stages_(stages), out_(thread.out), composite_(stages.needs_.composites) {
+  if (stages.sorter_) {
+    port_.emplace(*stages.sorter_, threads);
+  } else if (stages.needs_.fetch) {
+    fetcher_.emplace(thread, each_of(stages.bytes_, threads), stages.plan_.spec.right,
+                     stages.needs_.composites, stages.emitter(out_), threads);
   }
 }
 
-void RidStages::start_fetcher(Worker& worker, size_t bytes) {
-  fetcher_.emplace(worker, bytes, plan_.spec.right, needs_.composites,
-                   [this](Row composite, Row inner) { emit(composite, inner); });
-}
-
-void RidStages::open(Batch outer_rows) {
+void RidStages::Collector::open(Batch outer_rows) {
   outer_rows_ = outer_rows;
   any_rid_ = false;
-  if (!shortcuts_.one_outer_row) return;
-  const Bytes row = outer_layout_.bytes(outer_rows.front());
-  only_outer_.assign(row.begin(), row.end());
+  if (!stages_.shortcuts_.one_outer_row) return;
+  const Bytes row = stages_.outer_layout_.bytes(outer_rows.front());
+  stages_.only_outer_.assign(row.begin(), row.end());
 }
 
-bool RidStages::add(uint64_t rid) {
+bool RidStages::Collector::add(uint64_t rid) {
+  const Needs& needs = stages_.needs_;
   any_rid_ = true;
-  if (!needs_.fetch) return false;
-  uint64_t number = next_number_;
+  if (!needs.fetch) return false;
+  uint64_t number = stages_.next_number_;
   for (const Row outer : outer_rows_) {
-    const Row composite = composite_.make(rid, needs_.numbers ? bytes_of(number) : Bytes(),
-                                          needs_.carries ? outer_layout_.bytes(outer) : Bytes());
-    if (sorter_) {
-      sorter_->add(composite);
+    const Row composite =
+        composite_.make(rid, needs.numbers ? bytes_of(number) : Bytes(),
+                        needs.carries ? stages_.outer_layout_.bytes(outer) : Bytes());
+    if (port_) {
+      port_->add(composite);
     } else {
       fetcher_->add(composite);
     }
@@ -118,52 +139,75 @@ bool RidStages::add(uint64_t rid) {
   return true;
 }
 
-void RidStages::close() {
-  if (any_rid_ && needs_.numbers) {
-    set_aside_rows_->add(outer_rows_);
-    next_number_ += outer_rows_.size();
+void RidStages::Collector::close() {
+  if (any_rid_ && stages_.needs_.numbers) {
+    stages_.set_aside_rows_->add(outer_rows_);
+    stages_.next_number_ += outer_rows_.size();
     return;
   }
   for (const Row outer : outer_rows_) {
-    worker_.out.settle(Side::kLeft, outer, any_rid_);
+    out_.settle(Side::kLeft, outer, any_rid_);
   }
 }
 
-void RidStages::emit(Row composite, Row inner) {
-  if (inner == nullptr) return;
-  Row payload = composite_.payload(composite).data();
-  if (needs_.numbers) matched_numbers_->add(std::exchange(payload, payload + kWordBytes));
-  if (worker_.out.wants_pairs()) {
-    worker_.out.pair(Side::kLeft, needs_.carries ? payload : only_outer_.data(), inner);
-  }
+void RidStages::Collector::finish() {
+  if (port_) port_->flush();
+  if (fetcher_) fetcher_->finish();
+}
+
+Fetcher::Visit RidStages::emitter(Output& out) {
+  return [this, &out](Row composite, Row inner) {
+    if (inner == nullptr) return;
+    Row payload = needs_.composites.layout.payload(composite).data();
+    if (needs_.numbers) matched_numbers_->add(std::exchange(payload, payload + kWordBytes));
+    if (out.wants_pairs())
+      out.pair(Side::kLeft, needs_.carries ? payload : only_outer_.data(), inner);
+  };
 }
 
 void RidStages::finish(Worker& spare) {
-  if (!needs_.fetch) return;
+  if (!sorter_) return;
   if (needs_.numbers)
     matched_numbers_.emplace(spare, spare.free_bytes() / 4, describe_words(plan_, 0));
-  if (sorter_) fetch_sorted(spare);
-  fetcher_->finish();
-  fetcher_.reset();
+  fetch_sorted(spare);
   if (needs_.numbers) settle_set_aside(spare);
 }
 
 void RidStages::fetch_sorted(Worker& spare) {
   spare.join.phase("sort RIDs");
-  RowSource& composites = sorter_->sorted();
-  start_fetcher(spare, spare.free_bytes() / (shortcuts_.index_terms ? 2 : 1));
-  std::optional<TermRids> terms;
-  if (shortcuts_.index_terms) terms.emplace(spare, spare.free_bytes() * 3 / 4, plan_.spec.right);
+  RowSource& composites = sorter_->sorter().sorted();
+  if (shortcuts_.index_terms) return fetch_listed(spare, composites);
+  spare.join.phase("fetch");
+  const size_t threads = std::min(most_threads(plan_), sweeping_threads(plan_));
+  SharedRows shared(composites, needs_.composites.layout, sorter_->sorter().rows(), threads);
+  spare.fork(threads, [&](Worker& thread, TeamMember) {
+    SharedRows::Taker rows(shared, thread, thread.free_bytes() / 4);
+    Fetcher fetcher(thread, thread.free_bytes(), plan_.spec.right, needs_.composites,
+                    emitter(thread.out), threads);
+    while (rows.next_morsel()) {
+      for_each_row(rows, [&](Row composite) { fetcher.add(composite); });
+      fetcher.drain();
+    }
+    fetcher.finish();
+  });
+}
+
+// Only the RIDs that the indexes on the predicate's columns list.
+void RidStages::fetch_listed(Worker& spare, RowSource& composites) {
+  Fetcher fetcher(spare, spare.free_bytes() / 2, plan_.spec.right, needs_.composites,
+                  emitter(spare.out));
+  TermRids terms(spare, spare.free_bytes() * 3 / 4, plan_.spec.right);
   spare.join.phase("fetch");
   uint64_t dropped = 0;
   for_each_row(composites, [&](Row composite) {
-    if (!terms || terms->pass(key_word(composite))) {
-      fetcher_->add(composite);
+    if (terms.pass(key_word(composite))) {
+      fetcher.add(composite);
     } else {
       ++dropped;
     }
   });
-  if (terms) spare.join.count("rids_dropped_by_indexes", static_cast<double>(dropped));
+  fetcher.finish();
+  spare.join.count("rids_dropped_by_indexes", static_cast<double>(dropped));
 }
 
 void RidStages::settle_set_aside(Worker& spare) {

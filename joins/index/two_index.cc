@@ -6,6 +6,7 @@
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
 #include "joins/index/rid_stages.h"
+#include "joins/parts/shared_scan.h"
 
 namespace joinbench::joins {
 namespace {
@@ -21,7 +22,7 @@ TableInfo describe_pairs(const Plan& plan) {
 
 uint64_t right_rid(Row pair) { return load<uint64_t>(pair + kWordBytes); }
 
-void join_indexes(Join& join, Sorter& pairs) {
+void join_indexes(Join& join, SharedSorter& pairs) {
   Worker& worker = join.worker();
   const Plan& plan = join.plan;
   const Index& left = index_of(plan, Side::kLeft);
@@ -29,30 +30,36 @@ void join_indexes(Join& join, Sorter& pairs) {
   const bool every_match = worker.out.wants_pairs() || !plan.spec.right.predicate.terms.empty();
   Relation leaves = Relation::empty_like(left.level(0)->info);
   leaves.append(left.level(0));
-  IndexLookup lookup(worker, eighths(plan, kPoolEighths), right);
-  Scan entries(worker, leaves, plan.buffering.stream_within(eighths(plan, 1)));
-  RequestBuilder pair(describe_pairs(plan));
-  for_each_batch(entries, [&](Batch rows) {
-    lookup.in_order(rows, [&](Batch group) {
-      lookup.cursor().for_each_match(group.front(), [&](Row match) {
-        for (const Row entry : group) {
-          pairs.add(pair.make(left.rid_of(entry), bytes_of(right.rid_of(match))));
-        }
-        return every_match;
+  SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)));
+  scan.append(leaves);
+  worker.fork(sweeping_threads(plan), [&](Worker& thread, TeamMember member) {
+    IndexLookup lookup(thread, each_of(eighths(plan, kPoolEighths), member.size), right);
+    MorselScan entries(thread, scan, leaves);
+    SharedSorter::Port port(pairs, member.size);
+    RequestBuilder pair(describe_pairs(plan));
+    for_each_batch(entries, [&](Batch rows) {
+      lookup.in_order(rows, [&](Batch group) {
+        lookup.cursor().for_each_match(group.front(), [&](Row match) {
+          for (const Row entry : group) {
+            port.add(pair.make(left.rid_of(entry), bytes_of(right.rid_of(match))));
+          }
+          return every_match;
+        });
       });
     });
+    port.flush();
+    lookup.report();
   });
-  lookup.report();
 }
 
-void fetch_matched_left(Join& join, RowSource& pairs, RidStages& stages) {
+void fetch_matched_left(Join& join, RowSource& pairs, RidStages::Collector& matches) {
   Worker& worker = join.worker();
   const Layout layout = join.plan.seen(Side::kLeft).layout;
   std::vector<std::byte> copy;  // a row's pairs can outlast its page
   Row current = nullptr;
   uint64_t current_rid = kNoRid;
   const auto close = [&] {
-    if (current != nullptr) stages.close();
+    if (current != nullptr) matches.close();
     worker.out.flush();
   };
   Fetcher fetcher(worker, worker.free_bytes(), join.plan.spec.left, describe_pairs(join.plan),
@@ -62,16 +69,16 @@ void fetch_matched_left(Join& join, RowSource& pairs, RidStages& stages) {
                       close();
                       copy.assign(row, row + layout.size(row));
                       current = copy.data();
-                      stages.open({&current, 1});
+                      matches.open({&current, 1});
                     }
-                    stages.add(right_rid(pair));
+                    matches.add(right_rid(pair));
                   });
   for_each_row(pairs, [&](Row pair) { fetcher.add(pair); });
   fetcher.finish();
   close();
 }
 
-void scan_all_left(Join& join, RowSource& pair_rows, RidStages& stages) {
+void scan_all_left(Join& join, RowSource& pair_rows, RidStages::Collector& matches) {
   Worker& worker = join.worker();
   const Input& left = join.plan.spec.left;
   RowView view(left, worker.out);
@@ -80,28 +87,30 @@ void scan_all_left(Join& join, RowSource& pair_rows, RidStages& stages) {
   for_each_stored_row(worker, *left.table, shape, [&](Row stored, uint64_t rid) {
     const Row row = view.of_stored(stored);
     if (row == nullptr) return;
-    stages.open({&row, 1});
+    matches.open({&row, 1});
     for (; pairs.more() && key_word(pairs.row()) <= rid; pairs.advance()) {
-      if (key_word(pairs.row()) == rid) stages.add(right_rid(pairs.row()));
+      if (key_word(pairs.row()) == rid) matches.add(right_rid(pairs.row()));
     }
-    stages.close();
+    matches.close();
   });
 }
 
 void run(Join& join) {
   Worker& worker = join.worker();
-  Worker for_rids(worker, eighths(join.plan, kRidEighths));
-  RidStages stages(for_rids, {});
+  RidStages stages(worker, eighths(join.plan, kRidEighths), {});
   {
     join.phase("join indexes");
-    Sorter pairs(worker, eighths(join.plan, kPairEighths), describe_pairs(join.plan));
+    SharedSorter pairs(worker, eighths(join.plan, kPairEighths), describe_pairs(join.plan),
+                       io::Op::kWrite);
     join_indexes(join, pairs);
     join.phase("fetch left");
+    RidStages::Collector matches(stages, worker, 1);
     if (worker.out.wants_unmatched(Side::kLeft)) {
-      scan_all_left(join, pairs.sorted(), stages);
+      scan_all_left(join, pairs.sorter().sorted(), matches);
     } else {
-      fetch_matched_left(join, pairs.sorted(), stages);
+      fetch_matched_left(join, pairs.sorter().sorted(), matches);
     }
+    matches.finish();
   }
   stages.finish(worker);
 }
@@ -135,9 +144,11 @@ Algorithm two_index() {
           .summary = "Joins two indexes' keys and RIDs, then fetches from both tables",
           .kinds = index_kinds(),
           .options = {"gap_size"},
+          .parallel = true,
           .indexes = Indexes::kBoth,
           .run = run,
-          .estimate = estimate_cost};
+          .estimate = estimate_cost,
+          .sheds_threads = true};
 }
 
 }  // namespace joinbench::joins

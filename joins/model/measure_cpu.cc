@@ -144,9 +144,10 @@ void measure_sorting(io::MemoryBudget& memory, CpuProfile& cpu) {
   cpu.merge_level = cpu.heap_level * 0.6;
 }
 
-void look_up_caches(CpuProfile& cpu) {
+void look_up_topology(CpuProfile& cpu) {
   const io::Topology topology = io::topology_around({});
-  if (topology.caches.empty() || topology.cores == 0) return;
+  if (topology.cores == 0) return;
+  cpu.cores = static_cast<double>(topology.cores);
   for (const io::Cache& cache : topology.caches) {
     const auto bytes = static_cast<double>(cache.bytes);
     if (cache.level <= 2) cpu.own_cache_bytes = bytes;
@@ -162,7 +163,7 @@ CpuProfile measure_cpu() {
   mapping.prefault(kMemoryBytes);
   io::MemoryBudget memory(mapping.bytes());
   CpuProfile cpu;
-  look_up_caches(cpu);
+  look_up_topology(cpu);
   measure_pages(memory, cpu);
   measure_hashing(memory, cpu);
   measure_sorting(memory, cpu);
@@ -185,7 +186,8 @@ std::span<const std::pair<const char*, double CpuProfile::*>> cpu_profile_fields
       {"cache_miss", &CpuProfile::cache_miss},
       {"request", &CpuProfile::request},
       {"own_cache_bytes", &CpuProfile::own_cache_bytes},
-      {"shared_cache_bytes", &CpuProfile::shared_cache_bytes}};
+      {"shared_cache_bytes", &CpuProfile::shared_cache_bytes},
+      {"cores", &CpuProfile::cores}};
   return kFields;
 }
 

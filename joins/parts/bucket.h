@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -31,6 +33,16 @@ unsigned slots_with(const Bucket& bucket, uint8_t tag) {
   }
   return slots;
 #endif
+}
+
+// A bit for each slot that may be empty, while other threads may be filling them from the front.
+template <typename Bucket>
+unsigned empty_slots_now(Bucket& bucket) {
+  static_assert(std::endian::native == std::endian::little);
+  auto* words = reinterpret_cast<uint64_t*>(&bucket);
+  const uint64_t front = std::atomic_ref(words[0]).load(std::memory_order_relaxed);
+  const auto filled = static_cast<unsigned>(std::bit_width(front) + 7) / 8;
+  return ((1U << Bucket::kSlots) - 1) >> filled << filled;
 }
 
 // A table has a bucket for every seven rows, whichever form they take. kRowsPerHead is the fewest

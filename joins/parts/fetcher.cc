@@ -11,20 +11,24 @@ namespace {
 // The list of pages is outside the budget, so a load ends at this many.
 constexpr size_t kMaxPagesPerLoad = 16384;
 
-io::Shape fetch_shape(const Buffering& buffering, size_t bytes) {
-  return buffering.scattered(bytes / 2);
+// Half of the memory is for pages, and half for the requests.
+io::Shape fetch_shape(const Buffering& buffering, size_t bytes, size_t threads = 1) {
+  const io::Shape all = buffering.scattered(bytes / 2 * threads);
+  const size_t depth = bytes / 2 / all.request_bytes;
+  return depth >= 2 ? io::Shape{all.request_bytes, std::min(depth, all.depth)}
+                    : buffering.scattered(bytes / 2);
 }
 
 }  // namespace
 
 Fetcher::Fetcher(Worker& worker, size_t bytes, const Input& input, const TableInfo& requests,
-                 Visit visit)
+                 Visit visit, size_t threads)
     : worker_(worker, bytes),
       page_bytes_(input.info.layout.page_bytes),
       view_(input, worker.out),
       visit_(std::move(visit)),
       reader_(worker.queue, worker_.memory, *input.table->file, page_bytes_,
-              fetch_shape(worker.buffering, bytes), worker.buffering.gap_bytes()),
+              fetch_shape(worker.buffering, bytes, threads), worker.buffering.gap_bytes()),
       requests_(worker_.memory, requests.layout,
                 worker.buffering.capacity_with_index(worker_.free_bytes(), requests,
                                                      RowStore::mark_bytes(requests)),

@@ -20,18 +20,20 @@ class Fetcher {
   // be given to the output.
   using Visit = std::function<void(Row request, Row fetched)>;
 
-  // Holds `bytes` of the worker's memory.
-  Fetcher(Worker& worker, size_t bytes, const Input& input, const TableInfo& requests, Visit visit);
+  // Holds `bytes` of the worker's memory. Where `threads` fetch side by side, each keeps fewer
+  // requests in flight, so that they are as large as one thread's.
+  Fetcher(Worker& worker, size_t bytes, const Input& input, const TableInfo& requests, Visit visit,
+          size_t threads = 1);
 
   void add(Row request);
+  // Visits all that have been added.
+  void drain();
   void finish();
 
   static void estimate_cost(const Plan& plan, size_t bytes, Side side, double rids,
                             Estimate& estimate);
 
  private:
-  void drain();
-
   Worker worker_;
   size_t page_bytes_;
   RowView view_;

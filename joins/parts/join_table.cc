@@ -15,6 +15,22 @@ constexpr size_t kIndexBytesPerRow = 9;
 
 size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / kBucketBytes + 4; }
 
+// Takes the first empty slot, if there is one, beside other threads that do the same.
+template <typename Bucket>
+bool claim_slot(Bucket& bucket, uint8_t tag, uint64_t reference) {
+  for (unsigned empty = empty_slots_now(bucket); empty != 0; empty &= empty - 1) {
+    const size_t slot = std::countr_zero(empty);
+    uint8_t expected = 0;
+    const std::atomic_ref slot_tag(bucket.tags[slot]);
+    if (slot_tag.load(std::memory_order_relaxed) == 0 &&
+        slot_tag.compare_exchange_strong(expected, tag, std::memory_order_relaxed)) {
+      bucket.set_reference(slot, reference);
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 struct JoinTable::Probe {
@@ -48,53 +64,88 @@ void JoinTable::build(TeamMember member) {
 
 template <typename Bucket>
 void JoinTable::build_with(TeamMember member) {
+  member.meet();
   const size_t rows = store_.rows();
   if (try_build<Bucket>(member, rows / Bucket::kRowsPerHead + 1)) return;
-  // Many duplicates need more overflow and fewer heads. With this many, no data can run out.
-  const bool built = try_build<Bucket>(member, buckets_for(rows) - rows / Bucket::kSlots);
-  JB_CHECK(built);
+  // Many duplicates need more overflow and fewer heads. With this many no data can run out, but for
+  // a bucket that each thread may be left with. Where those cannot be spared, one thread does it.
+  const size_t heads = buckets_for(rows) - rows / Bucket::kSlots;
+  const auto build = [&](TeamMember builder) {
+    const bool built = try_build<Bucket>(builder, heads - (builder.size > 1 ? builder.size : 0));
+    JB_CHECK(built);
+  };
+  member.meet();
+  if (heads > 2 * member.size) return build(member);
+  member.alone([&] { build({}); });
 }
 
-// Each thread goes through all rows and inserts those that hash to its share of the heads.
 template <typename Bucket>
 bool JoinTable::try_build(TeamMember member, size_t heads) {
-  auto* buckets = reinterpret_cast<Bucket*>(buckets_);
-  member.meet();
   if (member.rank == 0) {
     heads_ = heads;
     overflow_buckets_ =
         std::min<size_t>(buckets_for(store_.rows()) - heads, std::numeric_limits<uint32_t>::max());
     overflow_used_ = 0;
+    next_lane_ = 0;
   }
   const auto [first, end] = member.share_of(heads);
-  const size_t count = end - first;
-  std::memset(buckets + first, 0, count * sizeof(Bucket));
+  std::memset(buckets_ + first * kBucketBytes, 0, (end - first) * kBucketBytes);
   member.meet();
+  member.size > 1 ? index_lanes<Bucket, true>() : index_lanes<Bucket, false>();
+  member.meet();
+  return overflow_used_ <= overflow_buckets_;
+}
 
-  std::array<std::pair<uint64_t, uint64_t>, 64> pending;
+// Stops when the overflow area runs out.
+template <typename Bucket, bool kShared>
+void JoinTable::index_lanes() {
+  std::array<std::pair<uint64_t, uint64_t>, 64> pending;  // whose buckets are being prefetched
   size_t pending_count = 0;
+  size_t spare = 0;
   bool room = true;
   const auto insert_pending = [&] {
     for (size_t i = 0; i < pending_count && room; ++i) {
-      room = insert<Bucket>(pending[i].first, pending[i].second);
+      const auto [hash, reference] = pending[i];
+      room =
+          kShared ? insert_shared<Bucket>(hash, reference, spare) : insert<Bucket>(hash, reference);
     }
     pending_count = 0;
   };
   const KeyHash hash = hash_;
-  for (const RowStore::Lane& lane : store_.lanes()) {
-    lane.for_each([&](Row row) {
+  for (size_t lane = next_lane_++; lane < store_.lanes().size() && room; lane = next_lane_++) {
+    store_.lanes()[lane].for_each([&](Row row) {
       const uint64_t row_hash = hash(row);
-      const size_t head = pick(row_hash, heads);
-      const bool ours = head - first < count;
-      __builtin_prefetch(&buckets[ours ? head : first], 1);
-      pending[pending_count] = {row_hash, store_.wide_reference(row)};
-      pending_count += ours ? 1 : 0;
+      __builtin_prefetch(buckets_ + pick(row_hash, heads_) * kBucketBytes, 1);
+      pending[pending_count++] = {row_hash, store_.wide_reference(row)};
       if (pending_count == pending.size()) insert_pending();
     });
   }
   insert_pending();
-  member.meet();
-  return overflow_used_ <= overflow_buckets_;
+}
+
+// A full head cannot move while others may be writing to it, so new buckets go in behind it.
+// `spare` is an overflow bucket that this thread has taken and not yet linked.
+template <typename Bucket>
+inline bool JoinTable::insert_shared(uint64_t hash, uint64_t reference, size_t& spare) {
+  auto* buckets = reinterpret_cast<Bucket*>(buckets_);
+  Bucket& head = buckets[pick(hash, heads_)];
+  if (claim_slot(head, tag_of(hash), reference)) return true;
+  const std::atomic_ref link(head.next);
+  for (uint32_t newest = link.load(std::memory_order_acquire);;) {
+    if (newest != 0 && claim_slot(buckets[heads_ + newest - 1], tag_of(hash), reference))
+      return true;
+    if (spare == 0) spare = ++overflow_used_;
+    if (spare > overflow_buckets_) return false;
+    Bucket& fresh = buckets[heads_ + spare - 1];
+    fresh.tags = {tag_of(hash)};
+    fresh.set_reference(0, reference);
+    fresh.next = newest;
+    if (link.compare_exchange_strong(newest, static_cast<uint32_t>(spare),
+                                     std::memory_order_acq_rel)) {
+      spare = 0;
+      return true;
+    }
+  }
 }
 
 template <typename Bucket>
@@ -215,6 +266,12 @@ void JoinTable::probe_and_settle(RowSource& rows, Output& out) const {
 
 void JoinTable::hash_all(Batch rows, uint64_t* hashes) const {
   std::transform(rows.begin(), rows.end(), hashes, hash_);
+}
+
+void JoinTable::settle_all(Output& out, TeamMember member) const {
+  for (size_t lane = member.rank; lane < store_.lanes().size(); lane += member.size) {
+    settle(out, lane);
+  }
 }
 
 void JoinTable::settle(Output& out, size_t lane) const {

@@ -38,6 +38,8 @@ class JoinTable {
   void probe_and_settle(RowSource& rows, Output& out) const;
   void hash_all(Batch rows, uint64_t* hashes) const;
 
+  // Every member calls it when all probing is over, and settles its share of the lanes.
+  void settle_all(Output& out, TeamMember member) const;
   // Settles a lane's rows by their marks, when all probing is over.
   void settle(Output& out, size_t lane = 0) const;
 
@@ -49,8 +51,12 @@ class JoinTable {
   void build_with(TeamMember member);
   template <typename Bucket>
   bool try_build(TeamMember member, size_t heads);
+  template <typename Bucket, bool kShared>
+  void index_lanes();
   template <typename Bucket>
   bool insert(uint64_t hash, uint64_t reference);
+  template <typename Bucket>
+  bool insert_shared(uint64_t hash, uint64_t reference, size_t& spare);
   template <typename Bucket>
   size_t find_candidates(Probe* probes, size_t& count, Candidate* candidates) const;
   void emit_pairs(Batch rows, std::span<const Candidate> candidates, Output& out,
@@ -65,6 +71,7 @@ class JoinTable {
   size_t heads_ = 0;
   size_t overflow_buckets_ = 0;
   std::atomic<size_t> overflow_used_{0};
+  std::atomic<size_t> next_lane_{0};
 };
 
 }  // namespace joinbench::joins

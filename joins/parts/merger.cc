@@ -10,7 +10,7 @@ Merger::Merger(Worker& worker, std::span<const Relation> runs, io::Shape each, K
 }
 
 Batch Merger::next() {
-  if (scans_.size() == 1) return scans_.front()->next();
+  if (!started_ && scans_.size() == 1) return scans_.front()->next();
   if (!started_) {
     started_ = true;
     for (const auto& scan : scans_) {
@@ -20,6 +20,23 @@ Batch Merger::next() {
     rebuild();
   }
   return layout_.fixed() ? merge<true>() : merge<false>();
+}
+
+void Merger::add(std::unique_ptr<RowSource> source) {
+  if (!sources_.empty()) {
+    Source& last = sources_[winner_.source];
+    if (last.next == last.end && !refill(last)) remove_winner();
+  }
+  Source added{nullptr, nullptr, scans_.emplace_back(std::move(source)).get()};
+  if (refill(added)) sources_.push_back(added);
+  rebuild();
+}
+
+void Merger::remove_winner() {
+  Source& ended = sources_[winner_.source];
+  std::erase_if(scans_, [&](const auto& scan) { return scan.get() == ended.scan; });
+  ended = sources_.back();
+  sources_.pop_back();
 }
 
 bool Merger::refill(Source& source) {
@@ -33,29 +50,30 @@ bool Merger::refill(Source& source) {
 void Merger::rebuild() {
   const size_t count = sources_.size();
   if (count == 0) return;
-  std::vector<Node> winners(2 * count);
+  winners_.resize(2 * count);
   losers_.resize(count);
   for (size_t source = 0; source < count; ++source) {
-    winners[count + source] = {key_word(*sources_[source].next), source};
+    winners_[count + source] = node_of(source);
   }
   for (size_t node = count - 1; node > 0; --node) {
-    const bool right_wins = before<false>(winners[2 * node + 1], winners[2 * node]);
-    winners[node] = winners[2 * node + (right_wins ? 1 : 0)];
-    losers_[node] = winners[2 * node + (right_wins ? 0 : 1)];
+    const bool right_wins = before<false>(winners_[2 * node + 1], winners_[2 * node]);
+    winners_[node] = winners_[2 * node + (right_wins ? 1 : 0)];
+    losers_[node] = winners_[2 * node + (right_wins ? 0 : 1)];
   }
-  winner_ = winners[1];
+  winner_ = winners_[1];
 }
 
 template <bool kFixed>
 bool Merger::before(Node a, Node b) const {
   if (kFixed || a.word != b.word) return a.word < b.word;
-  return layout_.compare(*sources_[a.source].next, *sources_[b.source].next) < 0;
+  const int order = layout_.compare(*sources_[a.source].next, *sources_[b.source].next);
+  return inversion_ == 0 ? order < 0 : order > 0;
 }
 
 // Plays a source's next row up the tree. Each match is a coin toss, so it must not be a branch.
 template <bool kFixed>
 inline Merger::Node Merger::replay(size_t source) {
-  Node winner{key_word(*sources_[source].next), source};
+  Node winner = node_of(source);
   Node* losers = losers_.data();
   for (size_t node = (sources_.size() + source) / 2; node > 0; node /= 2) {
     const Node rival = losers[node];
@@ -74,8 +92,7 @@ Batch Merger::merge() {
     if (refill(last)) {
       winner_ = replay<kFixed>(winner_.source);
     } else {
-      last = sources_.back();
-      sources_.pop_back();
+      remove_winner();
       if (sources_.empty()) return {};
       rebuild();
     }

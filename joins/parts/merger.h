@@ -14,6 +14,18 @@ class Merger final : public RowSource {
   // Takes `each`.bytes() from the worker for every run, and starts reading them.
   Merger(Worker& worker, std::span<const Relation> runs, io::Shape each, KeyRange keys = {});
 
+  // Over sorted rows from anywhere.
+  Merger(Layout layout, std::vector<std::unique_ptr<RowSource>> sources)
+      : layout_(layout), scans_(std::move(sources)) {}
+
+  // Of no sources yet. With `descending`, theirs is that order.
+  Merger(Layout layout, bool descending)
+      : layout_(layout), inversion_(descending ? ~uint64_t{0} : 0), started_(true) {}
+
+  // After that constructor: adds rows that do not come before the last one delivered. Like next, it
+  // ends the life of the last batch.
+  void add(std::unique_ptr<RowSource> source);
+
   // A batch ends where one of the runs' does, since refilling that run ends the life of its rows.
   Batch next() override;
 
@@ -21,13 +33,17 @@ class Merger final : public RowSource {
   struct Source {
     const Row* next;
     const Row* end;
-    Scan* scan;
+    RowSource* scan;
   };
   struct Node {
     uint64_t word;
     size_t source;
   };
   bool refill(Source& source);
+  void remove_winner();
+  Node node_of(size_t source) const {
+    return {key_word(*sources_[source].next) ^ inversion_, source};
+  }
   void rebuild();
   template <bool kFixed>
   bool before(Node a, Node b) const;
@@ -37,9 +53,11 @@ class Merger final : public RowSource {
   Batch merge();
 
   Layout layout_;
-  std::vector<std::unique_ptr<Scan>> scans_;
+  uint64_t inversion_ = 0;
+  std::vector<std::unique_ptr<RowSource>> scans_;
   std::vector<Source> sources_;  // those that have rows left
   std::vector<Node> losers_;     // node n has the children 2n and 2n + 1; sources are the leaves
+  std::vector<Node> winners_;    // only while the tree is rebuilt
   Node winner_{};
   bool started_ = false;
   std::array<Row, kBatchRows> batch_;

@@ -12,7 +12,7 @@ Partitioner::Partitioner(Worker& worker, const TableInfo& expected, size_t parti
   const uint64_t expected_bytes = expected.bytes() / partitions;
   pages_.reserve(partitions);
   while (pages_.size() < partitions) {
-    tables_.push_back(worker.join.new_table(expected, expected_bytes + expected_bytes / 32));
+    tables_.push_back(worker.join.new_table(expected, with_margin(expected_bytes)));
     pages_.emplace_back(*writer_, *tables_.back());
   }
 }

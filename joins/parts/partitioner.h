@@ -13,6 +13,11 @@ class Partitioner {
   // `expected` describes all the rows that will be added. With no partitions it takes no memory.
   Partitioner(Worker& worker, const TableInfo& expected, size_t partitions, io::Shape shape);
 
+  // What to preallocate for a partition, so that chance seldom puts it in two pieces.
+  static uint64_t with_margin(uint64_t expected_bytes) {
+    return expected_bytes + expected_bytes / 32;
+  }
+
   void add(Row row, uint64_t hash) { pages_[pick(hash, pages_.size())].add(row); }
   // Gives back the memory.
   std::vector<Relation> finish();

@@ -1,8 +1,5 @@
 // Sorts a memory-load of rows, and yields them in order.
-//
-// The rows stay where they are. What is sorted is a word for each: its reference, and above that
-// the bits of its key that best tell it from the others. A radix sort orders those words, and rows
-// that they leave tied are sorted again on the next bits of their keys.
+// The rows stay where they are, and a word for each is sorted.
 #pragma once
 
 #include <array>
@@ -26,14 +23,7 @@ class RowSorter final : public RowSource {
   void clear();
 
  private:
-  Row row_of(uint64_t entry) const { return store_.row_at(entry & reference_mask_); }
-  size_t shared_key_bytes(std::span<const uint64_t> entries) const;
-  void sort_range(std::span<uint64_t> entries, unsigned depth);
-  void sort_by_comparing(std::span<uint64_t> entries) const;
-
   RowStore store_;
-  unsigned key_shift_;  // of the key's bits in an entry
-  uint64_t reference_mask_;
   std::span<uint64_t> entries_;
   std::span<uint64_t> scratch_;
   std::span<const uint64_t> unread_;

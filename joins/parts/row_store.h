@@ -28,6 +28,7 @@ class RowStore {
     // Adds rows until one does not fit, and returns whether any are left.
     bool fill(Cursor& rows);
     size_t rows() const { return rows_; }
+    Row front() const { return begin_; }
 
     template <typename Visit>
     void for_each(Visit visit) const {

@@ -3,12 +3,15 @@
 #include <cmath>
 #include <map>
 
-#include "io/clock.h"
+#include "io/waiting.h"
 #include "joins/core/join.h"
 #include "joins/cost/run_counts.h"
 #include "joins/parts/merger.h"
+#include "joins/parts/replacement_selection.h"
 #include "joins/parts/row_sorter.h"
-#include "joins/parts/run_heap.h"
+#include "joins/parts/shared_merge.h"
+#include "joins/parts/shared_runs.h"
+#include "joins/parts/shared_writer.h"
 #include "joins/parts/spool.h"
 
 namespace joinbench::joins {
@@ -16,11 +19,31 @@ namespace {
 
 // To wait for another thread's transfers is to wait for the device.
 std::unique_lock<std::mutex> take_turn(Worker& worker, std::mutex* arm) {
-  if (arm == nullptr) return {};
-  const double started = io::now_seconds();
-  std::unique_lock turn(*arm);
-  worker.queue.ledger().book_wait(io::now_seconds() - started);
+  std::unique_lock<std::mutex> turn;
+  if (arm != nullptr)
+    io::book_sleep_in(worker.queue.ledger(), [&] { turn = std::unique_lock(*arm); });
   return turn;
+}
+
+// Where threads share a merge, their stages take one part in this many from the runs' buffers.
+constexpr size_t kMergeStagingParts = 4;
+
+Runs merge_in_slices(Worker& worker, std::span<const Relation> runs, const TableInfo& all,
+                     const MergePlan& plan, const SlicePlan& slices) {
+  SharedWriter writer(worker, all, plan.write_shape, /*fences=*/true);
+  const size_t table = writer.start_table(all.bytes() + (all.bytes() / slices.slice_bytes + 1) *
+                                                            all.layout.page_bytes);
+  SharedMerge merge(worker, runs, slices);
+  OrderedStage::Turns turns(worker);
+  worker.fork(slices.threads, [&](Worker& thread, TeamMember) {
+    OrderedStage stage(thread, writer, turns, all.layout,
+                       std::min(thread.free_bytes(), 2 * slices.slice_bytes));
+    merge.for_each_slice([&](SharedMerge::Slice& slice) {
+      Merger rows = slice.merge(thread, 0, runs.size());
+      stage.write(table, slice.number(), rows);
+    });
+  });
+  return writer.finish();
 }
 
 Relation merge_runs(Worker& worker, std::span<const Relation> runs, bool fences) {
@@ -28,20 +51,17 @@ Relation merge_runs(Worker& worker, std::span<const Relation> runs, bool fences)
   for (const Relation& run : runs) {
     all.append(run);
   }
-  std::vector<Runs> parts(worker.threads());
-  for_each_key_range(worker, runs, [&](Worker& thread, TeamMember member, KeyRange keys) {
-    const MergePlan plan(thread.buffering, thread.free_bytes(), runs.size());
-    Spool spool(thread, all.info, plan.write_shape, fences || member.size > 1);
-    Merger merged(thread, runs, thread.buffering.one_of_many(plan.read_bytes, runs.size()), keys);
-    spool.start_table(all.info.bytes() / member.size).add_all(merged);
-    parts[member.rank] = spool.finish();
-  });
-  Relation merged = Relation::empty_like(all.info);
-  for (const Runs& part : parts) {
-    if (!part.empty()) merged.append(part.front());
-  }
   worker.join.count("merges");
-  return merged;
+  const MergePlan plan(worker.buffering, worker.free_bytes(), runs.size());
+  const SlicePlan slices(worker.buffering, plan.read_bytes - plan.read_bytes / kMergeStagingParts,
+                         runs.size(), worker.threads());
+  if (slices.threads > 1 && SharedMerge::takes(runs))
+    return merge_in_slices(worker, runs, all.info, plan, slices).front();
+
+  Spool spool(worker, all.info, plan.write_shape, fences || worker.threads() > 1);
+  Merger merged(worker, runs, worker.buffering.one_of_many(plan.read_bytes, runs.size()));
+  spool.start_table(all.info.bytes()).add_all(merged);
+  return spool.finish().front();
 }
 
 Runs merge_pass(Worker& worker, Runs runs, size_t fan_in, bool fences) {
@@ -77,32 +97,6 @@ Runs merge_shortest(Worker& worker, Runs runs, size_t target, size_t fan_in, boo
   return runs;
 }
 
-// The lowest key word of each range.
-std::vector<uint64_t> find_splitters(std::span<const Relation> runs, size_t ranges) {
-  std::vector<uint64_t> lows(ranges, 0);
-  if (ranges == 1) return lows;
-  std::vector<std::pair<uint64_t, uint64_t>> fences;  // a word, and the pages that follow it
-  uint64_t pages = 0;
-  for (const Relation& run : runs) {
-    for (const auto& table : run.tables) {
-      for (const uint64_t word : table->fences.words) {
-        fences.emplace_back(word, table->fences.stride_pages);
-        pages += table->fences.stride_pages;
-      }
-    }
-  }
-  std::sort(fences.begin(), fences.end());
-  uint64_t passed = 0;
-  size_t range = 1;
-  for (const auto& [word, stride] : fences) {
-    passed += stride;
-    for (; range < ranges && passed * ranges >= pages * range; ++range) {
-      lows[range] = word;
-    }
-  }
-  return lows;
-}
-
 }  // namespace
 
 RunPlan::RunPlan(const Buffering& buffering, size_t memory_bytes, const TableInfo& info,
@@ -113,6 +107,8 @@ RunPlan::RunPlan(const Buffering& buffering, size_t memory_bytes, const TableInf
   const size_t buffers = 2 * shape.bytes() + (heap ? RunHeap::staging_bytes(info.layout) : 0);
   capacity = buffering.capacity(memory_bytes - buffering.charge(buffers), info,
                                 heap ? RunHeap::kOverheadBytes : RowSorter::overhead_bytes(info));
+  held_rows = heap ? ReplacementSelection::held_rows(buffering, info, capacity)
+                   : static_cast<double>(capacity.rows);
 }
 
 uint64_t RunPlan::expected_runs(uint64_t rows, size_t threads) const {
@@ -120,8 +116,7 @@ uint64_t RunPlan::expected_runs(uint64_t rows, size_t threads) const {
   if (formation == RunFormation::kLoadSortStore || each <= capacity.rows) {
     return threads * io::divide_up(each, capacity.rows);
   }
-  return threads * static_cast<uint64_t>(
-                       heap_runs(static_cast<double>(each) / static_cast<double>(capacity.rows)));
+  return threads * static_cast<uint64_t>(heap_runs(static_cast<double>(each) / held_rows));
 }
 
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
@@ -130,12 +125,14 @@ Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Rela
   const Capacity capacity = plan.capacity.at_most(source.max_rows, info);
   Spool spool(worker, info, plan.shape, fences);
   if (plan.formation == RunFormation::kReplacementSelection) {
-    RunHeap heap(worker.memory, info.layout, capacity, rows);
+    ReplacementSelection heap(worker, info, capacity, rows, /*alternating=*/false);
     while (heap.start_run()) {
       spool
           .start_table(
-              info.with_rows(std::min<uint64_t>(2 * capacity.rows, source.max_rows)).bytes())
-          .add_all(heap);
+              info.with_rows(std::min(static_cast<uint64_t>(kHeapRunLoads * plan.held_rows),
+                                      source.max_rows))
+                  .bytes())
+          .add_all(heap.run());
     }
   } else {
     RowSorter sorter(worker.memory, info.layout, capacity);
@@ -154,22 +151,14 @@ Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Rela
 
 Runs make_runs(Worker& worker, const Relation& source, bool fences) {
   if (source.info.sorted) return {source};
-  std::vector<Runs> of_threads(worker.threads());
-  const bool in_turn = worker.buffering.shares_scans();
-  std::mutex arm;
-  worker.fork([&](Worker& thread, TeamMember member) {
-    const RunPlan plan(thread.buffering, thread.free_bytes(), source.info,
-                       thread.join.plan.options.run_formation);
-    Scan scan(thread, source, plan.shape,
-              in_turn ? ScanOptions{.portion = member} : ScanOptions{.stripe = member});
-    of_threads[member.rank] =
-        write_runs(thread, plan, scan, source, fences || member.size > 1, in_turn ? &arm : nullptr);
-  });
-  Runs runs;
-  for (Runs& more : of_threads) {
-    std::move(more.begin(), more.end(), std::back_inserter(runs));
-  }
-  return runs;
+  const RunFormation formation = worker.join.plan.options.run_formation;
+  const SharedRunPlan shared(worker.buffering, worker.free_bytes(), source.info, worker.threads());
+  // A heap is for one thread, and a heap for each would make as many times the runs.
+  if (formation == RunFormation::kLoadSortStore && shared.threads > 1)
+    return write_shared_runs(worker, shared, source);
+  const RunPlan plan(worker.buffering, worker.free_bytes(), source.info, formation);
+  Scan scan(worker, source, plan.shape);
+  return write_runs(worker, plan, scan, source, fences || worker.threads() > 1);
 }
 
 MergePlan::MergePlan(const Buffering& buffering, size_t memory_bytes, size_t runs_at_once)
@@ -183,19 +172,6 @@ void merge_down(Worker& worker, Runs& runs, size_t target, size_t fan_in, bool f
                ? merge_pass(worker, std::move(runs), fan_in, fences)
                : merge_shortest(worker, std::move(runs), target, fan_in, fences);
   }
-}
-
-void for_each_key_range(Worker& worker, std::span<const Relation> runs,
-                        const std::function<void(Worker&, TeamMember, KeyRange)>& work) {
-  const std::vector<uint64_t> lows = find_splitters(runs, worker.threads());
-  worker.fork([&](Worker& thread, TeamMember member) {
-    KeyRange keys{lows[member.rank]};
-    if (member.rank + 1 < member.size) {
-      if (lows[member.rank + 1] == keys.low) return;
-      keys.high = lows[member.rank + 1] - 1;
-    }
-    work(thread, member, keys);
-  });
 }
 
 }  // namespace joinbench::joins

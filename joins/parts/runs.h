@@ -22,6 +22,7 @@ struct RunPlan {
   RunFormation formation;
   io::Shape shape;  // for reading, and the same again for writing
   Capacity capacity;
+  double held_rows;  // at a time
 };
 
 // On one thread. `rows` are those of `source`, or a part of them. Threads that are given the same
@@ -29,10 +30,10 @@ struct RunPlan {
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
                 bool fences, std::mutex* arm = nullptr);
 
-// On all the worker's threads. A sorted relation is its own one run.
+// Load-sort-store uses all the worker's threads. A sorted relation is its own one run.
 Runs make_runs(Worker& worker, const Relation& source, bool fences = false);
 
-// One thread's split of `memory_bytes` for merging, where `runs_at_once` would need one pass.
+// The split of `memory_bytes` for merging, where `runs_at_once` would need one pass.
 struct MergePlan {
   MergePlan(const Buffering& buffering, size_t memory_bytes, size_t runs_at_once);
 
@@ -44,11 +45,6 @@ struct MergePlan {
 // Merges until at most `target` runs remain, on all the worker's threads. Textbook buffering makes
 // whole passes, as the papers count; tuned buffering merges only as many short runs as it must.
 void merge_down(Worker& worker, Runs& runs, size_t target, size_t fan_in, bool fences = false);
-
-// Calls `work` on the worker's threads, with key ranges that split `runs` about evenly. With more
-// than one thread the runs must have fences.
-void for_each_key_range(Worker& worker, std::span<const Relation> runs,
-                        const std::function<void(Worker&, TeamMember, KeyRange)>& work);
 
 // The costs. `on_device` is the share of the runs that is not kept in memory.
 // Returns the number of runs.

@@ -1,7 +1,10 @@
 // The cost of forming and merging runs.
 #include <cmath>
 
+#include "joins/parts/replacement_selection.h"
 #include "joins/parts/runs.h"
+#include "joins/parts/shared_merge.h"
+#include "joins/parts/shared_runs.h"
 
 namespace joinbench::joins {
 
@@ -10,25 +13,28 @@ uint64_t estimate_runs(const Plan& plan, Side side, size_t memory_bytes, double 
   const TableInfo& seen = plan.seen(side);
   const TableInfo& stored = plan.stored(side);
   if (seen.sorted) return 1;
-  const RunPlan runs(plan.buffering, memory_bytes / plan.threads, seen, plan.options.run_formation);
-  const uint64_t count = runs.expected_runs(seen.rows, plan.threads);
+  const bool heaps = plan.options.run_formation == RunFormation::kReplacementSelection;
+  const SharedRunPlan shared(plan.buffering, memory_bytes, seen, plan.threads);
+  const RunPlan runs =
+      heaps ? RunPlan(plan.buffering, memory_bytes, seen, plan.options.run_formation) : shared.runs;
+  const uint64_t count = runs.expected_runs(seen.rows, 1);
   const double written = bytes_in(seen) * on_device;
   const double loading = estimate.scan_seconds(stored) + estimate.spill_seconds(seen);
-  if (runs.formation == RunFormation::kReplacementSelection) {
-    const auto heap_rows = static_cast<double>(std::min<uint64_t>(runs.capacity.rows, seen.rows));
+  if (heaps) {
     estimate.step()
+        .on(1)
         .read_and_write(bytes_in(stored), runs.shape, written, runs.shape, 1)
-        .compute(loading + estimate.heap_seconds(seen, heap_rows));
+        .compute(loading +
+                 ReplacementSelection::estimate_seconds(plan, seen, runs.capacity, estimate));
   } else {
-    // The device has little to do during a sort, unless another thread keeps it busy. But then
-    // about every other request interrupts that thread's, unless they take turns.
-    const double requests = bytes_in(stored) / static_cast<double>(runs.shape.request_bytes);
-    const bool interrupted = plan.threads > 1 && !plan.buffering.shares_scans();
-    const double visits = static_cast<double>(count) + (interrupted ? requests / 2 : 0);
-    Estimate::Step& load =
-        estimate.step().read(bytes_in(stored), runs.shape, visits).compute(loading);
-    (plan.threads > 1 ? load : estimate.step()).compute(estimate.sort_seconds(seen));
-    estimate.step().write(written, runs.shape, visits).compute(estimate.spill_seconds(seen));
+    const auto visits = static_cast<double>(count);
+    estimate.step().on(shared.threads).read(bytes_in(stored), runs.shape, visits).compute(loading);
+    // One thread sorts a whole load before it writes. Several write a range as they sort the next.
+    Estimate::Step& store = estimate.step()
+                                .on(shared.threads)
+                                .write(written, runs.shape, visits)
+                                .compute(estimate.spill_seconds(seen));
+    (shared.threads > 1 ? store : estimate.step().on(1)).compute(estimate.sort_seconds(seen));
   }
   return count;
 }
@@ -45,6 +51,7 @@ double estimate_merge_down(const Plan& plan, const TableInfo& info, uint64_t run
     const size_t streams = std::min<uint64_t>(merge.fan_in, inputs);
     const double bytes = bytes_in(part) * on_device;
     estimate.step()
+        .on(SlicePlan(plan.buffering, merge.read_bytes, streams, plan.threads).threads)
         .read_many_and_write(bytes, plan.buffering.one_of_many(merge.read_bytes, streams), streams,
                              merge.write_shape)
         .compute(estimate.scan_seconds(part) + estimate.spill_seconds(part) +

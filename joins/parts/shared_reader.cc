@@ -1,6 +1,6 @@
 #include "joins/parts/shared_reader.h"
 
-#include "io/clock.h"
+#include "io/waiting.h"
 
 namespace joinbench::joins {
 
@@ -9,11 +9,13 @@ BlockSource SharedReader::whole(TeamMember member, const Relation& relation) {
   if (member.rank == 0) reader_.emplace(queue_, memory_, shape_, ranges_of(relation));
   return [this, member] {
     member.meet();
-    const double started = io::now_seconds();
-    if (member.rank == 0) block_ = reader_->next();
-    member.meet();
-    // The others have waited for the same read.
-    if (member.rank > 0) queue_.ledger().book_wait(io::now_seconds() - started);
+    if (member.rank == 0) {
+      block_ = reader_->next();
+      member.meet();
+    } else {
+      // The others wait for the same read.
+      io::book_sleep_in(queue_.ledger(), [&] { member.meet(); });
+    }
     return block_;
   };
 }

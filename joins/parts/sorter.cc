@@ -43,16 +43,18 @@ RowSource& Sorter::sorted() {
 
 void Sorter::estimate_cost(const Plan& plan, size_t bytes, const TableInfo& info,
                            Estimate& estimate) {
-  estimate.step().compute(estimate.spill_seconds(info) + estimate.sort_seconds(info));
+  estimate.step().on(1).compute(estimate.spill_seconds(info) + estimate.sort_seconds(info));
   const uint64_t runs = io::divide_up(info.rows, load_capacity(plan.buffering, bytes, info).rows);
   if (runs <= 1) return;
   estimate.step()
+      .on(1)
       .write(bytes_in(info), plan.buffering.stream(bytes), 2 * static_cast<double>(runs))
       .compute(estimate.spill_seconds(info));
   const MergePlan merge(plan.buffering, bytes, runs);
   estimate_merge_down(plan, info, runs, merge.fan_in, merge, 1, estimate);
   const size_t streams = std::min<uint64_t>(runs, merge.fan_in);
   estimate.step()
+      .on(1)
       .read_many(bytes_in(info), plan.buffering.one_of_many(bytes, streams), streams)
       .compute(estimate.scan_seconds(info) +
                estimate.merge_seconds(info, static_cast<double>(streams)));

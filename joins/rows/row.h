@@ -106,6 +106,21 @@ struct Layout {
   }
 };
 
+// A row's key on its own.
+struct RowKey {
+  uint64_t word;
+  Bytes bytes;  // empty for fixed rows, whose word is all of it
+
+  static RowKey of(Layout layout, Row row) {
+    return {key_word(row), layout.fixed() ? Bytes() : layout.key(row)};
+  }
+  bool operator<(const RowKey& other) const {
+    if (word != other.word) return word < other.word;
+    if (bytes.empty() || other.bytes.empty()) return bytes.size() < other.bytes.size();
+    return Layout::compare_bytes(bytes, other.bytes) < 0;
+  }
+};
+
 // Anything that yields rows, a batch at a time.
 class RowSource {
  public:

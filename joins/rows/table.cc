@@ -32,6 +32,20 @@ TableInfo TableInfo::scaled(double factor) const {
   return factor == 1 ? *this : with_rows(scaled_rows);
 }
 
+// Fences are outside the budget, so their number is bounded: every other one goes when it is hit.
+void Fences::note_page(uint64_t number, uint64_t first_word) {
+  constexpr size_t kMaxFences = 512;
+  if (number % stride_pages != 0) return;
+  if (words.size() == kMaxFences) {
+    for (size_t i = 0; i < kMaxFences / 2; ++i) {
+      words[i] = words[2 * i];
+    }
+    words.resize(kMaxFences / 2);
+    stride_pages *= 2;
+  }
+  words.push_back(first_word);
+}
+
 uint32_t page_bytes_for(size_t row_bytes, uint32_t page_bytes) {
   while (page_bytes < row_bytes + kPageTrailerBytes) {
     page_bytes *= 2;

@@ -39,6 +39,9 @@ struct Fences {
   std::vector<uint64_t> words;
   uint64_t stride_pages = 1;
   uint64_t last_word = 0;
+
+  // Call it for each page in turn.
+  void note_page(uint64_t number, uint64_t first_word);
 };
 
 struct Table {

@@ -42,7 +42,10 @@ void TableWriter::close_page() {
   JB_CHECK(cursor_ <= limit_);
   const auto page = block_.subspan(closed_.pages * layout_.page_bytes, layout_.page_bytes);
   seal_page(page, page_rows_);
-  if (settings_.fences) note_fence(key_word(page.data()));
+  if (settings_.fences) {
+    table_.fences.note_page(table_.info.pages + closed_.pages, key_word(page.data()));
+    table_.fences.last_word = key_word(last_row_);
+  }
   ++closed_.pages;
   closed_.rows += page_rows_;
   closed_.row_bytes += cursor_ - page.data();
@@ -63,22 +66,6 @@ void TableWriter::close_block() {
   writer_.append(*table_.file, block_.first(closed_.pages * layout_.page_bytes));
   block_ = {};
   closed_ = {};
-}
-
-// Fences are outside the budget, so their number is bounded: every other one goes when it is hit.
-void TableWriter::note_fence(uint64_t word) {
-  constexpr size_t kMaxFences = 512;
-  Fences& fences = table_.fences;
-  fences.last_word = key_word(last_row_);
-  if ((table_.info.pages + closed_.pages) % fences.stride_pages != 0) return;
-  if (fences.words.size() == kMaxFences) {
-    for (size_t i = 0; i < kMaxFences / 2; ++i) {
-      fences.words[i] = fences.words[2 * i];
-    }
-    fences.words.resize(kMaxFences / 2);
-    fences.stride_pages *= 2;
-  }
-  fences.words.push_back(word);
 }
 
 }  // namespace joinbench::joins

@@ -41,7 +41,6 @@ class TableWriter {
   void next_page();
   void close_page();
   void close_block();
-  void note_fence(uint64_t word);
 
   Layout layout_;
   std::byte* cursor_ = nullptr;

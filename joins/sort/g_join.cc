@@ -10,7 +10,7 @@
 // The window moves by half of itself or more at a time, rather than by a page, which makes the
 // reads of each run long. The runs' fences tell beforehand whether every block will fit. While some
 // would not, the larger input's runs are merged into longer ones; under heavy skew that ends in the
-// merge join, which copes with anything.
+// merge join, which copes with anything. One thread moves the window, and all probe it.
 #include <cmath>
 
 #include "io/error.h"
@@ -18,6 +18,7 @@
 #include "joins/nested/loops.h"
 #include "joins/parts/join_table.h"
 #include "joins/parts/merger.h"
+#include "joins/parts/shared_scan.h"
 #include "joins/sort/sort_join.h"
 
 namespace joinbench::joins {
@@ -178,9 +179,12 @@ void slide_window(Worker& worker, const WindowPlan& plan, const Runs& smaller, c
       }
     }
     JB_CHECK(!ranges.empty());
-    io::Reader reader(worker.queue, worker.memory, plan.shape, std::move(ranges));
-    Scan scan(worker, larger.front(), [&] { return reader.next(); });
-    window.table().probe_and_settle(scan, worker.out);
+    SharedScan scan(worker, plan.shape);
+    scan.append(ranges, stored_layout(larger.front()));
+    worker.fork([&](Worker& thread, TeamMember) {
+      MorselScan rows(thread, scan, larger.front());
+      window.table().probe_and_settle(rows, thread.out);
+    });
   }
 }
 
@@ -239,6 +243,7 @@ void estimate_cost(const Plan& plan, Estimate& estimate) {
 
   const size_t streams = std::min<uint64_t>(smaller_runs, window.fan_in);
   estimate.step()
+      .on(1)
       .read_many(bytes_in(smaller), plan.buffering.one_of_many(window.read_bytes, streams), streams)
       .compute(estimate.scan_seconds(smaller) + estimate.build_seconds(smaller) +
                estimate.merge_seconds(smaller, static_cast<double>(streams)));
@@ -262,8 +267,10 @@ Algorithm g_join() {
           .summary = "Joins unmerged runs of the larger input with a moving window of the smaller",
           .kinds = join_kinds(),
           .options = {"run_formation"},
+          .parallel = true,
           .run = run,
-          .estimate = estimate_cost};
+          .estimate = estimate_cost,
+          .sheds_threads = true};
 }
 
 }  // namespace joinbench::joins

@@ -5,8 +5,8 @@
 #include <deque>
 
 #include "joins/cost/run_counts.h"
+#include "joins/parts/replacement_selection.h"
 #include "joins/parts/rescan.h"
-#include "joins/parts/run_heap.h"
 #include "joins/parts/shared_reader.h"
 #include "joins/sort/merge_join.h"
 #include "joins/sort/sort_join.h"
@@ -20,8 +20,10 @@ struct FilterPlan {
     const Buffering& buffering = plan.buffering;
     const Side inner = plan.smaller();
     const Kind kind = plan.spec.kind;
-    shape = buffering.one_of_two(thread_bytes);
-    group_bytes = MergeJoin::bytes_needed(buffering, thread_bytes);
+    // Whatever the heap loses adds scans, so the buffers get half of their usual share, unless each
+    // turn between them costs a seek.
+    shape = buffering.one_of_two(buffering.tuning().takes_turns ? thread_bytes : thread_bytes / 2);
+    group_bytes = MergeJoin::bytes_needed(buffering, thread_bytes / 2);
     if (emits_alone(kind, inner, true) || emits_alone(kind, inner, false)) {
       marks_bytes = RowMarks::bytes_for(plan.stored(inner).rows, thread_bytes);
     }
@@ -40,34 +42,28 @@ struct FilterPlan {
 
 Relation merge_to_one(Worker& worker, Runs runs, const TableInfo& like) {
   if (runs.empty()) return Relation::empty_like(like);
-  const size_t thread_bytes = worker.free_bytes() / worker.threads();
-  merge_down(worker, runs, 1,
-             MergePlan(worker.buffering, io::round_down(thread_bytes, io::kAlignment), runs.size())
-                 .fan_in);
+  merge_down(worker, runs, 1, MergePlan(worker.buffering, worker.free_bytes(), runs.size()).fan_in);
   return runs.front();
 }
 
 // One thread's heap, and the merge of its runs with the inner input.
 class Filter {
  public:
-  Filter(Worker& worker, const FilterPlan& plan, const Relation& outer, RowSource& outer_rows)
-      : heap_(worker.memory, outer.info.layout, plan.heap.at_most(outer.max_rows, outer.info),
-              outer_rows),
+  Filter(Worker& worker, const FilterPlan& plan, const Relation& outer, RowSource& outer_rows,
+         bool alternating)
+      : heap_(worker, outer.info, plan.heap.at_most(outer.max_rows, outer.info), outer_rows,
+              alternating),
         merge_(worker, worker.join.plan.smaller(),
                worker.join.plan.seen(worker.join.plan.smaller()), plan.group_bytes) {}
 
-  bool start_run(bool descending) {
-    descending_ = descending;
-    return heap_.start_run(descending);
-  }
+  bool start_run() { return heap_.start_run(); }
   void join_run(RowSource& inner, MergeJoin::Deferred deferred) {
-    merge_.run_deferred(heap_, inner, descending_, deferred);
+    merge_.run_deferred(heap_.run(), inner, heap_.descending(), deferred);
   }
 
  private:
-  RunHeap heap_;
+  ReplacementSelection heap_;
   MergeJoin merge_;
-  bool descending_ = false;
 };
 
 // One more scan, for the kinds that emit inner rows on their own. Any of the marks will do.
@@ -107,9 +103,9 @@ uint64_t filter_alone(Worker& worker, const FilterPlan& plan, const Relation& in
   }
   uint64_t runs = 0;
   {
-    Filter filter(worker, plan, outer, outer_rows);
+    Filter filter(worker, plan, outer, outer_rows, alternating);
     Rescan scans(worker, inner, plan.shape, alternating);
-    for (; filter.start_run(alternating && runs % 2 == 1); ++runs) {
+    for (; filter.start_run(); ++runs) {
       filter.join_run(scans.start_pass(/*settle=*/false), deferred);
     }
   }
@@ -159,9 +155,9 @@ uint64_t run_replicated(Join& join, const FilterPlan& plan, const Relation& inne
   std::atomic<uint64_t> runs{0};
   lead.fork([&](Worker& worker, TeamMember member) {
     Scan stripe(worker, outer, plan.shape, {.stripe = member});
-    Filter filter(worker, plan, outer, stripe);
+    Filter filter(worker, plan, outer, stripe, /*alternating=*/false);
     for (uint64_t runs_before = 0;;) {
-      if (filter.start_run(false)) ++runs;
+      if (filter.start_run()) ++runs;
       member.meet();
       if (runs == runs_before) return;
       runs_before = runs;
@@ -177,7 +173,7 @@ uint64_t run_replicated(Join& join, const FilterPlan& plan, const Relation& inne
 
 // A sorted input is shared as it is, rather than copied into partitions.
 bool partitioned(const Plan& plan) {
-  return plan.threads > 1 && plan.options.parallel_form == ParallelForm::kPartitioned &&
+  return plan.threads > 1 && plan.options.parallel_form != ParallelForm::kReplicated &&
          !plan.seen(plan.smaller()).sorted;
 }
 
@@ -212,12 +208,12 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
   const size_t thread_bytes = plan.memory_bytes / plan.threads;
   const uint64_t inner_runs = estimate_runs(plan, plan.smaller(), plan.memory_bytes, 1, estimate);
   estimate_merge_down(plan, inner, inner_runs, 1,
-                      MergePlan(plan.buffering, thread_bytes, inner_runs), 1, estimate);
+                      MergePlan(plan.buffering, plan.memory_bytes, inner_runs), 1, estimate);
   estimate.needs_space(inner.sorted ? 0 : 2 * bytes_in(inner));
 
   const FilterPlan filtering(plan, thread_bytes);
-  const auto heap_rows = static_cast<double>(std::min<uint64_t>(filtering.heap.rows, outer.rows));
-  const double loads = rows_in(outer) / static_cast<double>(filtering.heap.rows * plan.threads);
+  const double held_rows = ReplacementSelection::held_rows(plan.buffering, outer, filtering.heap);
+  const double loads = rows_in(outer) / held_rows / static_cast<double>(plan.threads);
   double scans =
       outer.sorted ? 1 : heap_runs(loads, alternating ? kAlternatingRunLoads : kHeapRunLoads);
   scans += filtering.marks_bytes > 0 ? 1 : 0;
@@ -233,8 +229,8 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
       .read_in_turn(inner_bytes, filtering.shape, alternating ? turns / 2 : turns)
       .seek(backward)
       .compute(estimate.scan_seconds(plan.stored(plan.larger())) +
-               estimate.heap_seconds(outer, heap_rows) + estimate.merge_seconds(outer, 1) +
-               estimate.output_seconds() +
+               ReplacementSelection::estimate_seconds(plan, outer, filtering.heap, estimate) +
+               estimate.merge_seconds(outer, 1) + estimate.output_seconds() +
                scans * (estimate.scan_seconds(inner) + estimate.merge_seconds(inner, 1)));
 }
 

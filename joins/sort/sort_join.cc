@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "joins/cost/run_counts.h"
-#include "joins/parts/merger.h"
+#include "joins/parts/shared_merge.h"
 #include "joins/parts/spare_memory.h"
 #include "joins/sort/merge_join.h"
 
@@ -12,8 +12,14 @@ namespace {
 
 constexpr std::array<Side, 2> kSides = {Side::kLeft, Side::kRight};
 
-size_t read_bytes_for_join(const Buffering& buffering, size_t thread_bytes) {
-  return thread_bytes - buffering.charge(MergeJoin::bytes_needed(buffering, thread_bytes));
+size_t read_bytes_for_join(const Buffering& buffering, size_t memory_bytes) {
+  return memory_bytes - buffering.charge(MergeJoin::bytes_needed(buffering, memory_bytes));
+}
+
+// Each thread needs a little memory for its groups of duplicates.
+SlicePlan plan_slices(const Plan& plan, size_t read_bytes, size_t runs) {
+  constexpr size_t kGroupParts = 16;
+  return {plan.buffering, read_bytes - read_bytes / kGroupParts, runs, plan.threads};
 }
 
 uint64_t pages_of(const Runs& runs) {
@@ -40,18 +46,18 @@ size_t working_bytes(const Plan& plan) {
   const bool heap = plan.options.run_formation == RunFormation::kReplacementSelection;
   const double loads = unsorted_bytes(plan) / (heap ? kHeapRunLoads : 1) * memory_per_load;
   const auto buffer_bytes = static_cast<double>(plan.buffering.good_stream_bytes());
-  return plan.working_bytes_for(std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes);
+  return plan.shared_working_bytes_for(std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes);
 }
 
 }  // namespace
 
-MergeSchedule::MergeSchedule(const Buffering& buffering, size_t thread_bytes,
+MergeSchedule::MergeSchedule(const Buffering& buffering, size_t memory_bytes,
                              negri::Variant variant, negri::Sizes pages, negri::Sizes runs)
-    : join_read_bytes(read_bytes_for_join(buffering, thread_bytes)) {
+    : join_read_bytes(read_bytes_for_join(buffering, memory_bytes)) {
   const uint64_t most = std::max(runs[0], runs[1]);
   const uint64_t at_once = variant == negri::Variant::kJm2 ? runs[0] + runs[1] : most + 1;
   const size_t read_bytes =
-      std::min(join_read_bytes, MergePlan(buffering, thread_bytes, at_once).read_bytes);
+      std::min(join_read_bytes, MergePlan(buffering, memory_bytes, at_once).read_bytes);
   fan_in = buffering.fan(at_once, read_bytes);
   passes = negri::merge_passes(variant, pages, runs, fan_in);
   for (const size_t side : {0, 1}) {
@@ -84,9 +90,7 @@ void sort_join(Join& join, negri::Variant variant) {
 
   const negri::Sizes pages = {pages_of(runs[0]), pages_of(runs[1])};
   const negri::Sizes counts = {runs[0].size(), runs[1].size()};
-  const size_t thread_bytes =
-      io::round_down(worker.free_bytes() / worker.threads(), io::kAlignment);
-  const MergeSchedule schedule(plan.buffering, thread_bytes, variant, pages, counts);
+  const MergeSchedule schedule(plan.buffering, worker.free_bytes(), variant, pages, counts);
   const bool two_way = negri::best_variant(pages, counts, schedule.fan_in) == negri::Variant::kJm2;
   join.note("planner_choice", two_way ? "jm2" : "jm1");
   join.count("left_merge_passes", static_cast<double>(schedule.passes[0]));
@@ -104,15 +108,33 @@ void join_runs(Worker& worker, const Runs& left, const Runs& right) {
   Runs all = left;
   all.insert(all.end(), right.begin(), right.end());
   const Side inner = plan.smaller();
-  for_each_key_range(worker, all, [&](Worker& thread, TeamMember, KeyRange keys) {
-    const size_t bytes = thread.free_bytes();
-    const io::Shape each =
-        plan.buffering.one_of_many(read_bytes_for_join(plan.buffering, bytes), all.size());
-    MergeJoin merge(thread, inner, plan.seen(inner),
-                    MergeJoin::bytes_needed(plan.buffering, bytes));
-    Merger inner_rows(thread, inner == Side::kLeft ? left : right, each, keys);
-    Merger outer_rows(thread, inner == Side::kLeft ? right : left, each, keys);
-    merge.run(outer_rows, inner_rows);
+  const size_t read_bytes = read_bytes_for_join(plan.buffering, worker.free_bytes());
+  const size_t group_bytes = MergeJoin::bytes_needed(plan.buffering, worker.free_bytes());
+  const auto join = [&](MergeJoin& merge, Merger& left_rows, Merger& right_rows) {
+    inner == Side::kLeft ? merge.run(right_rows, left_rows) : merge.run(left_rows, right_rows);
+  };
+
+  const SlicePlan slices = plan_slices(plan, read_bytes, all.size());
+  if (slices.threads == 1) {
+    const io::Shape each = plan.buffering.one_of_many(read_bytes, all.size());
+    MergeJoin merge(worker, inner, plan.seen(inner), group_bytes);
+    Merger left_rows(worker, left, each);
+    Merger right_rows(worker, right, each);
+    return join(merge, left_rows, right_rows);
+  }
+  SharedMerge shared(worker, all, slices);
+  worker.fork(slices.threads, [&](Worker& thread, TeamMember) {
+    const size_t bytes = std::min<size_t>(
+        group_bytes, io::round_down(thread.free_bytes(), plan.buffering.page_bytes()));
+    MergeJoin merge(thread, inner, plan.seen(inner), bytes);
+    shared.for_each_slice([&](SharedMerge::Slice& slice) {
+      Merger left_rows = slice.merge(thread, 0, left.size());
+      Merger right_rows = slice.merge(thread, left.size(), right.size());
+      join(merge, left_rows, right_rows);
+      // The join stops when one side has ended.
+      for_each_batch(left_rows, [](Batch) {});
+      for_each_batch(right_rows, [](Batch) {});
+    });
   });
 }
 
@@ -134,11 +156,10 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
                           double spared_bytes, Estimate& estimate) {
   const double run_bytes = unsorted_bytes(plan);
   const double on_device = run_bytes > spared_bytes ? 1 - spared_bytes / run_bytes : 0;
-  const size_t thread_bytes = memory_bytes / plan.threads;
   const negri::Sizes runs = {estimate_runs(plan, Side::kLeft, memory_bytes, on_device, estimate),
                              estimate_runs(plan, Side::kRight, memory_bytes, on_device, estimate)};
-  const MergeSchedule schedule(plan.buffering, thread_bytes, variant, seen_pages(plan), runs);
-  MergePlan merge(plan.buffering, thread_bytes, schedule.fan_in);
+  const MergeSchedule schedule(plan.buffering, memory_bytes, variant, seen_pages(plan), runs);
+  MergePlan merge(plan.buffering, memory_bytes, schedule.fan_in);
   merge.fan_in = schedule.fan_in;
 
   double merged_bytes = 0;
@@ -156,6 +177,7 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
     streams += left_over;
   }
   estimate.step()
+      .on(plan_slices(plan, schedule.join_read_bytes, streams).threads)
       .read_many(read_bytes, plan.buffering.one_of_many(schedule.join_read_bytes, streams), streams)
       .compute(seconds);
   estimate.needs_space(run_bytes * on_device + std::min(merged_bytes, run_bytes));
@@ -163,8 +185,7 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
 }
 
 double sort_join_pages(const Plan& plan, negri::Variant variant, size_t memory_bytes) {
-  const uint64_t buffer =
-      std::max<uint64_t>(memory_bytes / plan.threads / plan.buffering.page_bytes(), 2);
+  const uint64_t buffer = std::max<uint64_t>(memory_bytes / plan.buffering.page_bytes(), 2);
   const bool heap = plan.options.run_formation == RunFormation::kReplacementSelection;
   const negri::Sizes pages = seen_pages(plan);
   negri::Sizes runs{};

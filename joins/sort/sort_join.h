@@ -1,6 +1,6 @@
 // What the sort joins share: form runs of both inputs, merge them until the variant's last phase
-// fits in memory, and join while merging what is left. Threads take stripes of the inputs to form
-// runs, and ranges of keys to merge and join them.
+// fits in memory, and join while merging what is left. Threads share each memory-load and each
+// merge, a range of keys at a time.
 #pragma once
 
 #include "joins/core/join.h"
@@ -12,7 +12,7 @@ namespace joinbench::joins {
 
 // How far to merge each side, left first.
 struct MergeSchedule {
-  MergeSchedule(const Buffering& buffering, size_t thread_bytes, negri::Variant variant,
+  MergeSchedule(const Buffering& buffering, size_t memory_bytes, negri::Variant variant,
                 negri::Sizes pages, negri::Sizes runs);
 
   size_t join_read_bytes;  // for all the runs of the last phase

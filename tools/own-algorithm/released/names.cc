@@ -10,6 +10,7 @@ static_assert(Seat().size == 1);
 
 namespace joinbench::joins {
 [[maybe_unused]] constexpr auto kPredict = &predict;
+[[maybe_unused]] constexpr auto kKeyRanges = &for_each_key_range;
 static_assert(sizeof(Estimate::Step) > 0);
 }  // namespace joinbench::joins
 

@@ -1,0 +1,29 @@
+// The lock of a stream that several threads share. Its holder may be waiting for the device, so to
+// wait for it is to wait for the device too.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "io/team.h"
+#include "io/waiting.h"
+
+namespace joinbench::io {
+
+class StreamLock {
+ public:
+  StreamLock(std::mutex& mutex, Ledger& ledger) : lock_(mutex, std::try_to_lock), ledger_(ledger) {
+    if (!lock_) book_sleep_in(ledger_, [&] { lock_.lock(); });
+  }
+
+  template <typename Ready>
+  void wait(const Team& team, std::condition_variable& changed, Ready ready) {
+    if (!ready()) book_sleep_in(ledger_, [&] { team.wait(lock_, changed, ready); });
+  }
+
+ private:
+  std::unique_lock<std::mutex> lock_;
+  Ledger& ledger_;
+};
+
+}  // namespace joinbench::io

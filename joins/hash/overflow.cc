@@ -1,0 +1,57 @@
+#include "joins/hash/overflow.h"
+
+namespace joinbench::joins {
+
+Overflow::Overflow(Worker& worker, const PassPlan& plan, const TableInfo& expected)
+    : layout_(expected.layout), partitions_(plan.partitions), stage_bytes_(plan.stage_bytes) {
+  if (plan.spilling_threads == 1) {
+    direct_.emplace(worker, expected, plan.partitions, plan.write_shape);
+    return;
+  }
+  shared_.emplace(worker, expected, plan.write_shape, /*fences=*/false);
+  staging_ = worker.memory.allocate(plan.staging_bytes());
+  const uint64_t expected_bytes =
+      expected.bytes() / partitions_ + plan.spilling_threads * layout_.page_bytes;
+  for (size_t partition = 0; partition < partitions_; ++partition) {
+    shared_->start_table(Partitioner::with_margin(expected_bytes));
+  }
+}
+
+std::vector<Relation> Overflow::finish() {
+  staging_ = {};
+  return direct_ ? direct_->finish() : shared_->finish();
+}
+
+Overflow::Port::Port(Overflow& overflow, size_t rank) : overflow_(overflow) {
+  if (overflow.direct_) return;
+  stages_.reserve(overflow.partitions_);
+  for (size_t partition = 0; partition < overflow.partitions_; ++partition) {
+    const size_t offset = (rank * overflow.partitions_ + partition) * overflow.stage_bytes_;
+    stages_.emplace_back(overflow.layout_,
+                         overflow.staging_.bytes().subspan(offset, overflow.stage_bytes_),
+                         [writer = &*overflow.shared_, partition](const StagedPages& pages) {
+                           writer->append(partition, pages);
+                         });
+  }
+}
+
+void Overflow::Port::add(Batch rows, const uint64_t* hashes) {
+  if (overflow_.direct_) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      overflow_.direct_->add(rows[i], hashes[i]);
+    }
+    return;
+  }
+  const std::span<PageStage> stages = stages_;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    stages[pick(hashes[i], stages.size())].add(rows[i]);
+  }
+}
+
+void Overflow::Port::flush() {
+  for (PageStage& stage : stages_) {
+    stage.flush();
+  }
+}
+
+}  // namespace joinbench::joins

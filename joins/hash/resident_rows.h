@@ -1,0 +1,87 @@
+// R0: the build rows that stay in memory, and the hash values that they have.
+//
+// When no lane is left, some hash values are given up. That makes every lane stale, but stops
+// nobody: a thread that needs room takes a stale lane, destages its rows that are no longer
+// resident, and goes on filling it. Those that are still stale at the end are destaged then.
+#pragma once
+
+#include <atomic>
+#include <cmath>
+#include <mutex>
+
+#include "joins/hash/hot_keys.h"
+#include "joins/hash/overflow.h"
+#include "joins/parts/join_table.h"
+#include "joins/parts/shared_scan.h"
+
+namespace joinbench::joins {
+
+// Which hash values are joined in memory. It only ever shrinks.
+class Residency {
+ public:
+  Residency(double share, const HotKeys* hot) : slices_(std::floor(share * kSlices)), hot_(hot) {}
+
+  // These bits choose neither a row's bucket, nor its tag, nor its partition.
+  bool holds(uint64_t hash) const {
+    return (hash >> 8U) % kSlices < slices_ || (hot_ != nullptr && hot_->holds(hash));
+  }
+  double share() const { return static_cast<double>(slices_) / kSlices; }
+
+  void shrink(double factor) {
+    if (slices_ == 0) hot_ = nullptr;
+    slices_ = static_cast<uint32_t>(slices_ * factor);
+  }
+
+ private:
+  static constexpr uint32_t kSlices = 1U << 20U;
+  uint32_t slices_;
+  const HotKeys* hot_;
+};
+
+class ResidentRows {
+ public:
+  // One thread's side of it.
+  class Loader {
+   public:
+    Loader(ResidentRows& rows, Overflow::Port& overflow, const MorselScan& scan);
+
+    // As of now. A row that it holds may still be destaged by add.
+    const Residency& residency();
+    void add(Row row, uint64_t hash) {
+      if (lane_ == nullptr || !residency_.holds(hash) || !lane_->add(row)) add_slowly(row, hash);
+    }
+    // Call the one, then meet the other threads, then call the other.
+    void give_back_lane();
+    void destage_stale_lanes();
+
+   private:
+    void add_slowly(Row row, uint64_t hash);
+    bool take_lane();
+    void destage();
+
+    ResidentRows& rows_;
+    Overflow::Port& overflow_;
+    const MorselScan& scan_;
+    Residency residency_;
+    uint64_t epoch_ = 0;  // of the residency
+    RowStore::Lane* lane_ = nullptr;
+    uint64_t lane_epoch_ = 0;  // all its rows were resident then
+  };
+
+  ResidentRows(Join& join, JoinTable& table, Residency first);
+
+  // When loading is over.
+  const Residency& residency() const { return residency_; }
+
+ private:
+  Join& join_;
+  JoinTable& table_;
+  std::mutex mutex_;
+  Residency residency_;
+  std::atomic<uint64_t> epoch_{0};  // counts the times that it has shrunk
+  size_t unused_lanes_;
+  std::vector<RowStore::Lane*> full_;
+  std::vector<RowStore::Lane*> stale_;
+};
+
+}  // namespace joinbench::joins

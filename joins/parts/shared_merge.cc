@@ -1,0 +1,219 @@
+#include "joins/parts/shared_merge.h"
+
+#include "joins/rows/page.h"
+
+namespace joinbench::joins {
+namespace {
+
+// The slices under way hold one part in this many of the buffers.
+constexpr size_t kHeldParts = 4;
+// In pages of each run. The one that is shared with the next slice is work done twice.
+constexpr size_t kLeastSlicePages = 4;
+constexpr size_t kAmpleSlicePages = 128;
+// Few runs do not make so small a slice worth handing out.
+constexpr size_t kLeastRuns = 3;
+
+// The page has not been verified yet, so its first row may claim any length.
+RowKey first_key_of(Layout layout, Bytes page) {
+  RowKey key{key_word(page.data()), {}};
+  if (layout.fixed()) return key;
+  const Bytes claimed = layout.key(page.data());
+  key.bytes = claimed.first(std::min(claimed.size(), page.size() - kVariableHeaderBytes));
+  return key;
+}
+
+}  // namespace
+
+SlicePlan::SlicePlan(const Buffering& buffering, size_t read_bytes, size_t runs,
+                     size_t most_threads)
+    : each(buffering.one_of_many(read_bytes, runs)), threads(1), slice_bytes(0) {
+  // The first key of a run's next block must be known while the last one is in use.
+  if (each.depth < 2) return;
+  const size_t held_bytes = runs * each.bytes() / kHeldParts;
+  const size_t across_bytes = std::max(runs, kLeastRuns) * buffering.page_bytes();
+  threads = std::clamp<size_t>(held_bytes / (kLeastSlicePages * across_bytes), 1, most_threads);
+  slice_bytes = std::min(held_bytes / threads, kAmpleSlicePages * across_bytes);
+}
+
+bool SharedMerge::takes(std::span<const Relation> runs) {
+  return std::all_of(runs.begin(), runs.end(),
+                     [](const Relation& run) { return run.tables.size() <= 1; });
+}
+
+SharedMerge::SharedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan)
+    : worker_(worker), queue_(worker.shared_queue(io::Op::kRead)), plan_(plan) {
+  for (const Relation& relation : runs) {
+    Run& run = runs_.emplace_back();
+    run.relation = &relation;
+    run.pages = relation.stored_pages();
+    run.page_bytes = stored_layout(relation).page_bytes;
+    run.block_pages = plan.each.request_bytes / run.page_bytes;
+    run.buffer = worker.memory.allocate(plan.each.bytes());
+    run.slots = std::vector<Slot>(plan.each.depth);
+    refill(run);
+  }
+}
+
+void SharedMerge::for_each_slice(const std::function<void(Slice&)>& visit) {
+  while (true) {
+    worker_.team().check_failed();
+    Slice slice(*this);
+    std::optional<io::StreamLock> cutting(std::in_place, cutting_, queue_.ledger());
+    if (ended_) return;
+    if (!cut(slice)) cutting.reset();
+    visit(slice);
+
+    const io::StreamLock lock(mutex_, queue_.ledger());
+    for (size_t run = 0; run < runs_.size(); ++run) {
+      release(runs_[run], slice.pages_[run]);
+    }
+  }
+}
+
+// Takes pages in the order of their first keys. Returns whether the slice is open.
+bool SharedMerge::cut(Slice& slice) {
+  io::StreamLock lock(mutex_, queue_.ledger());
+  slice.number_ = slices_++;
+  slice.above_ = cut_up_to_;
+  for (size_t number = 0; number < runs_.size(); ++number) {
+    Run& run = runs_[number];
+    slice.pages_.push_back({run.cursor, run.cursor, 0, false});
+    if (slice.number_ > 0 || run.pages == 0) continue;
+    first_key(lock, run, 0);
+    look_ahead(lock, number);
+  }
+
+  bool open = false;
+  std::optional<RowKey> up_to;
+  if (cut_up_to_) up_to = cut_up_to_->key();
+  for (size_t bytes = 0; !next_pages_.empty();) {
+    const NextPage next = next_pages_.top();
+    Run& run = runs_[next.run];
+    const uint64_t after = run.cursor + 2;
+    const bool blind =
+        after < run.pages && after / run.block_pages >= run.first_block + plan_.each.depth;
+    if (!up_to || *up_to < next.first_key) {
+      if (bytes > 0 && (bytes >= plan_.slice_bytes || blind || open)) break;
+      up_to = next.first_key;
+    }
+    next_pages_.pop();
+    ++run.cursor;
+    bytes += run.page_bytes;
+    if (blind) {
+      open = slice.pages_[next.run].open = true;
+    } else {
+      look_ahead(lock, next.run);
+    }
+  }
+  ended_ = next_pages_.empty() && !open;
+  if (!ended_) cut_up_to_ = slice.up_to_ = Bound(*up_to);
+
+  for (size_t number = 0; number < runs_.size(); ++number) {
+    Run& run = runs_[number];
+    slice.pages_[number].end = std::min(run.cursor + 1, run.pages);
+    hold(run, slice.pages_[number]);
+  }
+  return open;
+}
+
+// For an open slice that has been through its pages of a run. Returns whether it gets another.
+bool SharedMerge::read_on(Slice& slice, size_t number) {
+  io::StreamLock lock(mutex_, queue_.ledger());
+  Run& run = runs_[number];
+  Slice::Pages& pages = slice.pages_[number];
+  release(run, pages);
+  pages.first = pages.end;
+  pages.open =
+      run.cursor + 1 < run.pages && !(slice.up_to_->key() < first_key(lock, run, run.cursor + 1));
+  if (!pages.open) {
+    look_ahead(lock, number);
+    return false;
+  }
+  pages.end = ++run.cursor + 1;
+  hold(run, pages);
+  refill(run);
+  return true;
+}
+
+void SharedMerge::look_ahead(io::StreamLock& lock, size_t number) {
+  Run& run = runs_[number];
+  if (run.cursor + 1 < run.pages) next_pages_.push({first_key(lock, run, run.cursor + 1), number});
+}
+
+// Waits for earlier slices to free a buffer for the page, and then for the device.
+RowKey SharedMerge::first_key(io::StreamLock& lock, Run& run, uint64_t page) {
+  const uint64_t block = page / run.block_pages;
+  lock.wait(worker_.team(), released_, [&] { return block < run.issued_blocks; });
+  Slot& slot = run.slots[block % plan_.each.depth];
+  if (!slot.arrived) queue_.wait(slot.ticket);
+  slot.arrived = true;
+  return first_key_of(stored_layout(*run.relation), pages_from(run, page, page + 1));
+}
+
+// Up to `end`, or to the end of the page's block.
+std::span<std::byte> SharedMerge::pages_from(const Run& run, uint64_t page, uint64_t end) const {
+  const uint64_t count = std::min(end - page, run.block_pages - page % run.block_pages);
+  const uint64_t in_buffer = page % (run.block_pages * plan_.each.depth);
+  return run.buffer.bytes().subspan(in_buffer * run.page_bytes, count * run.page_bytes);
+}
+
+void SharedMerge::hold(Run& run, const Slice::Pages& pages) {
+  if (pages.first == pages.end) return;
+  for (uint64_t block = pages.first / run.block_pages; block * run.block_pages < pages.end;
+       ++block) {
+    ++run.slots[block % plan_.each.depth].slices;
+  }
+  run.first_block = run.cursor / run.block_pages;
+}
+
+void SharedMerge::release(Run& run, const Slice::Pages& pages) {
+  if (pages.first == pages.end) return;
+  for (uint64_t block = pages.first / run.block_pages; block * run.block_pages < pages.end;
+       ++block) {
+    --run.slots[block % plan_.each.depth].slices;
+  }
+  refill(run);
+}
+
+void SharedMerge::refill(Run& run) {
+  const uint64_t issued_before = run.issued_blocks;
+  while (run.issued_blocks < run.first_block + plan_.each.depth) {
+    const uint64_t page = run.issued_blocks * run.block_pages;
+    Slot& slot = run.slots[run.issued_blocks % plan_.each.depth];
+    if (page >= run.pages || slot.slices > 0) break;
+    slot.arrived = false;
+    run.relation->tables.front()->file->read(queue_, page * run.page_bytes,
+                                             pages_from(run, page, run.pages), slot.ticket);
+    ++run.issued_blocks;
+  }
+  if (run.issued_blocks == issued_before) return;
+  queue_.submit();
+  released_.notify_one();
+}
+
+Merger SharedMerge::Slice::merge(Worker& thread, size_t first_run, size_t count) {
+  ScanOptions options;
+  if (above_) options.above = above_->key();
+  if (up_to_) options.up_to = up_to_->key();
+  Layout layout;
+  std::vector<std::unique_ptr<RowSource>> scans;
+  for (size_t run = first_run; run < first_run + count; ++run) {
+    const Relation& relation = *owner_.runs_[run].relation;
+    layout = relation.info.layout;
+    scans.push_back(std::make_unique<Scan>(
+        thread, relation, [this, run] { return next_block(run); }, options));
+  }
+  return {layout, std::move(scans)};
+}
+
+std::optional<io::Block> SharedMerge::Slice::next_block(size_t run) {
+  Pages& pages = pages_[run];
+  if (pages.next == pages.end && !(pages.open && owner_.read_on(*this, run))) return std::nullopt;
+  const Run& from = owner_.runs_[run];
+  const io::Block block{owner_.pages_from(from, pages.next, pages.end),
+                        pages.next * from.page_bytes};
+  pages.next += block.data.size() / from.page_bytes;
+  return block;
+}
+
+}  // namespace joinbench::joins

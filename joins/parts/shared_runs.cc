@@ -1,0 +1,195 @@
+#include "joins/parts/shared_runs.h"
+
+#include "joins/parts/entry_sorter.h"
+#include "joins/parts/lanes.h"
+#include "joins/parts/shared_writer.h"
+#include "joins/parts/splitters.h"
+
+namespace joinbench::joins {
+namespace {
+
+// The stages get one part in this many of the memory. A range should fit its stage, and ends in a
+// page that is half empty, so it should not be too small either.
+constexpr size_t kStagingParts = 16;
+constexpr size_t kLeastStagePages = 16;
+constexpr size_t kMostStageBytes = 64 * io::kMiB;
+constexpr double kRangeFill = 0.65;
+constexpr size_t kMostRanges = 4096;
+// A range that fits the core's own cache is sorted and copied without a miss.
+constexpr size_t kCachedRangeBytes = 512 * io::kKiB;
+// The splitters of one load serve the next, until a range is this many times too large.
+constexpr size_t kMostImbalance = 3;
+
+size_t threads_for(const Buffering& buffering, size_t memory_bytes, size_t most_threads) {
+  if (buffering.textbook()) return 1;
+  return std::clamp<size_t>(
+      memory_bytes / kStagingParts / (kLeastStagePages * buffering.page_bytes()), 1, most_threads);
+}
+
+size_t stage_bytes_for(const Buffering& buffering, size_t memory_bytes, size_t threads) {
+  const size_t enough = std::max(kCachedRangeBytes, memory_bytes / kMostRanges);
+  const size_t bytes =
+      std::min({memory_bytes / kStagingParts / threads, 2 * enough, kMostStageBytes});
+  return std::max<size_t>(io::round_down(bytes, buffering.page_bytes()),
+                          kLeastStagePages * buffering.page_bytes());
+}
+
+size_t ranges_for(size_t bytes, size_t stage_bytes) {
+  const double range_bytes =
+      std::min<double>(kRangeFill * static_cast<double>(stage_bytes), kCachedRangeBytes);
+  return std::min(static_cast<size_t>(static_cast<double>(bytes) / range_bytes) + 1, kMostRanges);
+}
+
+class SharedRuns {
+ public:
+  SharedRuns(Worker& worker, const SharedRunPlan& plan, const Relation& source)
+      : worker_(worker),
+        plan_(plan),
+        source_(source),
+        lanes_(plan.runs.capacity, source.info, source.max_rows, plan.threads),
+        slots_(lanes_.lanes * lanes_.each.rows),
+        scan_(worker, plan.runs.shape),
+        writer_(worker, source.info, plan.runs.shape, /*fences=*/true),
+        turns_(worker),
+        store_(worker.memory, source.info.layout, lanes_.each, lanes_.lanes,
+               2 * slots_ * sizeof(uint64_t), RowStore::Reach::kWide),
+        entries_(reinterpret_cast<uint64_t*>(store_.index().data()), slots_),
+        scratch_(entries_.data() + slots_, slots_),
+        sorter_(store_),
+        load_(store_, scan_),
+        counts_(worker.memory.allocate(plan.counts_bytes)) {}
+
+  Runs write() {
+    scan_.append(source_);
+    worker_.fork(lanes_.threads, [&](Worker& thread, TeamMember member) {
+      MorselScan morsels(thread, scan_, source_);
+      Cursor rows(morsels);
+      OrderedStage stage(thread, writer_, turns_, source_.info.layout, plan_.stage_bytes);
+      while (more_) {
+        load_.fill(rows);
+        member.alone([&] { start_run(); });
+        if (rows_ == 0) return;
+        distribute(member);
+        sort_and_write(stage);
+        member.alone([&] { end_run(); });
+      }
+    });
+    return writer_.finish();
+  }
+
+ private:
+  std::span<uint64_t> counts_of(size_t rank) const {
+    return counts_.as<uint64_t>().subspan(rank * plan_.most_ranges, ranges_);
+  }
+  void start_run();
+  void distribute(TeamMember member);
+  void lay_out_ranges(size_t threads);
+  void sort_and_write(OrderedStage& stage);
+  void end_run();
+
+  Worker& worker_;
+  const SharedRunPlan& plan_;
+  const Relation& source_;
+  LanePlan lanes_;
+  size_t slots_;
+  SharedScan scan_;
+  SharedWriter writer_;
+  OrderedStage::Turns turns_;
+  RowStore store_;
+  std::span<uint64_t> entries_;  // range after range
+  std::span<uint64_t> scratch_;  // at first lane after lane, each entry with its range
+  EntrySorter sorter_;
+  SharedLoad load_;
+  io::Buffer counts_;  // by thread and range: first of its rows, then where the next one goes
+  std::optional<Splitters> splitters_;
+  size_t ranges_ = 0;
+  std::vector<uint64_t> range_starts_;
+  size_t rows_ = 0;
+  size_t run_ = 0;
+  bool more_ = true;
+  std::atomic<size_t> next_lane_{0};
+  std::atomic<size_t> next_range_{0};
+};
+
+void SharedRuns::start_run() {
+  rows_ = store_.rows();
+  if (rows_ == 0) return;
+  const uint64_t bytes = source_.info.with_rows(rows_).bytes();
+  const size_t wanted_ranges = std::min(ranges_for(bytes, plan_.stage_bytes), plan_.most_ranges);
+  if (!splitters_ || 2 * wanted_ranges < ranges_) {
+    ranges_ = wanted_ranges;
+    splitters_.emplace(store_, ranges_);
+  }
+  run_ = writer_.start_table(bytes + ranges_ * source_.info.layout.page_bytes);
+  next_lane_ = next_range_ = 0;
+  turns_.restart();
+}
+
+void SharedRuns::distribute(TeamMember member) {
+  const std::span<uint64_t> counts = counts_of(member.rank);
+  std::fill(counts.begin(), counts.end(), 0);
+  const unsigned shift = sorter_.key_shift();
+  std::vector<std::span<const uint64_t>> counted;
+  for (size_t lane = next_lane_++; lane < lanes_.lanes; lane = next_lane_++) {
+    uint64_t* entry = &scratch_[lane * lanes_.each.rows];
+    counted.emplace_back(entry, store_.lane(lane).rows());
+    store_.lane(lane).for_each([&](Row row) {
+      const uint64_t range = splitters_->range_of(row);
+      ++counts[range];
+      *entry++ = range << shift | store_.wide_reference(row);
+    });
+  }
+  member.alone([&] { lay_out_ranges(member.size); });
+  for (const std::span<const uint64_t> entries : counted) {
+    for (const uint64_t entry : entries) {
+      entries_[counts[entry >> shift]++] = entry;
+    }
+  }
+  member.meet();
+}
+
+void SharedRuns::lay_out_ranges(size_t threads) {
+  range_starts_.assign(1, 0);
+  for (size_t range = 0; range < ranges_; ++range) {
+    uint64_t end = range_starts_.back();
+    for (size_t rank = 0; rank < threads; ++rank) {
+      const uint64_t count = std::exchange(counts_of(rank)[range], end);
+      end += count;
+    }
+    if ((end - range_starts_.back()) * ranges_ > kMostImbalance * rows_) splitters_.reset();
+    range_starts_.push_back(end);
+  }
+}
+
+void SharedRuns::sort_and_write(OrderedStage& stage) {
+  for (size_t range = next_range_++; range < ranges_; range = next_range_++) {
+    const size_t start = range_starts_[range];
+    const size_t count = range_starts_[range + 1] - start;
+    sorter_.sort(entries_.subspan(start, count), scratch_.subspan(start, count));
+    EntryRows rows(sorter_, entries_.subspan(start, count));
+    stage.write(run_, range, rows);
+  }
+}
+
+void SharedRuns::end_run() {
+  writer_.end_table(run_);
+  more_ = load_.more();
+  load_.clear();
+}
+
+}  // namespace
+
+SharedRunPlan::SharedRunPlan(const Buffering& buffering, size_t memory_bytes, const TableInfo& info,
+                             size_t most_threads)
+    : threads(threads_for(buffering, memory_bytes, most_threads)),
+      stage_bytes(threads > 1 ? stage_bytes_for(buffering, memory_bytes, threads) : 0),
+      most_ranges(threads > 1 ? ranges_for(memory_bytes, stage_bytes) : 0),
+      counts_bytes(io::round_up(threads * most_ranges * sizeof(uint64_t), io::kAlignment)),
+      runs(buffering, memory_bytes - threads * stage_bytes - counts_bytes, info,
+           RunFormation::kLoadSortStore) {}
+
+Runs write_shared_runs(Worker& worker, const SharedRunPlan& plan, const Relation& source) {
+  return SharedRuns(worker, plan, source).write();
+}
+
+}  // namespace joinbench::joins

@@ -1,0 +1,57 @@
+#include "joins/parts/shared_scan.h"
+
+namespace joinbench::joins {
+namespace {
+
+// So that threads finish a short relation together.
+constexpr size_t kLeastMorselsPerThread = 4;
+
+}  // namespace
+
+SharedScan::SharedScan(Worker& worker, io::Shape shape)
+    : shape_(shape),
+      threads_(worker.threads()),
+      reader_(worker.shared_queue(io::Op::kRead), worker.team(), worker.memory, shape) {}
+
+// The morsels in use take up half of the buffers, and the other half is on its way.
+void SharedScan::append(const std::vector<io::Range>& ranges, Layout layout) {
+  uint64_t bytes = 0;
+  for (const io::Range& range : ranges) {
+    bytes += range.bytes;
+  }
+  const size_t each =
+      std::min<uint64_t>(shape_.bytes() / 2, bytes / kLeastMorselsPerThread) / threads_;
+  const size_t morsel_bytes =
+      std::max<size_t>(io::round_down(each, layout.page_bytes), layout.page_bytes);
+  reader_.add_section(ranges, threads_ == 1 ? shape_.request_bytes : morsel_bytes);
+}
+
+MorselScan::MorselScan(Worker& worker, SharedScan& shared, const Relation& relation, bool settle)
+    : worker_(worker), reader_(shared.reader_), relation_(relation), settle_(settle) {}
+
+Batch MorselScan::next() {
+  if (!scan_) {
+    returned_bytes_ = 0;
+    scan_.emplace(
+        worker_, relation_, [this] { return next_morsel(); }, ScanOptions{.settle = settle_});
+  }
+  const Batch rows = scan_->next();
+  if (rows.empty()) scan_.reset();
+  return rows;
+}
+
+std::optional<io::Block> MorselScan::next_morsel() {
+  const std::optional<io::Block> morsel = reader_.next(lease_);
+  returned_bytes_ += std::exchange(morsel_bytes_, morsel ? morsel->data.size() : 0);
+  if (morsel) morsel_offset_ = morsel->offset;
+  return morsel;
+}
+
+double MorselScan::progress() const {
+  const auto bytes =
+      static_cast<double>(relation_.stored_pages() * stored_layout(relation_).page_bytes);
+  const auto of_others = static_cast<double>(reader_.returned_bytes() - returned_bytes_);
+  return std::min(1.0, of_others / bytes + (scan_ ? scan_->progress() : 0));
+}
+
+}  // namespace joinbench::joins

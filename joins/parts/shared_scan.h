@@ -1,0 +1,56 @@
+// Scans that all of a worker's threads share, a morsel at a time.
+#pragma once
+
+#include "io/morsel_reader.h"
+#include "joins/core/scan.h"
+
+namespace joinbench::joins {
+
+// Reads relations one after another, with one stream's requests.
+class SharedScan {
+ public:
+  // Takes shape.bytes() from the worker.
+  SharedScan(Worker& worker, io::Shape shape);
+
+  // These are called by one thread while the others are not reading. A relation must live until it
+  // has been read.
+  void append(const Relation& relation) { append(ranges_of(relation), stored_layout(relation)); }
+  void append(const std::vector<io::Range>& ranges, Layout layout);
+  void next_relation() { reader_.next_section(); }
+
+  // See MorselReader::set_paused.
+  void set_paused(bool paused) { reader_.set_paused(paused); }
+
+ private:
+  friend class MorselScan;
+  io::Shape shape_;
+  size_t threads_;
+  io::MorselReader reader_;
+};
+
+// One thread's rows of the current relation. It ends at a pause too, and then goes on after it.
+class MorselScan final : public RowSource {
+ public:
+  MorselScan(Worker& worker, SharedScan& shared, const Relation& relation, bool settle = true);
+
+  Batch next() override;
+  // The share of the relation that all threads together have been through, at least.
+  double progress() const;
+  // The latest batch lies in the morsel that starts at this page.
+  uint64_t morsel_page() const { return morsel_offset_ / stored_layout(relation_).page_bytes; }
+
+ private:
+  std::optional<io::Block> next_morsel();
+
+  Worker& worker_;
+  io::MorselReader& reader_;
+  const Relation& relation_;
+  bool settle_;
+  io::MorselReader::Lease lease_;
+  uint64_t morsel_offset_ = 0;
+  uint64_t morsel_bytes_ = 0;
+  uint64_t returned_bytes_ = 0;  // of those that scan_ has had
+  std::optional<Scan> scan_;
+};
+
+}  // namespace joinbench::joins

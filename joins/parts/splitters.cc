@@ -1,0 +1,50 @@
+#include "joins/parts/splitters.h"
+
+#include <bit>
+
+namespace joinbench::joins {
+namespace {
+
+// The sizes of the ranges then vary by about a quarter.
+constexpr size_t kSamplesPerRange = 16;
+// The copies are outside the budget. The front of a key cuts as validly as all of it.
+constexpr size_t kMostKeyBytes = 128;
+
+// From the front of each lane, since variable rows can only be walked.
+std::vector<RowKey> sample(const RowStore& store, size_t wanted) {
+  const Layout layout = store.layout();
+  const double share = static_cast<double>(wanted) / static_cast<double>(store.rows());
+  std::vector<RowKey> keys;
+  double due = 1;
+  for (const RowStore::Lane& lane : store.lanes()) {
+    due += share * static_cast<double>(lane.rows());
+    Row row = lane.front();
+    for (size_t taken = 0; taken < lane.rows() && due >= 1; ++taken, --due) {
+      keys.push_back(RowKey::of(layout, row));
+      row += layout.stride(row);
+    }
+  }
+  return keys;
+}
+
+}  // namespace
+
+Splitters::Splitters(const RowStore& store, size_t ranges)
+    : layout_(store.layout()), words_(std::bit_ceil(ranges), ~uint64_t{0}) {
+  std::vector<RowKey> sorted = sample(store, ranges * kSamplesPerRange);
+  std::sort(sorted.begin(), sorted.end());
+  if (!layout_.fixed()) key_bytes_.reserve(ranges * kMostKeyBytes);
+  for (size_t range = 1; range < ranges; ++range) {
+    const RowKey& key = sorted[range * sorted.size() / ranges];
+    const Bytes kept = key.bytes.first(std::min(key.bytes.size(), kMostKeyBytes));
+    key_bytes_.insert(key_bytes_.end(), kept.begin(), kept.end());
+    keys_.push_back({key.word, Bytes(key_bytes_).last(kept.size())});
+    words_[range - 1] = key.word;
+  }
+}
+
+size_t Splitters::range_of(const RowKey& key) const {
+  return std::lower_bound(keys_.begin(), keys_.end(), key) - keys_.begin();
+}
+
+}  // namespace joinbench::joins
