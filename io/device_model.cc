@@ -148,11 +148,20 @@ double DeviceModel::jumps_between_readers(double jumps, double bytes, double str
   return bytes * jumped_share / (bytes / jumps * jumped_share + ahead_bytes);
 }
 
+// What each of the probe's interleaved writes took beyond its transfer.
+double DeviceModel::interleaved_write_seconds() const {
+  return extra_seconds(kLargeBytes, *profile_.interleaved_write_bytes_per_second,
+                       bytes_per_second(Op::kWrite));
+}
+
+bool DeviceModel::gathers_writes() const {
+  return profile_.interleaved_write_bytes_per_second &&
+         interleaved_write_seconds() < (1 - kSavedShare) * jump_seconds(Op::kRead, kMiddleDepth, 0);
+}
+
 double DeviceModel::jumps_between_writers(double jumps, double bytes, double streams) const {
-  if (!profile_.interleaved_write_bytes_per_second) return jumps;
-  const double extra = extra_seconds(kLargeBytes, *profile_.interleaved_write_bytes_per_second,
-                                     bytes_per_second(Op::kWrite));
-  if (extra >= (1 - kSavedShare) * jump_seconds_) return jumps;
+  if (!gathers_writes()) return jumps;
+  const double extra = interleaved_write_seconds();
   // The streams share the cache, so twice as many get visits of half the length.
   return std::min(jumps,
                   bytes / kLargeBytes * extra / jump_seconds_ * streams / kInterleavedStreams);

@@ -33,12 +33,16 @@ class DeviceModel {
   // and from a reader to a writer and back.
   double turns_between(double turns, double read_bytes, double write_bytes) const;
 
+  // Whether it gathers writes at all, beyond putting its queue in order.
+  bool gathers_writes() const;
+
   // What a device without an arm loses by reading and writing at once, or if negative, gains.
   double mixing_seconds(double read_bytes, double write_bytes) const;
 
  private:
   double small_read_seconds(double depth) const;
   double following_seconds(Op op, double bytes, Shape shape, double jumps) const;
+  double interleaved_write_seconds() const;
   double mixing_seconds_per_byte() const;
 
   DeviceProfile profile_;

@@ -28,6 +28,10 @@ constexpr double kGoodOnFlash = 16;
 // From this break-even size, a jump costs more than the requests of a stream among many.
 constexpr double kDearJumpBytes = 256 * kKiB;
 
+// A drive that gathers writes makes the same jumps however we send them. What is left is the cost
+// of a command.
+constexpr double kGatheredBreakEvenBytes = 64 * kKiB;
+
 constexpr size_t kMostScatteredDepth = 32;  // a SATA drive's queue
 constexpr size_t kLeastScatteredDepth = 8;
 constexpr double kNearEnough = 1.1;
@@ -71,13 +75,9 @@ Tuning tuning_for(const DeviceProfile& profile) {
                                            : kGoodOnFlash;
   const size_t depth = scattered_depth(device);
 
-  // Where the drive gathers writes itself, only the jumps that it does not save are worth memory.
-  constexpr double kFewFiles = 8;
-  const double unsaved_share = device.jumps_between_writers(1, kStreamRequestBytes, kFewFiles);
   const double write_break_even =
-      std::max(unsaved_share * break_even_bytes(device, Op::kWrite, 1, kStreamRequestBytes),
-               break_even_bytes(device, Op::kWrite, kMostScatteredDepth, 0));
-
+      device.gathers_writes() ? kGatheredBreakEvenBytes
+                              : break_even_bytes(device, Op::kWrite, 1, kStreamRequestBytes);
   const double slice_requests =
       kTimeSliceSeconds * device.bytes_per_second(Op::kRead) / kStreamRequestBytes;
   return {
