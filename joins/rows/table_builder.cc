@@ -118,9 +118,8 @@ void TableBuilder::State::note_order(Row row) {
   }
 }
 
-// For the page that comes next. Fences are bounded in number as TableWriter's are.
+// For the page that comes next.
 void TableBuilder::State::note_order(Bytes page) {
-  constexpr size_t kMaxFences = 512;
   Fences& fences = table.fences;
   Row row = page.data();
   for (size_t left = page_rows(page); left > 0 && sorted; --left) {
@@ -128,13 +127,7 @@ void TableBuilder::State::note_order(Bytes page) {
     fences.last_word = key_word(row);
     row += table.info.layout.stride(row);
   }
-  if (table.info.pages % fences.stride_pages != 0) return;
-  if (fences.words.size() == kMaxFences) {
-    size_t position = 0;
-    std::erase_if(fences.words, [&](uint64_t /*word*/) { return position++ % 2 == 1; });
-    fences.stride_pages *= 2;
-  }
-  fences.words.push_back(key_word(page.data()));
+  fences.note_page(table.info.pages, key_word(page.data()));
 }
 
 TableBuilder::TableBuilder(io::Runtime& runtime, io::Space& space, Layout layout,
