@@ -10,6 +10,7 @@
 #include "bench/probe/flag_values.h"
 #include "io/device/machine.h"
 #include "io/error.h"
+#include "io/thread_memory.h"
 #include "joins/execute.h"
 #include "workloads/load/values.h"
 #include "workloads/text.h"
@@ -71,16 +72,13 @@ size_t read_threads(const std::string& text, const joins::Algorithm& algorithm,
   return 1;
 }
 
-// Stacks and rings lie outside the budget, where there is room for only so many.
 uint64_t less_what_threads_take(uint64_t budget_bytes, size_t threads) {
-  constexpr size_t kFreeThreads = 64;
-  constexpr size_t kThreadBytes = 128 * io::kKiB;  // RSS was seen to grow by up to 100 KiB for each
-  const uint64_t taken_bytes = io::minus_or_zero(threads, kFreeThreads) * kThreadBytes;
-  if (taken_bytes > 0) {
+  const uint64_t left_bytes = io::budget_beside_threads(budget_bytes, threads);
+  if (left_bytes < budget_bytes) {
     warn(fmt::format("{} threads take {} of the budget for themselves", threads,
-                     io::format_size(taken_bytes)));
+                     io::format_size(budget_bytes - left_bytes)));
   }
-  return io::minus_or_zero(budget_bytes, taken_bytes);
+  return left_bytes;
 }
 
 std::array<std::vector<std::string>, 2> read_keys(const JoinArguments& arguments,

@@ -11,6 +11,7 @@
 #include "bench/run/medium.h"
 #include "io/device/machine.h"
 #include "io/error.h"
+#include "io/thread_memory.h"
 #include "workloads/describe.h"
 
 namespace joinbench::bench {
@@ -155,7 +156,7 @@ std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Q
 }
 
 joins::Resources resources_of(const workloads::Case& a_case) {
-  return {a_case.memory_bytes, a_case.threads};
+  return {io::budget_beside_threads(a_case.memory_bytes, a_case.threads), a_case.threads};
 }
 
 workloads::Query with_profile(workloads::Query query, const Profile& profile) {

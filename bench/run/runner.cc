@@ -254,7 +254,7 @@ class Runner {
   }
 
   io::RuntimeConfig config_for(const workloads::Case& a_case) const {
-    io::RuntimeConfig config = run_.target.runtime_config(a_case.memory_bytes);
+    io::RuntimeConfig config = run_.target.runtime_config(resources_of(a_case).memory_bytes);
     for (const Target& stripe : run_.stripes) {
       config.spill_folders.push_back(stripe.folder);
     }

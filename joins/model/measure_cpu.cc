@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "io/clock.h"
+#include "io/device/machine.h"
 #include "io/device/topology.h"
 #include "joins/model/predict.h"
 #include "joins/parts/join_table.h"
@@ -147,7 +148,7 @@ void measure_sorting(io::MemoryBudget& memory, CpuProfile& cpu) {
 void look_up_topology(CpuProfile& cpu) {
   const io::Topology topology = io::topology_around({});
   if (topology.cores == 0) return;
-  cpu.cores = static_cast<double>(topology.cores);
+  cpu.cores = static_cast<double>(std::min(topology.cores, io::usable_cpus()));
   for (const io::Cache& cache : topology.caches) {
     const auto bytes = static_cast<double>(cache.bytes);
     if (cache.level <= 2) cpu.own_cache_bytes = bytes;

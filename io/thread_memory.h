@@ -1,0 +1,15 @@
+// Threads' stacks and rings lie outside the memory budget, where there is room for only so many.
+#pragma once
+
+#include "io/units.h"
+
+namespace joinbench::io {
+
+// What is left of a user's budget for the join itself.
+constexpr uint64_t budget_beside_threads(uint64_t budget_bytes, size_t threads) {
+  constexpr size_t kFreeThreads = 64;
+  constexpr size_t kThreadBytes = 128 * kKiB;  // RSS was seen to grow by up to 100 KiB for each
+  return minus_or_zero(budget_bytes, minus_or_zero(threads, kFreeThreads) * kThreadBytes);
+}
+
+}  // namespace joinbench::io
