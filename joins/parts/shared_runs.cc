@@ -83,6 +83,7 @@ class SharedRuns {
   }
   void start_run();
   void distribute(TeamMember member);
+  void note_ranges(const RowStore::Lane& lane, std::span<uint64_t> entries) const;
   void lay_out_ranges(size_t threads);
   void sort_and_write(OrderedStage& stage);
   void end_run();
@@ -131,13 +132,13 @@ void SharedRuns::distribute(TeamMember member) {
   const unsigned shift = sorter_.key_shift();
   std::vector<std::span<const uint64_t>> counted;
   for (size_t lane = next_lane_++; lane < lanes_.lanes; lane = next_lane_++) {
-    uint64_t* entry = &scratch_[lane * lanes_.each.rows];
-    counted.emplace_back(entry, store_.lane(lane).rows());
-    store_.lane(lane).for_each([&](Row row) {
-      const uint64_t range = splitters_->range_of(row);
-      ++counts[range];
-      *entry++ = range << shift | store_.wide_reference(row);
-    });
+    const std::span<uint64_t> entries =
+        scratch_.subspan(lane * lanes_.each.rows, store_.lane(lane).rows());
+    note_ranges(store_.lane(lane), entries);
+    for (const uint64_t entry : entries) {
+      ++counts[entry >> shift];
+    }
+    counted.emplace_back(entries);
   }
   member.alone([&] { lay_out_ranges(member.size); });
   for (const std::span<const uint64_t> entries : counted) {
@@ -146,6 +147,23 @@ void SharedRuns::distribute(TeamMember member) {
     }
   }
   member.meet();
+}
+
+void SharedRuns::note_ranges(const RowStore::Lane& lane, std::span<uint64_t> entries) const {
+  const Layout layout = store_.layout();
+  const unsigned shift = sorter_.key_shift();
+  for (Row next = lane.front(); !entries.empty();) {
+    Row rows[kBatchRows];
+    const size_t count = std::min(entries.size(), kBatchRows);
+    for (size_t i = 0; i < count; ++i) {
+      rows[i] = std::exchange(next, next + layout.stride(next));
+    }
+    splitters_->find_ranges({rows, count}, entries.data());
+    for (size_t i = 0; i < count; ++i) {
+      entries[i] = entries[i] << shift | store_.wide_reference(rows[i]);
+    }
+    entries = entries.subspan(count);
+  }
 }
 
 void SharedRuns::lay_out_ranges(size_t threads) {

@@ -51,13 +51,13 @@ void SharedWriter::append(size_t table, const StagedPages& pages,
                           const std::function<void()>& placed) {
   Stream& stream = streams_[table];
   const size_t page_bytes = like_.layout.page_bytes;
-  for (Bytes rest = pages.bytes; !rest.empty();) {
+  for (std::span<std::byte> rest = pages.bytes; !rest.empty();) {
     const Place place = reserve(stream, rest, pages);
     if (place.bytes.size() == rest.size() && placed) placed();
-    std::memcpy(place.bytes.data(), rest.data(), place.bytes.size());
     for (size_t page = 0; page < place.bytes.size() / page_bytes; ++page) {
-      number_page(place.bytes.subspan(page * page_bytes, page_bytes), place.first_page + page);
+      number_page(rest.subspan(page * page_bytes, page_bytes), place.first_page + page);
     }
+    std::memcpy(place.bytes.data(), rest.data(), place.bytes.size());
     rest = rest.subspan(place.bytes.size());
     if ((place.block->copied_bytes += place.bytes.size()) == shape_.request_bytes)
       send_full_blocks(stream);

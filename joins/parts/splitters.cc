@@ -43,8 +43,25 @@ Splitters::Splitters(const RowStore& store, size_t ranges)
   }
 }
 
-size_t Splitters::range_of(const RowKey& key) const {
-  return std::lower_bound(keys_.begin(), keys_.end(), key) - keys_.begin();
+void Splitters::find_ranges(Batch rows, uint64_t* ranges) const {
+  if (!layout_.fixed()) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      ranges[i] = std::lower_bound(keys_.begin(), keys_.end(), RowKey::of(layout_, rows[i])) -
+                  keys_.begin();
+    }
+    return;
+  }
+  // All the searches take each step together, so that none waits for its own last one; and without
+  // a branch, since each would be a coin toss.
+  uint64_t words[kBatchRows];
+  std::transform(rows.begin(), rows.end(), words, key_word);
+  std::fill_n(ranges, rows.size(), 0);
+  for (size_t half = words_.size() / 2; half > 0; half /= 2) {
+    const uint64_t* middles = &words_[half - 1];
+    for (size_t i = 0; i < rows.size(); ++i) {
+      ranges[i] += half & -static_cast<uint64_t>(middles[ranges[i]] < words[i]);
+    }
+  }
 }
 
 }  // namespace joinbench::joins

@@ -11,7 +11,7 @@ namespace joinbench::joins {
 
 // Sealed pages that have yet to get their numbers.
 struct StagedPages {
-  Bytes bytes;
+  std::span<std::byte> bytes;
   uint64_t rows = 0;
   uint64_t row_bytes = 0;
   uint64_t last_word = 0;
