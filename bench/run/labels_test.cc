@@ -214,17 +214,18 @@ memory: 4MiB
 repetitions: 2
 )");
   const auto on_spindle = [&](const std::string& flags) {
-    Launch spindle = command({"-m", "nearline", "-o", "cache=32,read-ahead=off", "sh", "-c",
-                              "\"$0\" run tiny.yaml --dir \"$SPINDLE_DIR\" --profile profile.json "
-                              "--output out.json --force " +
-                                  flags,
-                              JOINBENCH_PROGRAM});
+    Launch spindle =
+        command({"-m", "nearline", "-o", "cache=32,read-ahead=off,rpm=2400", "sh", "-c",
+                 "\"$0\" run tiny.yaml --dir \"$SPINDLE_DIR\" --profile profile.json "
+                 "--output out.json --force " +
+                     flags,
+                 JOINBENCH_PROGRAM});
     spindle.program = JOINBENCH_SOURCE_DIR "/tools/spindle/spindle";
     return run_process(spindle);
   };
   const Outcome first = on_spindle("--benchmark_repetitions=1");
   if (first.err.find("is predicted") == std::string::npos) GTEST_SKIP() << first.err;
-  EXPECT_EQ(result()["context"]["label"], "emulated-nearline-cache-32-read-ahead-off");
+  EXPECT_EQ(result()["context"]["label"], "emulated-nearline-cache-32-read-ahead-off-rpm-2400");
   adopt_profile();
 
   const Outcome warm = on_spindle("--keep-cache");
@@ -235,7 +236,7 @@ repetitions: 2
   const Outcome cold = on_spindle("");
   EXPECT_THAT(cold.out, Not(HasSubstr("Faster than the medium allows")));
   for (const Json& join : joins_of(result())) {
-    EXPECT_GT(join["real_time"], 40 * 4e-3);  // half a turn for each row, at the least
+    EXPECT_GT(join["real_time"], 40 * 10e-3);  // half a turn for each row, at the least
     EXPECT_EQ(join["bound"], "device");
   }
 }
