@@ -25,7 +25,7 @@ BatchedHeap::Split::Split(size_t memory_bytes, const TableInfo& info)
     : block_bytes(io::round_up(
           std::max<size_t>(memory_bytes / kMostBlocks, kLeastBlockRows * info.max_row_bytes) + 1,
           io::kAlignment)) {
-  const auto all_blocks = static_cast<double>(memory_bytes / block_bytes + 1);
+  const double all_blocks = static_cast<double>(memory_bytes) / static_cast<double>(block_bytes);
   const double batches = std::sqrt(all_blocks * kIdleBatches / kMiniRunsPerBatch) + 1;
   const double row_bytes = info.mean_row_bytes();
   const double rows =

@@ -59,8 +59,8 @@ void SharedWriter::append(size_t table, const StagedPages& pages,
     }
     std::memcpy(place.bytes.data(), rest.data(), place.bytes.size());
     rest = rest.subspan(place.bytes.size());
-    if ((place.block->copied_bytes += place.bytes.size()) == shape_.request_bytes)
-      send_full_blocks(stream);
+    const size_t copied_bytes = place.block->copied_bytes += place.bytes.size();
+    if (copied_bytes == shape_.request_bytes) send_full_blocks(stream);
   }
 }
 

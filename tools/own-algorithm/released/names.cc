@@ -11,7 +11,7 @@ static_assert(Seat().size == 1);
 namespace joinbench::joins {
 [[maybe_unused]] constexpr auto kPredict = &predict;
 [[maybe_unused]] constexpr auto kKeyRanges = &for_each_key_range;
-static_assert(sizeof(Estimate::Step) > 0);
+static_assert(std::is_class_v<Estimate::Step>);
 }  // namespace joinbench::joins
 
 #include "joins/model/estimate.h"
@@ -30,7 +30,7 @@ static_assert(sizeof(Estimate::Step) > 0);
 #include "joins/parts/table_cache.h"
 
 namespace joinbench::joins {
-static_assert(sizeof(SpareMemory) > 0 && sizeof(VirtualMemory::Split) > 0);
-static_assert(sizeof(RowStore::Lane) > 0 && sizeof(Screen) > 0);
+static_assert(std::is_class_v<SpareMemory> && std::is_class_v<VirtualMemory::Split>);
+static_assert(std::is_class_v<RowStore::Lane> && std::is_class_v<Screen>);
 [[maybe_unused]] constexpr void (JoinTable::*kBuild)(Seat) = &JoinTable::build;
 }  // namespace joinbench::joins
