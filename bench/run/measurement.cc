@@ -59,6 +59,19 @@ joins::JoinReport join(io::Runtime& runtime, const joins::Algorithm& algorithm,
   return joins::run_chain(runtime, algorithm, query.spec, query.steps, sink);
 }
 
+// A join that throws leaves requests unposted, which must not reach observers that are gone by
+// then.
+class ObserverGuard {
+ public:
+  explicit ObserverGuard(io::Ledger& ledger) : ledger_(ledger) {}
+  ObserverGuard(const ObserverGuard&) = delete;
+  ObserverGuard& operator=(const ObserverGuard&) = delete;
+  ~ObserverGuard() { ledger_.start(); }
+
+ private:
+  io::Ledger& ledger_;
+};
+
 }  // namespace
 
 std::optional<bool> Measurement::disturbed() const {
@@ -100,6 +113,7 @@ Measurement measure(io::Runtime& runtime, std::span<const Target* const> targets
   const uint64_t registered_before_bytes = runtime.engine_info().registered_io_bytes;
 
   runtime.start(a_case.time_limit_seconds, observers.in_order);
+  const ObserverGuard guard(runtime.ledger());
   runtime.ledger().observe_in_batches(observers.in_batches);
   TimeWitness witness(runtime.team(), targets.front()->topology.usable_cpus);
   try {
