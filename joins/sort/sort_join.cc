@@ -37,7 +37,8 @@ negri::Sizes seen_pages(const Plan& plan) {
 }
 
 // Runs are about as long as the memory, and each needs a buffer in the merge, so one merge does if
-// the memory is the square root of the data times a buffer.
+// the memory is the square root of the data times a buffer. Three more buffers are for the reader,
+// the writer and the groups of duplicates.
 size_t working_bytes(const Plan& plan) {
   if (!plan.options.spare_memory) return plan.memory_bytes;
   // A load's rows get two thirds of the memory, beside their index and the streams. The papers
