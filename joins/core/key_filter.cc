@@ -29,13 +29,13 @@ uint64_t& word_of(const io::Buffer& bits, uint64_t hash) {
 
 KeyFilter::KeyFilter(io::MemoryBudget& memory, size_t bytes, JoinFilter type,
                      const TableInfo& source)
-    : layout_(source.layout), max_row_bytes_(source.max_row_bytes), hash_(layout_, kFilterSeed) {
+    : layout_(source.layout), hash_(layout_, kFilterSeed) {
   if (type != JoinFilter::kSemijoin) {
     bits_ = memory.allocate(bytes);
     std::memset(bits_.data(), 0, bits_.size());
     return;
   }
-  const size_t least_part_bytes = std::max(kLeastPartBytes, kLeastPartRows * max_row_bytes_);
+  const size_t least_part_bytes = std::max(kLeastPartBytes, kLeastPartRows * source.max_row_bytes);
   const size_t parts = std::clamp<size_t>(bytes / least_part_bytes, 1, kMostParts);
   while (parts_.size() < parts) {
     parts_.emplace_back(memory, bytes / parts, describe_keys_with(source, 0, io::kAlignment));

@@ -42,7 +42,6 @@ class KeyFilter {
   void add_exactly(Batch rows);
 
   Layout layout_;
-  size_t max_row_bytes_;
   KeyHash hash_;
   io::Buffer bits_;
   std::deque<Part> parts_;

@@ -10,7 +10,6 @@ constexpr size_t kLeastLaneRows = 32;
 constexpr size_t kLeastLaneBytes = 8 * io::kKiB;
 // Variable rows fill a lane's bytes before its rows, or the other way round.
 constexpr double kVariableFill = 0.92;
-constexpr size_t kCacheLineBytes = 64;
 
 Capacity scaled(Capacity capacity, double factor) {
   return {static_cast<size_t>(static_cast<double>(capacity.rows) * factor),
@@ -29,7 +28,7 @@ LanePlan::LanePlan(Capacity whole, const TableInfo& info, uint64_t max_rows, siz
   // Half as much again makes up for the waste, where the memory is there.
   whole = whole.at_most(max_rows + max_rows / 2, info);
   lanes = std::min(whole.row_bytes / least_bytes, kMostLanesPerThread * threads);
-  each = {whole.rows / lanes, io::round_down(whole.row_bytes / lanes, kCacheLineBytes)};
+  each = {whole.rows / lanes, io::round_down(whole.row_bytes / lanes, RowStore::kCacheLineBytes)};
   const Capacity filled{each.rows - 1, each.row_bytes - info.max_row_bytes};
   sure = scaled(
       filled, static_cast<double>(lanes - threads + 1) * (info.layout.fixed() ? 1 : kVariableFill));

@@ -8,8 +8,6 @@
 namespace joinbench::joins {
 namespace {
 
-constexpr size_t kCacheLineBytes = 64;
-
 unsigned mark_shift(Layout layout) {
   return std::bit_width(layout.fixed() ? layout.fixed_bytes : kVariableHeaderBytes) - 1;
 }

@@ -14,6 +14,9 @@ namespace joinbench::joins {
 // to any row.
 class RowStore {
  public:
+  // A lane's bytes are a multiple of this, so that no two threads write to one cache line.
+  static constexpr size_t kCacheLineBytes = 64;
+
   class alignas(64) Lane {
    public:
     // False if the row does not fit.
