@@ -10,6 +10,7 @@
 #include "io/engine.h"
 #include "joins/registry.h"
 #include "joins/spec.h"
+#include "workloads/claim.h"
 #include "workloads/tables.h"
 
 namespace joinbench::workloads {
@@ -67,6 +68,7 @@ struct Experiment {
   std::string title = {};  // this and the claim may be empty
   std::string claim = {};
   std::optional<Figure> figure = {};
+  std::vector<Claim> claims = {};
 };
 
 struct Workload {

@@ -9,6 +9,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "bench/results/claim_json.h"
 #include "bench/results/json_file.h"
 #include "bench/results/schema.h"
 #include "io/error.h"
@@ -119,6 +120,9 @@ void read_workload(const Json& workload, Run& run) {
       const Json& figure = source.at("figure");
       experiment.figure = {text(figure, "x"), figure.value("y", "seconds"),
                            text(figure, "y_parameter")};
+    }
+    for (const Json& claim : member(source, "claims")) {
+      experiment.claims.push_back(claim_from(claim));
     }
     run.experiments.push_back(std::move(experiment));
   }

@@ -9,6 +9,7 @@
 
 #include "bench/cli/version.h"
 #include "bench/probe/profile_json.h"
+#include "bench/results/claim_json.h"
 #include "bench/results/statistics.h"
 #include "bench/run/entry.h"
 #include "io/device/machine.h"
@@ -70,6 +71,9 @@ Json experiment_json(const workloads::Experiment& experiment) {
     json["figure"]["x"] = figure->x;
     json["figure"]["y"] = figure->y;
     if (!figure->y_parameter.empty()) json["figure"]["y_parameter"] = figure->y_parameter;
+  }
+  for (const workloads::Claim& claim : experiment.claims) {
+    json["claims"].push_back(claim_json(claim));
   }
   return json;
 }

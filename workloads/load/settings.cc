@@ -29,14 +29,16 @@ Names keys_of(Scope scope) {
   if (scope == Scope::kAlgorithm) return Names{"algorithm"} + keys;
   keys = Names{"left", "right", "kind", "seed", "page_size", "key_type", "key_stride"} + keys;
   if (scope == Scope::kTogether) return keys;
-  keys = Names{"name", "title", "claim", "figure", "algorithms", "chain", "together"} + keys;
+  keys =
+      Names{"name", "title", "claim", "claims", "figure", "algorithms", "chain", "together"} + keys;
   return scope == Scope::kExperiment ? keys : keys + Names{"description", "experiments"};
 }
 
 bool sweeps(const std::string& key) {
-  static const Names kWhole = {"name",       "title", "claim",       "description", "figure",
-                               "algorithms", "chain", "experiments", "together",    "repetitions",
-                               "time_limit", "on",    "x",           "y",           "y_parameter"};
+  static const Names kWhole = {"name",     "title",       "claim",       "description",
+                               "figure",   "algorithms",  "chain",       "experiments",
+                               "together", "repetitions", "time_limit",  "on",
+                               "x",        "y",           "y_parameter", "claims"};
   return std::ranges::count(kWhole, key) == 0;
 }
 

@@ -1,0 +1,48 @@
+// Whether a workload's claims hold on each device. Times are judged by the rule that names winners.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bench/results/comparison.h"
+#include "workloads/claim.h"
+
+namespace joinbench::bench {
+
+enum class Standing { kHolds, kFails, kNotShown };
+
+// "holds", "fails", "not shown"
+std::string standing_name(Standing standing);
+
+// One pair of a claim in one run.
+struct Evidence {
+  const Sample* subject = nullptr;  // null if the run lacks the case
+  const Sample* rival = nullptr;
+  Standing standing = Standing::kNotShown;
+  std::optional<double> ratio = {};  // the subject's figure over the rival's, before the factor
+  std::string figures = {};          // "1.20 s against 2.41 s: 0.50× (0.47 to 0.53)"; may be empty
+  std::string reason = {};           // "level", "one repetition", "jm2 was skipped"; may be empty
+};
+
+// One claim in one run. It fails if any pair does, and holds if all do.
+struct ClaimVerdict {
+  Standing standing = Standing::kNotShown;
+  std::vector<Evidence> evidence = {};  // by pair
+  std::string summary = {};             // "holds", "fails in 1 of 4"
+};
+
+struct JudgedClaim {
+  std::string experiment;
+  workloads::Claim claim;
+  std::string test = {};                    // "pages at most 0.8× the rival's"
+  std::vector<std::string> labels = {};     // by pair: "jm2 against jm1, memory 4MiB"
+  std::vector<ClaimVerdict> verdicts = {};  // by run
+  // Sentences: that a verdict follows from the emulator's design, or changes with its settings.
+  std::vector<std::string> notes = {};
+};
+
+// In the workload's order. They point into the comparison's runs.
+std::vector<JudgedClaim> judge_claims(const Comparison& comparison);
+
+}  // namespace joinbench::bench
