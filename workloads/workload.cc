@@ -8,6 +8,7 @@
 #include "io/names.h"
 #include "workloads/csv/decoder.h"
 #include "workloads/describe.h"
+#include "workloads/load/read_claims.h"
 #include "workloads/load/sweep.h"
 #include "workloads/text.h"
 
@@ -20,14 +21,9 @@ namespace {
 
 constexpr size_t kMaxNameBytes = 200;
 
-// On one line, however the file folded it.
 std::string read_text(const Settings& settings, const std::string& key) {
   const Setting* setting = find_setting(settings, key);
-  if (setting == nullptr) return "";
-  std::string text = setting->node->scalar();
-  std::ranges::replace_if(
-      text, [](unsigned char byte) { return byte < ' '; }, ' ');
-  return std::string(trim(text));
+  return setting == nullptr ? "" : setting->node->line_of_text();
 }
 
 std::string read_name(const Settings& settings, const std::string& fallback) {
@@ -78,11 +74,14 @@ void add_experiment(Workload& workload, Sweeper& sweeper, const Settings& settin
     throw LineError(line, fmt::format("two experiments are named {}; give each its own 'name:'",
                                       quote(experiment.name)));
   }
-  std::vector<Case> cases = sweeper.expand(experiment.name, settings, line);
-  share_indexes_with_auto(cases);
-  experiment.figure = read_figure(settings, cases);
+  Sweep sweep = sweeper.expand(experiment.name, settings, line);
+  share_indexes_with_auto(sweep.cases);
+  experiment.figure = read_figure(settings, sweep.cases);
+  if (const Setting* claims = find_setting(own, "claims")) {
+    experiment.claims = read_claims(*claims->node, sweep, workload.scale);
+  }
   workload.experiments.push_back(std::move(experiment));
-  std::ranges::move(cases, std::back_inserter(workload.cases));
+  std::ranges::move(sweep.cases, std::back_inserter(workload.cases));
 }
 
 std::string fingerprint_of(std::span<const Case> cases) {
@@ -113,6 +112,9 @@ Workload read_workload(const Node& root, const std::filesystem::path& origin, do
   CsvFiles files(origin.parent_path(), csv_files);
   Sweeper sweeper(files, scale);
   if (const Setting* experiments = find_setting(settings, "experiments")) {
+    if (const Setting* claims = find_setting(settings, "claims")) {
+      claims->node->refuse("claims compare the cases of one experiment; move them under it");
+    }
     for (const Node* node : experiments->node->items()) {
       const Settings own = read_settings(*node, Scope::kExperiment);
       add_experiment(workload, sweeper, overlay(settings, own), own, node->line);

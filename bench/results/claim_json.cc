@@ -27,6 +27,7 @@ Json claim_json(const Claim& claim) {
   if (claim.is_counted()) json["within"] = claim.within;
   if (!claim.published.empty()) json["published"] = claim.published;
   if (!claim.emulator.empty()) json["emulator"] = claim.emulator;
+  json["pairs"] = Json::array();
   for (const Claim::Pair& pair : claim.pairs) {
     json["pairs"].push_back({{"case", pair.subject}, {"rival", pair.rival}});
   }

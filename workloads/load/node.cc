@@ -223,6 +223,13 @@ const std::string& Node::scalar() const {
   return text;
 }
 
+std::string Node::line_of_text() const {
+  std::string words = scalar();
+  std::ranges::replace_if(
+      words, [](unsigned char byte) { return byte < ' '; }, ' ');
+  return std::string(trim(words));
+}
+
 Node parse_yaml(std::string text) {
   replace_all(text, "\r\n", "\n");
   replace_all(text, "\r", "\n");

@@ -42,6 +42,8 @@ struct Node {
   std::vector<const Node*> items() const;
   // Refuses anything but a scalar.
   const std::string& scalar() const;
+  // A scalar on one line, however the file folded it.
+  std::string line_of_text() const;
 
   [[noreturn]] void refuse(const std::string& problem) const { throw LineError(line, problem); }
 };

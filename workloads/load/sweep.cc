@@ -118,10 +118,11 @@ class CaseList {
 
 }  // namespace
 
-std::vector<Case> Sweeper::expand(const std::string& experiment, const Settings& settings,
-                                  size_t line) {
+Sweep Sweeper::expand(const std::string& experiment, const Settings& settings, size_t line) {
   const std::vector<Entry> entries = read_entries(settings, line);
+  const bool has_claims = find_setting(settings, "claims") != nullptr;
   CaseList list;
+  std::map<std::string, Values> values_by_name;
   for (const Settings& together : read_together(settings)) {
     for (const Entry& entry : entries) {
       Point point(overlay(overlay(settings, together), entry.settings), line, scale_);
@@ -129,13 +130,19 @@ std::vector<Case> Sweeper::expand(const std::string& experiment, const Settings&
       if (points_ > kMaxPoints) refuse_size(line);
       do {
         std::optional<Case> a_case = read_case(point, files_, experiment, *entry.algorithm);
+        if (a_case && has_claims) add_values(values_by_name[a_case->name], *a_case, point);
         if (a_case && list.add(std::move(*a_case), line) && ++cases_ > kMaxCases) refuse_size(line);
       } while (point.advance());
     }
   }
-  std::vector<Case> cases = list.take();
-  if (cases.empty()) throw LineError(line, "none of the algorithms offers any of these kinds");
-  return cases;
+  Sweep sweep{list.take()};
+  if (sweep.cases.empty())
+    throw LineError(line, "none of the algorithms offers any of these kinds");
+  if (!has_claims) return sweep;
+  for (const Case& a_case : sweep.cases) {
+    sweep.values.push_back(std::move(values_by_name.at(a_case.name)));
+  }
+  return sweep;
 }
 
 }  // namespace joinbench::workloads

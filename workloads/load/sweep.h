@@ -5,17 +5,23 @@
 #include <vector>
 
 #include "workloads/load/read_tables.h"
+#include "workloads/load/selector.h"
 
 namespace joinbench::workloads {
 
 inline constexpr size_t kMaxCases = 10'000;
 
+struct Sweep {
+  std::vector<Case> cases;     // those that share tables are adjacent
+  std::vector<Values> values;  // by case, if the experiment has claims
+};
+
 class Sweeper {
  public:
   Sweeper(CsvFiles& files, double scale) : files_(files), scale_(scale) {}
 
-  // Cases that share tables are adjacent. `line` is the experiment's. Throws LineError.
-  std::vector<Case> expand(const std::string& experiment, const Settings& settings, size_t line);
+  // `line` is the experiment's. Throws LineError.
+  Sweep expand(const std::string& experiment, const Settings& settings, size_t line);
 
  private:
   CsvFiles& files_;
