@@ -10,6 +10,7 @@
 #include "workloads/describe.h"
 #include "workloads/load/read_claims.h"
 #include "workloads/load/sweep.h"
+#include "workloads/load/values.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -51,6 +52,16 @@ std::optional<Figure> read_figure(const Settings& settings, std::span<const Case
                    measures[point.choice("y", measures).value_or(0)]};
   if (const auto second = point.choice("y_parameter", axes)) figure.y_parameter = axes[*second];
   return figure;
+}
+
+std::optional<double> read_time_budget(const Settings& settings, double scale) {
+  const Setting* setting = find_setting(settings, "time_budget");
+  if (setting == nullptr) return std::nullopt;
+  const std::optional<double> seconds = parse_seconds(setting->node->scalar());
+  if (!seconds || *seconds < 0 || *seconds > 1e7) {
+    setting->node->refuse("'time_budget' takes a time such as 90s or 10min");
+  }
+  return *seconds * std::max(1.0, scale);
 }
 
 // Otherwise `auto` would lose to index joins that it was not allowed to choose.
@@ -108,6 +119,7 @@ Workload read_workload(const Node& root, const std::filesystem::path& origin, do
   workload.description = read_text(settings, "description");
   workload.claim = read_text(settings, "claim");
   workload.scale = scale;
+  workload.time_budget_seconds = read_time_budget(settings, scale);
 
   CsvFiles files(origin.parent_path(), csv_files);
   Sweeper sweeper(files, scale);

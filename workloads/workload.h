@@ -54,6 +54,8 @@ struct Case {
   const joins::Algorithm* indexed_like = nullptr;
   // `threads` was chosen for this machine, and so is no part of the name or the fingerprint.
   bool threads_are_auto = false;
+  // The workload names no `repetitions`, so that count is only a start: the verdict decides.
+  bool repetitions_are_auto = false;
 };
 
 // How the report draws an experiment: see docs/result-format.md.
@@ -81,6 +83,7 @@ struct Workload {
   std::vector<std::string> notes;  // what was assumed about its CSV files, for the user
   std::vector<Experiment> experiments;
   std::vector<Case> cases;  // by experiment, and within one, those that share tables are adjacent
+  std::optional<double> time_budget_seconds = {};  // for further rounds of close races
 };
 
 struct Suite {

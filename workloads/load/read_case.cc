@@ -98,6 +98,7 @@ void read_resources(Point& point, Case& a_case) {
 
 void read_timing(Point& point, Case& a_case) {
   a_case.repetitions = point.count("repetitions", {1, 1000}).value_or(kDefaultRepetitions);
+  a_case.repetitions_are_auto = point.find("repetitions") == nullptr;
   const std::optional<double> seconds =
       point.read("time_limit", parse_seconds).value_or(kDefaultTimeLimitSeconds);
   if (!seconds || *seconds <= 0 || *seconds > 1e7) {

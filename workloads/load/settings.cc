@@ -31,14 +31,15 @@ Names keys_of(Scope scope) {
   if (scope == Scope::kTogether) return keys;
   keys =
       Names{"name", "title", "claim", "claims", "figure", "algorithms", "chain", "together"} + keys;
-  return scope == Scope::kExperiment ? keys : keys + Names{"description", "experiments"};
+  return scope == Scope::kExperiment ? keys
+                                     : keys + Names{"description", "experiments", "time_budget"};
 }
 
 bool sweeps(const std::string& key) {
-  static const Names kWhole = {"name",     "title",       "claim",       "description",
-                               "figure",   "algorithms",  "chain",       "experiments",
-                               "together", "repetitions", "time_limit",  "on",
-                               "x",        "y",           "y_parameter", "claims"};
+  static const Names kWhole = {
+      "name",  "title",       "claim",       "description", "figure",     "algorithms",
+      "chain", "experiments", "together",    "repetitions", "time_limit", "on",
+      "x",     "y",           "y_parameter", "claims",      "time_budget"};
   return std::ranges::count(kWhole, key) == 0;
 }
 
