@@ -44,7 +44,7 @@ TEST_F(Compare, NamesNoWinnerWithinNoiseAndNeverAuto) {
   fixture.timed("loop", 8, {9, 9.1, 9.2});
   fixture.timed("auto", 8, {0.1, 0.1, 0.1});
   Json race = first_race(fixture);
-  EXPECT_EQ(race["verdict"], "tie");
+  EXPECT_EQ(race["verdict"], "undecided");
   EXPECT_EQ(race["leaders"], Json::array({"hash", "sort"}));
   EXPECT_FALSE(race.contains("winner"));
 }

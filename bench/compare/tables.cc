@@ -16,7 +16,8 @@ constexpr TextTable::Align kRight = TextTable::Align::kRight;
 
 constexpr std::string_view kLegend =
     "Times are medians, and ± reaches the far end of their confidence interval. A ratio compares "
-    "with the first run; ~ marks one within noise, and ? one from a single repetition.";
+    "with the first run; = marks one that is level, ~ one that is undecided, and ? one from a "
+    "single repetition.";
 
 // The little that differs between the terminal and Markdown.
 struct Style {
@@ -68,7 +69,8 @@ std::string note_cell(const Race& race, size_t contender) {
 
 std::string ratio_cell(const std::optional<Ratio>& ratio) {
   if (!ratio) return "";
-  if (ratio->difference == Difference::kNoise) return "~" + format_ratio(ratio->value);
+  if (ratio->difference == Difference::kLevel) return "=" + format_ratio(ratio->value);
+  if (ratio->difference == Difference::kUndecided) return "~" + format_ratio(ratio->value);
   if (ratio->difference == Difference::kUnknown) return "?" + format_ratio(ratio->value);
   return format_ratio(ratio->value);
 }

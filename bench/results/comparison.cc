@@ -1,12 +1,14 @@
 #include "bench/results/comparison.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <set>
 
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
+#include "io/units.h"
 
 namespace joinbench::bench {
 namespace {
@@ -123,7 +125,7 @@ std::optional<std::pair<size_t, size_t>> find_change(std::span<const Race> races
   return std::nullopt;
 }
 
-Contest hold_contest(const workloads::Experiment& experiment, std::span<const Run* const> runs) {
+Contest line_up(const workloads::Experiment& experiment, std::span<const Run* const> runs) {
   std::vector<Entrant> entrants;
   for (size_t run = 0; run < runs.size(); ++run) {
     for (const Sample& sample : runs[run]->samples) {
@@ -134,13 +136,22 @@ Contest hold_contest(const workloads::Experiment& experiment, std::span<const Ru
   split_parameters(contest, entrants);
   contest.settings = find_settings(entrants);
   for (Setting& setting : contest.settings) {
-    setting.races.assign(runs.size(), {std::vector<const Sample*>(contest.contenders.size())});
+    for (const Run* run : runs) {
+      setting.races.push_back({run, std::vector<const Sample*>(contest.contenders.size()), {}});
+    }
     for (const Entrant& entrant : entrants) {
       if (!covers(setting.parameters, entrant.setting)) continue;
       setting.races[entrant.run].samples[entrant.contender] = entrant.sample;
     }
+  }
+  return contest;
+}
+
+Contest hold_contest(const workloads::Experiment& experiment, std::span<const Run* const> runs) {
+  Contest contest = line_up(experiment, runs);
+  for (Setting& setting : contest.settings) {
     for (Race& race : setting.races) {
-      race.verdict = decide(race.samples);
+      race.verdict = decide(race.samples, race.run->family);
     }
     setting.change = find_change(setting.races);
   }
@@ -244,6 +255,33 @@ std::string Setting::label() const {
 bool Setting::change_is_tested() const {
   return change && races[change->first].verdict.kind != Verdict::Kind::kUntested &&
          races[change->second].verdict.kind != Verdict::Kind::kUntested;
+}
+
+std::vector<Contest> line_up(const Run& run) {
+  const std::array runs = {&run};
+  std::vector<Contest> contests;
+  for (const workloads::Experiment& experiment : find_experiments(runs)) {
+    contests.push_back(line_up(experiment, runs));
+  }
+  return contests;
+}
+
+size_t count_comparisons(const Run& run) {
+  const auto competes = [](const Sample* sample) {
+    return sample != nullptr && !sample->is_auto();
+  };
+  size_t comparisons = 0;
+  for (const Contest& contest : line_up(run)) {
+    for (const Setting& setting : contest.settings) {
+      const std::vector<const Sample*>& samples = setting.races.front().samples;
+      const size_t contenders = std::count_if(samples.begin(), samples.end(), competes);
+      comparisons += io::minus_or_zero(contenders, 1);
+    }
+    for (const workloads::Claim& claim : contest.experiment.claims) {
+      if (!claim.is_counted()) comparisons += claim.pairs.size();
+    }
+  }
+  return comparisons;
 }
 
 bool comparable(const Sample* a, const Sample* b) {

@@ -18,6 +18,7 @@ namespace joinbench::bench {
 
 // One setting in one run.
 struct Race {
+  const Run* run = nullptr;
   std::vector<const Sample*> samples;  // by contender; null if the run lacks the case
   Verdict verdict;
 };
@@ -49,6 +50,12 @@ struct Comparison {
 
 // One for each workload's name, in order of appearance. Probe files are left out.
 std::vector<Comparison> compare_runs(std::span<const Run> runs);
+
+// One run's contests, with no verdicts yet.
+std::vector<Contest> line_up(const Run& run);
+
+// The size of a run's family: in each setting, the fastest is held against each of its rivals.
+size_t count_comparisons(const Run& run);
 
 // Whether both are timed on their devices and not a cache, on inputs and with answers of the same
 // size.

@@ -1,7 +1,5 @@
 #include "bench/results/export.h"
 
-#include <array>
-
 #include <nlohmann/json.hpp>
 
 #include "bench/results/findings.h"
@@ -119,13 +117,10 @@ std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t c
   const Sample* first = setting.races.front().samples[contender];
   const Sample* sample = setting.races[run].samples[contender];
   if (run == 0 || !comparable(first, sample)) return std::nullopt;
-  return Ratio{sample->median_seconds() / first->median_seconds(),
-               judge(sample->seconds, first->seconds)};
-}
-
-std::string difference_name(Difference difference) {
-  constexpr std::array kNames = {"faster", "slower", "noise", "untested"};
-  return kNames.at(static_cast<size_t>(difference));
+  const Judgement judgement =
+      judge_across(*setting.races[run].run, *sample, *setting.races.front().run, *first);
+  const double of_medians = sample->median_seconds() / first->median_seconds();
+  return Ratio{judgement.paired_rounds > 0 ? judgement.ratio : of_medians, judgement.difference};
 }
 
 Json export_comparison(const Comparison& comparison, bool entries) {

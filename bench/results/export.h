@@ -20,7 +20,4 @@ struct Ratio {
 };
 std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t contender);
 
-// "faster", "slower", "noise", "untested"
-std::string difference_name(Difference difference);
-
 }  // namespace joinbench::bench

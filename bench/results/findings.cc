@@ -48,7 +48,7 @@ void count_race(Tally& tally, const Contest& contest, const Race& race) {
   if (!verdict.is_contested()) return;
   const bool untested = verdict.kind == Verdict::Kind::kUntested;
   ++(untested ? tally.untested : tally.tested);
-  if (verdict.kind == Verdict::Kind::kTie) {
+  if (verdict.is_tie()) {
     ++tally.ties;
     for (const size_t leader : verdict.leaders) {
       ++tally.shared_leads[contest.contenders[leader]];

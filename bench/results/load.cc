@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <map>
 #include <set>
 #include <utility>
@@ -10,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/results/claim_json.h"
+#include "bench/results/comparison.h"
 #include "bench/results/json_file.h"
 #include "bench/results/schema.h"
 #include "io/error.h"
@@ -39,10 +41,10 @@ std::optional<double> number(const Json& object, const char* key) {
 
 bool is_set(const Json& object, const char* key) { return member(object, key) == true; }
 
-double real_seconds(const Json& entry) {
+double in_seconds(const Json& entry, const char* key) {
   static const std::map<std::string, double> units = {
       {"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}};
-  return *number(entry, "real_time") * units.at(text(entry, "time_unit"));
+  return *number(entry, key) * units.at(text(entry, "time_unit"));
 }
 
 Sample start_sample(const Json& entry) {
@@ -56,22 +58,69 @@ Sample start_sample(const Json& entry) {
   return sample;
 }
 
+std::optional<size_t> count(const Json& object, const char* key) {
+  const std::optional<double> value = number(object, key);
+  if (!value) return std::nullopt;
+  return static_cast<size_t>(std::min(*value, 0x1p53));
+}
+
+template <typename Number>
+void append(std::vector<Number>& list, const Json& object, const char* key) {
+  for (const Json& item : member(object, key)) {
+    list.push_back(static_cast<Number>(std::min(item.get<double>(), 0x1p53)));
+  }
+}
+
+bool can_be_paired(const std::vector<size_t>& rounds, size_t repetitions) {
+  return rounds.size() == repetitions &&
+         std::adjacent_find(rounds.begin(), rounds.end(), std::greater_equal()) == rounds.end();
+}
+
+void add_flags(Sample& sample, const Json& object) {
+  sample.disturbed |= is_set(object, "disturbed");
+  sample.cache_served |= is_set(object, "cache_served");
+  sample.stalled |= is_set(object, "stalled");
+  sample.scale_to_avoid_cache =
+      std::max(sample.scale_to_avoid_cache, number(object, "scale_to_avoid_cache"));
+}
+
+void add_times(Sample& sample, const Json& entry) {
+  sample.seconds.push_back(in_seconds(entry, "real_time"));
+  if (entry.contains("cpu_time")) sample.cpu_seconds.push_back(in_seconds(entry, "cpu_time"));
+  if (const std::optional<size_t> round = count(entry, "round")) sample.rounds.push_back(*round);
+  add_flags(sample, entry);
+
+  const Json& more = member(entry, "more_repetitions");
+  append(sample.seconds, more, "seconds");
+  append(sample.cpu_seconds, more, "cpu_seconds");
+  append(sample.rounds, more, "rounds");
+  add_flags(sample, more);
+}
+
+// Drops the lists that do not go with the times, as in a file that was edited or joined to another.
+void finish_sample(Sample& sample) {
+  if (!sample.timed()) sample.seconds.clear();
+  if (sample.cpu_seconds.size() != sample.seconds.size() ||
+      std::count(sample.cpu_seconds.begin(), sample.cpu_seconds.end(), 0) > 0) {
+    sample.cpu_seconds.clear();
+  }
+  if (can_be_paired(sample.rounds, sample.seconds.size())) return;
+  sample.rounds.clear();
+  sample.group.reset();
+}
+
 void add_repetition(Sample& sample, const Json& entry) {
   if (sample.entry == nullptr || entry.contains("phases")) sample.entry = &entry;
   if (sample.seconds.empty()) {
     sample.chosen_algorithm = text(entry, "chosen_algorithm");
+    sample.group = count(entry, "group");
     sample.threads = *number(entry, "threads");
     sample.input_bytes = number(entry, "input_bytes");
     sample.rows_out = number(entry, "rows_out");
     sample.moved_bytes = *number(entry, "read_bytes") + *number(entry, "write_bytes");
     sample.random_requests = number(entry, "random_requests");
   }
-  sample.seconds.push_back(real_seconds(entry));
-  sample.disturbed |= is_set(entry, "disturbed");
-  sample.cache_served |= is_set(entry, "cache_served");
-  sample.stalled |= is_set(entry, "stalled");
-  sample.scale_to_avoid_cache =
-      std::max(sample.scale_to_avoid_cache, number(entry, "scale_to_avoid_cache"));
+  add_times(sample, entry);
   if (entry.contains("bound")) sample.bounds.push_back(text(entry, "bound"));
   if (!is_set(entry, "verified")) {
     sample.status = Sample::Status::kWrongAnswer;
@@ -103,9 +152,8 @@ std::vector<Sample> read_samples(const Json& document) {
   for (const Json& entry : member(document, "unfinished")) {
     add_unfinished(sample_of(entry), entry);
   }
-  for (Sample& sample : samples) {
-    if (!sample.timed()) sample.seconds.clear();
-  }
+  std::for_each(samples.begin(), samples.end(), finish_sample);
+  pool_noise(samples);
   return samples;
 }
 
@@ -126,6 +174,24 @@ void read_workload(const Json& workload, Run& run) {
     }
     run.experiments.push_back(std::move(experiment));
   }
+}
+
+// The run has its samples.
+void read_evidence(const Json& evidence, Run& run) {
+  const std::optional<size_t> comparisons = count(evidence, "comparisons");
+  run.budget_seconds = number(evidence, "budget_seconds");
+  run.spent_seconds = number(evidence, "spent_seconds").value_or(0);
+  run.family = {comparisons ? *comparisons : count_comparisons(run),
+                run.budget_seconds.has_value()};
+  for (const Json& label : member(evidence, "alternated")) {
+    run.alternated.push_back(label.get<std::string>());
+  }
+  const Json& source = member(evidence, "control");
+  if (source.is_null()) return;
+  Control control{text(source, "name"), {}};
+  append(control.twin.values, source, "seconds");
+  append(control.twin.rounds, source, "rounds");
+  if (can_be_paired(control.twin.rounds, control.twin.values.size())) run.control = control;
 }
 
 void read_device(const Json& context, Run& run) {
@@ -222,14 +288,6 @@ void name_runs(std::span<Run> runs) {
 
 }  // namespace
 
-std::string Sample::bound() const {
-  for (const std::string& candidate : bounds) {
-    const size_t votes = std::count(bounds.begin(), bounds.end(), candidate);
-    if (2 * votes > bounds.size()) return candidate;
-  }
-  return bounds.empty() ? "" : "both";
-}
-
 std::string status_name(Sample::Status status) {
   return std::string(kStatusNames.at(static_cast<size_t>(status)));
 }
@@ -278,6 +336,7 @@ Run load_run(const fs::path& path) {
   for (Sample& sample : run.samples) {
     sample.hides_device = sample.cache_served && !run.cached;
   }
+  read_evidence(member(*run.context, "evidence"), run);
   return run;
 }
 

@@ -4,11 +4,14 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "bench/results/rule.h"
 #include "bench/results/statistics.h"
 #include "workloads/workload.h"
 
@@ -25,6 +28,12 @@ struct Sample {
 
   Status status = Status::kTimed;
   std::vector<double> seconds;  // empty unless timed: a case that ever failed has no time
+  // One for each of `seconds`, or else empty.
+  std::vector<double> cpu_seconds;
+  std::vector<size_t> rounds;
+  std::optional<size_t> group;  // of cases that shared their tables and rounds; not in old files
+  Noise peers;                  // this and the next are set by pool_noise
+  Noise cpu_peers;
   std::string message;
   std::optional<double> time_limit_seconds;
   std::optional<double> predicted_seconds;
@@ -50,10 +59,22 @@ struct Sample {
   // That of most repetitions, or else "both". Empty in a file that does not record it.
   std::string bound() const;
   double median_seconds() const { return median(seconds); }
+  // For the rule.
+  Figures times() const;
+  Figures cpu_times() const;  // without values if the file has none
 };
 
 // As in result files: "timed", "timed_out", "skipped", "failed", "wrong_answer".
 std::string status_name(Sample::Status status);
+
+// Gives each the noise of the cases that ran with it.
+void pool_noise(std::span<Sample> samples);
+
+// One case that was entered a second time, to show what noise alone does.
+struct Control {
+  std::string name;  // of the case
+  Figures twin;
+};
 
 struct Run {
   std::filesystem::path path;
@@ -91,7 +112,23 @@ struct Run {
   std::vector<workloads::Experiment> experiments;
   std::vector<Sample> samples;
 
+  Family family;  // judge every difference within the run with this
+  std::optional<Control> control;
+  // For further rounds of close races. Absent if the workload fixed all its repetitions.
+  std::optional<double> budget_seconds;
+  double spent_seconds = 0;
+  // The labels of the devices that took turns round by round, this one among them.
+  std::vector<std::string> alternated;
+
   bool is_probe() const { return workload.empty(); }
+  const Sample* find(std::string_view name) const;  // null if it lacks the case
 };
+
+// The control's twin against its case. Absent unless both were timed.
+std::optional<Judgement> judge_control(const Run& run);
+
+// How a case of one run stands to a case of another. Both are timed.
+Judgement judge_across(const Run& run, const Sample& sample, const Run& other_run,
+                       const Sample& other);
 
 }  // namespace joinbench::bench

@@ -11,36 +11,18 @@ namespace {
 
 constexpr double kSignificance = 0.05;
 
-struct Moments {
-  double mean = 0;
-  double variance_of_mean = 0;
-  double degrees = 0;
-};
-
-Moments log_moments(std::span<const double> values) {
-  const auto count = static_cast<double>(values.size());
-  Moments moments{.degrees = count - 1};
-  for (const double value : values) {
-    moments.mean += std::log(value) / count;
+// P(|T| < sqrt(degrees) tan(angle)), a finite sum: Abramowitz and Stegun, 26.7.3 and 26.7.4.
+double student_centre(double angle, size_t degrees) {
+  const bool odd = degrees % 2 == 1;
+  const double cosine = std::cos(angle);
+  double term = odd ? cosine : 1;
+  double sum = 0;
+  for (size_t power = odd ? 1 : 0; power + 2 <= degrees; power += 2) {
+    sum += term;
+    term *= cosine * cosine * static_cast<double>(power + 1) / static_cast<double>(power + 2);
   }
-  for (const double value : values) {
-    moments.variance_of_mean += std::pow(std::log(value) - moments.mean, 2) / (count - 1) / count;
-  }
-  return moments;
-}
-
-// P(|T| > t). With t = sqrt(degrees) tan(angle), Student's density is a power of the cosine over a
-// finite range, which the midpoint rule integrates well.
-double student_tails(double t, double degrees) {
-  constexpr int kSteps = 2000;
-  const double start = std::atan(t / std::sqrt(degrees));
-  const double step = (std::numbers::pi / 2 - start) / kSteps;
-  double area = 0;
-  for (int i = 0; i < kSteps; ++i) {
-    area += std::pow(std::cos(start + (i + 0.5) * step), degrees - 1) * step;
-  }
-  const double scale = std::exp(std::lgamma((degrees + 1) / 2) - std::lgamma(degrees / 2));
-  return std::min(1.0, 2 * area * scale * std::numbers::inv_sqrtpi);
+  sum *= std::sin(angle);
+  return odd ? 2 * (angle + sum) * std::numbers::inv_pi : sum;
 }
 
 // The chance of exactly `heads` in `tosses` of a fair coin.
@@ -72,24 +54,16 @@ std::optional<Interval> median_interval(std::vector<double> values) {
   return Interval{values[dropped], values[values.size() - 1 - dropped], 1 - miss};
 }
 
-std::optional<double> p_value(std::span<const double> a, std::span<const double> b) {
-  if (a.size() < 2 || b.size() < 2) return std::nullopt;
-  const Moments x = log_moments(a);
-  const Moments y = log_moments(b);
-  const double variance = x.variance_of_mean + y.variance_of_mean;
-  if (variance == 0) return x.mean == y.mean ? 1 : 0;
-  const double share = x.variance_of_mean / variance;
-  const double degrees = 1 / (share * share / x.degrees + (1 - share) * (1 - share) / y.degrees);
-  return student_tails(std::abs(x.mean - y.mean) / std::sqrt(variance), degrees);
-}
-
-Difference judge(const std::vector<double>& a, const std::vector<double>& b) {
-  const std::optional<double> p = p_value(a, b);
-  if (!p) return Difference::kUnknown;
-  if (*p >= kSignificance) return Difference::kNoise;
-  if (median(a) * (1 + kSmallestDifference) < median(b)) return Difference::kFaster;
-  if (median(b) * (1 + kSmallestDifference) < median(a)) return Difference::kSlower;
-  return Difference::kNoise;
+double student_t(double chance, size_t degrees) {
+  constexpr int kHalvings = 40;
+  JB_CHECK(degrees > 0);
+  double low = 0;
+  double high = std::numbers::pi / 2;
+  for (int i = 0; i < kHalvings; ++i) {
+    const double middle = (low + high) / 2;
+    (1 - student_centre(middle, degrees) > chance ? low : high) = middle;
+  }
+  return std::sqrt(static_cast<double>(degrees)) * std::tan(high);
 }
 
 }  // namespace joinbench::bench

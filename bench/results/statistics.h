@@ -1,19 +1,11 @@
-// What a few repetitions can and cannot tell.
-//
-// Rank tests cannot reach 5% with three repetitions, so differences are judged by Welch's t-test on
-// the logarithms of the times: disturbances stretch a time rather than add to it.
+// The arithmetic under the rule, and the median with its interval.
 #pragma once
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <vector>
 
 namespace joinbench::bench {
-
-// Smaller differences are not believed however steady the repetitions are: the next process, with
-// its files laid out elsewhere, moves a time by about this much.
-inline constexpr double kSmallestDifference = 0.03;
 
 struct Interval {
   double low;
@@ -29,12 +21,7 @@ double median(std::vector<double> values);
 // one value.
 std::optional<Interval> median_interval(std::vector<double> values);
 
-// The two-sided p-value of Welch's test on the logarithms. Absent unless both have two values.
-std::optional<double> p_value(std::span<const double> a, std::span<const double> b);
-
-enum class Difference { kFaster, kSlower, kNoise, kUnknown };
-
-// How the times `a` stand to the times `b`. Unknown if either has a single repetition.
-Difference judge(const std::vector<double>& a, const std::vector<double>& b);
+// The size that Student's t exceeds, in either direction, with this chance. `degrees` is not zero.
+double student_t(double chance, size_t degrees);
 
 }  // namespace joinbench::bench

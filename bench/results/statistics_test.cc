@@ -3,19 +3,11 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
-#include <random>
 
 #include <gtest/gtest.h>
 
 namespace joinbench::bench {
 namespace {
-
-std::vector<double> exponentials(std::vector<double> values) {
-  for (double& value : values) {
-    value = std::exp(value);
-  }
-  return values;
-}
 
 TEST(Statistics, MedianOfOddAndEvenCounts) {
   EXPECT_EQ(median({9, 1, 2}), 2);
@@ -39,39 +31,13 @@ TEST(Statistics, IntervalsMatchTheSignTestsTable) {
   }
 }
 
-TEST(Statistics, PValuesMatchStudentsTable) {
-  // Equal spreads give four degrees of freedom, whose 5% point is 2.776.
-  const double shift = 2.776 * std::sqrt(2.0 / 3);
-  EXPECT_NEAR(*p_value(exponentials({-1, 0, 1}), exponentials({shift - 1, shift, shift + 1})), 0.05,
-              1e-4);
-  // Against a constant, two values leave one degree: Cauchy's distribution, here at t = 3.
-  EXPECT_NEAR(*p_value(exponentials({2, 4}), exponentials({0, 0})),
-              1 - 2 * std::atan(3.0) / std::numbers::pi, 1e-6);
-}
-
-TEST(Statistics, JudgesDirectionNoiseAndSingleRepetitions) {
-  EXPECT_EQ(judge({1, 1.02, 1.04}, {1.3, 1.32, 1.35}), Difference::kFaster);
-  EXPECT_EQ(judge({1.3, 1.32, 1.35}, {1, 1.02, 1.04}), Difference::kSlower);
-  EXPECT_EQ(judge({1, 1.2, 1.4}, {1.1, 1.35, 1.5}), Difference::kNoise);
-  EXPECT_EQ(judge({1, 1, 1}, {1.02, 1.02, 1.02}), Difference::kNoise);
-  EXPECT_EQ(judge({1}, {5, 5, 5}), Difference::kUnknown);
-}
-
-TEST(Statistics, ThreeRepetitionsSeldomMistakeNoiseAndUsuallySeeALead) {
-  constexpr int kTrials = 1000;
-  std::mt19937 random(1);
-  std::lognormal_distribution<double> noise(0, 0.08);
-  const auto draw = [&](double seconds) {
-    return std::vector{seconds * noise(random), seconds * noise(random), seconds * noise(random)};
-  };
-  int false_alarms = 0;
-  int detections = 0;
-  for (int i = 0; i < kTrials; ++i) {
-    false_alarms += judge(draw(1), draw(1)) != Difference::kNoise;
-    detections += judge(draw(1), draw(1.5)) == Difference::kFaster;
-  }
-  EXPECT_LE(false_alarms, kTrials * 0.05);
-  EXPECT_GE(detections, kTrials * 0.9);
+TEST(Statistics, StudentsTMatchesTheTable) {
+  EXPECT_NEAR(student_t(0.05, 4), 2.776, 1e-3);
+  EXPECT_NEAR(student_t(0.01, 7), 3.499, 1e-3);
+  EXPECT_NEAR(student_t(0.001, 2), 31.599, 1e-3);
+  EXPECT_NEAR(student_t(0.001, 120), 3.373, 1e-3);
+  // One degree of freedom is Cauchy's distribution.
+  EXPECT_NEAR(student_t(1e-6, 1) * std::tan(std::numbers::pi / 2 * 1e-6), 1, 1e-4);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -10,17 +11,43 @@
 namespace joinbench::bench {
 namespace {
 
-std::vector<size_t> rank_by_median(std::span<const Sample* const> contenders) {
-  std::vector<size_t> ranking;
+struct Ranked {
+  size_t position;
+  Figures times;
+  double ratio = 1;  // to the reference
+};
+
+// Medians would mislead: a contender that dropped out early missed the device's later moods. So
+// each is held against the one that ran longest, in the rounds that the two shared.
+std::vector<Ranked> rank(std::span<const Sample* const> contenders, const Family& family) {
+  std::vector<Ranked> ranking;
   for (size_t i = 0; i < contenders.size(); ++i) {
     const Sample* sample = contenders[i];
-    if (sample != nullptr && sample->timed() && !sample->is_auto()) ranking.push_back(i);
+    if (sample == nullptr || !sample->timed() || sample->is_auto()) continue;
+    ranking.push_back({i, sample->times()});
   }
-  std::stable_sort(ranking.begin(), ranking.end(), [&](size_t a, size_t b) {
-    return contenders[a]->median_seconds() < contenders[b]->median_seconds();
-  });
+  if (ranking.empty()) return ranking;
+  const auto ran_less = [](const Ranked& a, const Ranked& b) {
+    return a.times.values.size() < b.times.values.size();
+  };
+  const Figures& reference = std::max_element(ranking.begin(), ranking.end(), ran_less)->times;
+  for (Ranked& ranked : ranking) {
+    ranked.ratio = judge(ranked.times, reference, family).ratio;
+  }
+  std::stable_sort(ranking.begin(), ranking.end(),
+                   [](const Ranked& a, const Ranked& b) { return a.ratio < b.ratio; });
   return ranking;
 }
+
+// Whoever shows it to be slower, it is not the fastest.
+bool is_beaten(const Ranked& rival, std::span<const Ranked> ahead, const Family& family) {
+  return std::any_of(ahead.begin(), ahead.end(), [&](const Ranked& other) {
+    return judge(rival.times, other.times, family).difference == Difference::kSlower;
+  });
+}
+
+// To the digits that a result file gives a time.
+double tidy(double ratio) { return std::round(ratio * 1e6) / 1e6; }
 
 // A case that timed out was measured to take longer than its limit. A skipped one was not measured.
 bool outlasts(const Sample* rival, const Sample& best) {
@@ -33,24 +60,31 @@ bool outlasts(const Sample* rival, const Sample& best) {
 }  // namespace
 
 std::string verdict_name(Verdict::Kind kind) {
-  constexpr std::array kNames = {"none", "cached", "unopposed", "untested", "tie", "winner"};
+  constexpr std::array kNames = {"none",      "cached", "unopposed", "untested",
+                                 "undecided", "level",  "winner"};
   return kNames.at(static_cast<size_t>(kind));
 }
 
-Verdict decide(std::span<const Sample* const> contenders) {
-  const std::vector<size_t> ranking = rank_by_median(contenders);
+Verdict decide(std::span<const Sample* const> contenders, const Family& family) {
+  const std::vector<Ranked> ranking = rank(contenders, family);
   if (ranking.empty()) return {};
-  const Sample& best = *contenders[ranking.front()];
-  Verdict verdict{.leaders = {ranking.front()}};
+  const Sample& best = *contenders[ranking.front().position];
+  Verdict verdict{.leaders = {ranking.front().position}};
   bool untested = best.seconds.size() < 2;
-  for (const size_t rival : std::span(ranking).subspan(1)) {
-    const Difference difference = judge(best.seconds, contenders[rival]->seconds);
-    const double ratio = contenders[rival]->median_seconds() / best.median_seconds();
-    untested |= difference == Difference::kUnknown;
-    if (difference == Difference::kNoise || ratio <= 1 + kSmallestDifference) {
-      verdict.leaders.push_back(rival);
-    } else if (!verdict.margin) {
-      verdict.margin = ratio;
+  bool all_level = true;
+  for (size_t place = 1; place < ranking.size(); ++place) {
+    const Judgement judgement = judge(ranking[place].times, ranking.front().times, family);
+    const bool once = judgement.difference == Difference::kUnknown;
+    untested |= once;
+    const bool trails =
+        once ? judgement.ratio > 1 + kSmallestDifference
+             : judgement.difference != Difference::kLevel &&
+                   is_beaten(ranking[place], std::span(ranking).first(place), family);
+    if (trails) {
+      verdict.margin = std::min(verdict.margin.value_or(HUGE_VAL), tidy(judgement.ratio));
+    } else {
+      verdict.leaders.push_back(ranking[place].position);
+      all_level &= judgement.difference == Difference::kLevel;
     }
   }
   const auto beaten = [&](const Sample* rival) { return outlasts(rival, best); };
@@ -61,8 +95,10 @@ Verdict decide(std::span<const Sample* const> contenders) {
     verdict.kind = Verdict::Kind::kUnopposed;
   } else if (untested) {
     verdict.kind = Verdict::Kind::kUntested;
+  } else if (verdict.leaders.size() == 1) {
+    verdict.kind = Verdict::Kind::kWinner;
   } else {
-    verdict.kind = verdict.leaders.size() > 1 ? Verdict::Kind::kTie : Verdict::Kind::kWinner;
+    verdict.kind = all_level ? Verdict::Kind::kLevel : Verdict::Kind::kUndecided;
   }
   return verdict;
 }
@@ -82,8 +118,10 @@ std::string describe(const Verdict& verdict, std::span<const std::string> names)
       return fmt::format("only {} was timed", who);
     case Verdict::Kind::kUntested:
       return fmt::format("{} led{}, but one repetition cannot rule out noise", who, margin);
-    case Verdict::Kind::kTie:
-      return fmt::format("no winner: {} are within noise", who);
+    case Verdict::Kind::kUndecided:
+      return fmt::format("undecided between {}", who);
+    case Verdict::Kind::kLevel:
+      return fmt::format("{} are level, within {}", who, format_percent(kLevelWithin));
     case Verdict::Kind::kWinner:
       return fmt::format("{} wins{}", who, verdict.margin ? margin : ": no rival finished");
     default:

@@ -16,25 +16,27 @@ struct Verdict {
     kCached,     // a cache served a leader, so the lead is not the device's
     kUnopposed,  // no rival was measured
     kUntested,   // a single repetition cannot tell a lead from noise
-    kTie,
+    kUndecided,  // the evidence neither parts the leaders nor shows them level
+    kLevel,      // the other leaders are shown to be within 5% of the fastest
     kWinner,
   };
   Kind kind = Kind::kNone;
   // Positions among the contenders, the fastest first: it, and those not shown to be slower.
   std::vector<size_t> leaders;
-  // The median of the best contender that is not a leader, over the fastest's.
+  // The time of the best contender that is not a leader, over the fastest's.
   std::optional<double> margin;
 
   bool is_contested() const { return kind >= Kind::kUntested; }
+  bool is_tie() const { return kind == Kind::kUndecided || kind == Kind::kLevel; }
 };
 
-// "none", "cached", "unopposed", "untested", "tie", "winner"
+// "none", "cached", "unopposed", "untested", "undecided", "level", "winner"
 std::string verdict_name(Verdict::Kind kind);
 
 // A contender is null where the run lacks its case. `auto` runs one of the others and never leads.
-Verdict decide(std::span<const Sample* const> contenders);
+Verdict decide(std::span<const Sample* const> contenders, const Family& family);
 
-// "jm2 wins by 1.25×", "no winner: jm1 and jm2 are within noise"...
+// "jm2 wins by 1.25×", "jm1 and jm2 are level, within 5%"...
 std::string describe(const Verdict& verdict, std::span<const std::string> names);
 
 // "a", "a and b", "a, b and c"
