@@ -3,13 +3,19 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <fstream>
 #include <memory>
+#include <sstream>
+
+#include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
+#include "bench/report/fill.h"
 #include "bench/report/index.h"
 #include "bench/report/page.h"
 #include "bench/results/load.h"
+#include "io/error.h"
 
 namespace joinbench::bench {
 namespace {
@@ -18,20 +24,45 @@ struct ReportFlags {
   std::vector<std::string> paths;
   std::string output;
   bool index = false;
+  std::string fill;
 };
 
+std::string read_markdown(const std::string& path) {
+  std::error_code ignored;
+  const std::ifstream file(path, std::ios::binary);
+  if (!file || std::filesystem::is_directory(path, ignored)) {
+    throw io::UsageError(fmt::format("cannot read '{}'; --fill takes a Markdown file", path));
+  }
+  std::ostringstream bytes;
+  bytes << file.rdbuf();
+  return bytes.str();
+}
+
+std::string default_output(const ReportFlags& flags) {
+  if (!flags.fill.empty()) return flags.fill;
+  return flags.index ? "-" : "report.html";
+}
+
 int report(const ReportFlags& flags) {
+  if (flags.index && !flags.fill.empty()) {
+    throw io::UsageError("--index and --fill each write a file of their own; give one");
+  }
   std::vector<Run> runs = load_runs(flags.paths);
   // Real devices come first, as the baseline of every ratio.
   std::stable_partition(runs.begin(), runs.end(), [](const Run& run) { return !run.emulated; });
 
-  const std::filesystem::path path =
-      flags.output.empty() && !flags.index ? "report.html" : flags.output;
+  const std::filesystem::path path = flags.output.empty() ? default_output(flags) : flags.output;
   refuse_overwriting(path, paths_of(runs));
+  const std::string filled =
+      flags.fill.empty() ? "" : fill_markdown(read_markdown(flags.fill), flags.fill, runs);
   OutputFile output(path);
   const std::filesystem::path folder =
       output.is_stream() || !path.has_parent_path() ? "." : path.parent_path();
-  output.write(flags.index ? markdown_index(runs, folder) : report_page(runs));
+  if (!flags.fill.empty()) {
+    output.write(filled);
+  } else {
+    output.write(flags.index ? markdown_index(runs, folder) : report_page(runs));
+  }
   output.commit();
   if (!output.is_stream()) {
     std::fprintf(stderr, "Wrote %s from %s.\n", printable(path.string()).c_str(),
@@ -47,12 +78,16 @@ Command report_command() {
   return {.name = "report",
           .summary = "Makes one self-contained HTML page from result files.",
           .examples = {"joinbench report results --output report.html",
-                       "joinbench report results --index --output results/INDEX.md"},
+                       "joinbench report results --index --output results/INDEX.md",
+                       "joinbench report results --fill docs/findings.md"},
           .flags = {{"PATH", "", "Result or probe files, or folders of them", &flags->paths, true},
                     {"--output", "FILE",
                      "Where to write (default: report.html; standard output for the index)",
                      &flags->output},
-                    {"--index", "", "Write a Markdown index of the files instead", &flags->index}},
+                    {"--index", "", "Write a Markdown index of the files instead", &flags->index},
+                    {"--fill", "FILE",
+                     "Rewrite the marked tables of claims and wins in a Markdown file instead",
+                     &flags->fill}},
           .run = [flags] { return report(*flags); }};
 }
 

@@ -1,0 +1,159 @@
+#include "bench/report/fill.h"
+
+#include <algorithm>
+#include <set>
+
+#include <fmt/format.h>
+
+#include "bench/cli/format.h"
+#include "bench/cli/text_table.h"
+#include "bench/report/wins.h"
+#include "bench/results/claim_text.h"
+#include "io/error.h"
+#include "io/names.h"
+#include "workloads/text.h"
+
+namespace joinbench::bench {
+namespace {
+
+constexpr std::string_view kOpening = "<!-- joinbench:";
+constexpr std::string_view kClosing = "-->";
+
+enum class Marker { kDevices, kClaims, kWins, kEnd };
+
+// A generated part, with the prose since the last one.
+struct Part {
+  std::string before;
+  Marker marker = Marker::kEnd;    // only the last part has nothing to generate
+  std::vector<std::string> names;  // after the marker's word
+};
+
+// The line's words if it is a marker.
+std::optional<std::vector<std::string>> marker_words(std::string_view line) {
+  if (!line.starts_with(kOpening)) return std::nullopt;
+  line = workloads::trim_any_space(line.substr(kOpening.size()));
+  if (!line.ends_with(kClosing)) throw io::UsageError("a marker is a line that ends in -->");
+  line.remove_suffix(kClosing.size());
+  return workloads::split(workloads::trim(line), ' ');
+}
+
+void read_line(std::string_view line, std::vector<Part>& parts) {
+  static const std::vector<std::string> kMarkers = {"devices", "claims", "wins", "end"};
+  const bool is_open = parts.back().marker != Marker::kEnd;
+  std::optional<std::vector<std::string>> words = marker_words(line);
+  if (!words) {
+    if (!is_open) parts.back().before += line;
+    return;
+  }
+  const auto marker = static_cast<Marker>(io::require_name("marker", words->front(), kMarkers));
+  if (is_open != (marker == Marker::kEnd)) {
+    throw io::UsageError(is_open ? "the marker before this one lacks its <!-- joinbench: end -->"
+                                 : "this marker ends nothing");
+  }
+  if (is_open) parts.emplace_back();
+  std::erase(*words, "");
+  parts.back().before += line;
+  parts.back().marker = marker;
+  parts.back().names.assign(words->begin() + 1, words->end());
+}
+
+std::vector<Part> read_parts(std::string_view markdown, const std::string& origin) {
+  std::vector<Part> parts(1);
+  for (size_t line = 1; !markdown.empty(); ++line) {
+    const size_t length = std::min(markdown.find('\n'), markdown.size() - 1) + 1;
+    try {
+      read_line(markdown.substr(0, length), parts);
+    } catch (const io::UsageError& error) {
+      throw io::UsageError(fmt::format("{}:{}: {}", origin, line, error.what()));
+    }
+    markdown.remove_prefix(length);
+  }
+  if (parts.back().marker != Marker::kEnd) {
+    throw io::UsageError(origin + ": the last marker lacks its <!-- joinbench: end -->");
+  }
+  if (parts.size() == 1) {
+    throw io::UsageError(origin +
+                         " has nothing to fill; add the lines <!-- joinbench: claims --> "
+                         "and <!-- joinbench: end -->");
+  }
+  return parts;
+}
+
+std::string devices_markdown(std::span<const Run> runs) {
+  TextTable table({{"Device"}, {"Provenance"}, {"Model"}, {"Processor"}, {"Build"}});
+  std::set<std::vector<std::string>> seen;
+  for (const Run& run : runs) {
+    const std::vector<std::string> row = {run.device, run.emulated ? "emulated" : "measured",
+                                          run.device_model, run.cpu_model, run.build};
+    if (!run.is_probe() && seen.insert(row).second) table.add_row(row);
+  }
+  return table.markdown() + '\n';
+}
+
+std::string workload_markdown(std::span<const Comparison> comparisons, const std::string& name) {
+  const auto found = std::ranges::find(comparisons, name, &Comparison::workload);
+  const std::string verdicts = found == comparisons.end() ? "" : verdicts_markdown(*found);
+  if (verdicts.empty())
+    return fmt::format("No result of {} has claims.\n\n", escape_markdown(name));
+  std::string warnings;
+  for (const std::string& warning : found->warnings) {
+    warnings += fmt::format("- Warning: {}\n", escape_markdown(warning));
+  }
+  return fmt::format("{}<details>\n<summary>Every figure</summary>\n\n{}{}</details>\n\n", verdicts,
+                     claims_markdown(*found), warnings.empty() ? "" : warnings + '\n');
+}
+
+// Those that no marker names, so that no claim can be left out of a file.
+std::string other_workloads_markdown(std::span<const Comparison> comparisons,
+                                     std::span<const Part> parts) {
+  std::string text;
+  for (const Comparison& comparison : comparisons) {
+    const auto names_it = [&](const Part& part) {
+      return part.marker == Marker::kClaims &&
+             std::ranges::count(part.names, comparison.workload) > 0;
+    };
+    if (std::ranges::any_of(parts, names_it) || verdicts_markdown(comparison).empty()) continue;
+    text += fmt::format("### {}\n\n{}", escape_markdown(comparison.workload),
+                        workload_markdown(comparisons, comparison.workload));
+  }
+  return text.empty() ? "No other result has claims.\n\n" : text;
+}
+
+std::vector<std::string> algorithms_in(std::span<const Run> runs) {
+  std::set<std::string> names;
+  for (const Run& run : runs) {
+    for (const Sample& sample : run.samples) {
+      if (!sample.is_auto()) names.insert(sample.algorithm);
+    }
+  }
+  return {names.begin(), names.end()};
+}
+
+}  // namespace
+
+std::string fill_markdown(std::string_view markdown, const std::string& origin,
+                          std::span<const Run> runs) {
+  const std::vector<Part> parts = read_parts(markdown, origin);
+  const std::vector<Comparison> comparisons = compare_runs(runs);
+  std::string text;
+  for (const Part& part : parts) {
+    text += part.before;
+    if (part.marker == Marker::kEnd) break;
+    text += '\n';
+    if (part.marker == Marker::kDevices) {
+      text += devices_markdown(runs);
+    } else if (part.marker == Marker::kWins) {
+      text += wins_markdown(comparisons, part.names.empty() ? algorithms_in(runs) : part.names);
+      text += '\n';
+    } else if (part.names.empty()) {
+      text += other_workloads_markdown(comparisons, parts);
+    } else {
+      for (const std::string& name : part.names) {
+        text += workload_markdown(comparisons, name);
+      }
+    }
+  }
+  return text;
+}
+
+}  // namespace joinbench::bench

@@ -1,0 +1,93 @@
+#include "bench/report/wins.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "bench/cli/text_table.h"
+
+namespace joinbench::bench {
+namespace {
+
+enum class Place { kWon, kLevel, kLost, kUndecided };
+
+// For each place, the count of settings by experiment.
+using Tally = std::array<std::map<std::string, size_t>, 4>;
+
+// Whether the race says anything of it: it has a time, or a limit that the leader kept.
+bool took_part(const Sample* sample, const Race& race) {
+  if (sample == nullptr || sample->is_auto() || race.verdict.leaders.empty()) return false;
+  const double best_seconds = race.samples[race.verdict.leaders.front()]->median_seconds();
+  return sample->timed() || (sample->status == Sample::Status::kTimedOut &&
+                             sample->time_limit_seconds > best_seconds * (1 + kLevelWithin));
+}
+
+std::optional<Place> place_in(const Race& race, const std::string& algorithm) {
+  bool entered = false;
+  bool opposed = false;
+  for (const Sample* sample : race.samples) {
+    if (took_part(sample, race)) (sample->algorithm == algorithm ? entered : opposed) = true;
+  }
+  if (!entered || !opposed) return std::nullopt;
+  const Verdict& verdict = race.verdict;
+  if (verdict.kind != Verdict::Kind::kWinner && !verdict.is_tie()) return Place::kUndecided;
+  const auto is_own = [&](size_t leader) { return race.samples[leader]->algorithm == algorithm; };
+  if (std::ranges::all_of(verdict.leaders, is_own)) return Place::kWon;
+  if (std::ranges::none_of(verdict.leaders, is_own)) return Place::kLost;
+  return verdict.kind == Verdict::Kind::kLevel ? Place::kLevel : Place::kUndecided;
+}
+
+// By whether the device is emulated, so that measured ones come first, and then by its name.
+using Tallies = std::map<std::pair<bool, std::string>, Tally>;
+
+void add_contest(Tallies& tallies, const Comparison& comparison, const Contest& contest,
+                 const std::string& algorithm) {
+  std::string where = comparison.workload;
+  if (contest.experiment.name != where) where += "/" + contest.experiment.name;
+  for (const Setting& setting : contest.settings) {
+    for (size_t at = 0; at < comparison.runs.size(); ++at) {
+      const std::optional<Place> place = place_in(setting.races[at], algorithm);
+      if (!place) continue;
+      const Run& run = *comparison.runs[at];
+      ++tallies[{run.emulated, run.device}].at(static_cast<size_t>(*place))[where];
+    }
+  }
+}
+
+// "3: quick/memory (2), zipf"
+std::string cell_of(const std::map<std::string, size_t>& counts) {
+  size_t total = 0;
+  std::vector<std::string> names;
+  for (const auto& [where, count] : counts) {
+    total += count;
+    names.push_back(count == 1 ? where : fmt::format("{} ({})", where, count));
+  }
+  return total == 0 ? "0" : fmt::format("{}: {}", total, fmt::join(names, ", "));
+}
+
+}  // namespace
+
+std::string wins_markdown(std::span<const Comparison> comparisons,
+                          std::span<const std::string> algorithms) {
+  TextTable table({{"Algorithm"}, {"Device"}, {"Won"}, {"Level"}, {"Lost"}, {"Undecided"}});
+  for (const std::string& algorithm : algorithms) {
+    Tallies tallies;
+    for (const Comparison& comparison : comparisons) {
+      for (const Contest& contest : comparison.contests) {
+        add_contest(tallies, comparison, contest, algorithm);
+      }
+    }
+    if (tallies.empty()) table.add_row({algorithm, "raced on none"});
+    for (const auto& [device, tally] : tallies) {
+      const auto& [emulated, name] = device;
+      std::vector<std::string> row = {algorithm, emulated ? name : name + " (measured)"};
+      std::ranges::transform(tally, std::back_inserter(row), cell_of);
+      table.add_row(std::move(row));
+    }
+  }
+  return table.markdown();
+}
+
+}  // namespace joinbench::bench
