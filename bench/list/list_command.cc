@@ -6,6 +6,7 @@
 #include "bench/cli/output_file.h"
 #include "bench/cli/text_table.h"
 #include "bench/command.h"
+#include "bench/drives/describe.h"
 #include "io/names.h"
 #include "joins/options.h"
 #include "joins/registry.h"
@@ -47,6 +48,10 @@ std::string json_listing() {
     each["default"] = option.get(joins::Options());
     if (!option.choices.empty()) each["choices"] = option.choices;
   }
+  for (const Drive& drive : builtin_drives()) {
+    json["drives"].push_back(drive.name);
+    json["drive_profiles"][drive.name] = drive_json(drive);
+  }
   return json.dump(2) + '\n';
 }
 
@@ -74,7 +79,7 @@ std::string text_listing() {
   }
   return algorithms.terminal() + "\nKinds: " + io::list_names(joins::kind_names()) +
          ". The last four are set operations, not joins.\n\n" + suites.terminal() + '\n' +
-         options.terminal();
+         options.terminal() + '\n' + drives_table();
 }
 
 }  // namespace
@@ -83,7 +88,7 @@ Command list_command() {
   const auto as_json = std::make_shared<bool>(false);
   return {
       .name = "list",
-      .summary = "List the algorithms, the built-in suites and the options of a join",
+      .summary = "List the algorithms, the options of a join, and the built-in suites and drives",
       .examples = {"joinbench list", "joinbench list --json"},
       .flags = {{"--json", "", "Write JSON instead of tables", as_json.get()}},
       .run =
