@@ -1,74 +1,126 @@
 #include "bench/advise/advice.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/cli/text_table.h"
-#include "io/names.h"
+#include "io/error.h"
+#include "io/units.h"
+#include "joins/execute.h"
 
 namespace joinbench::bench {
 namespace {
 
-// The model cannot tell times apart that are closer than this.
-constexpr double kModelError = 0.15;
+// Twice the memory seldom saves a pass, so the step that is tried unasked is larger.
+constexpr size_t kUnaskedFactor = 4;
 
-std::string traffic_of(const joins::Prediction& prediction, uint64_t input_bytes) {
-  const auto input = static_cast<double>(input_bytes);
-  const double passes = static_cast<double>(prediction.read_bytes) / input;
-  if (prediction.write_bytes > 0) {
-    return fmt::format("spills {} of the inputs",
-                       format_percent(static_cast<double>(prediction.write_bytes) / input));
-  }
-  if (passes > 1.05) return fmt::format("reads {} the inputs", format_ratio(passes));
-  return passes < 0.95 ? "reads only part of the inputs" : "reads the inputs once";
+joins::JoinSpec spec_on(const Question& question, const AdvisedDevice& device) {
+  joins::JoinSpec spec = question.spec;
+  spec.device = device.profile;
+  return spec;
 }
 
-std::string recommendation(std::span<const joins::Ranked> ranking) {
-  const joins::Ranked& best = ranking.front();
-  std::vector<std::string> close;
-  for (const joins::Ranked& other : ranking.subspan(1)) {
-    if (other.prediction.seconds > best.prediction.seconds * (1 + kModelError)) break;
-    close.push_back(other.algorithm->name);
+Scenario required_scenario(const Question& question, const AdvisedDevice& device,
+                           joins::Resources resources) {
+  const joins::JoinSpec spec = spec_on(question, device);
+  Scenario scenario{&device, resources, joins::rank_algorithms(spec, resources, question.indexed)};
+  if (!scenario.ranking.empty()) return scenario;
+  joins::check_join(joins::find_algorithm("dynamic-hash"), spec, resources);  // names the cause
+  throw io::UsageError("no algorithm with a cost model can run this join");
+}
+
+// Those above the first, in ascending order, or else a multiple of it.
+std::vector<size_t> steps_up(std::vector<size_t> asked) {
+  const size_t first = asked.front();
+  std::erase_if(asked, [&](size_t value) { return value <= first; });
+  std::sort(asked.begin(), asked.end());
+  if (asked.empty()) asked.push_back(kUnaskedFactor * first);
+  return asked;
+}
+
+std::vector<Upgrade> find_upgrades(const Question& question, const Scenario& now) {
+  std::vector<Upgrade> upgrades;
+  const auto consider = [&](Upgrade::Kind kind, const AdvisedDevice& device,
+                            joins::Resources resources) {
+    joins::JoinSpec spec = spec_on(question, device);
+    if (kind == Upgrade::Kind::kCores) spec.cpu.cores = 0;  // the threads come with their cores
+    Scenario scenario{&device, resources,
+                      joins::rank_algorithms(spec, resources, question.indexed)};
+    if (scenario.ranking.empty()) return;
+    const double speedup = now.seconds() / scenario.seconds();
+    if (!upgrades.empty() && upgrades.back().kind == kind) {
+      if (upgrades.back().speedup >= speedup) return;
+      upgrades.pop_back();
+    }
+    upgrades.push_back({kind, std::move(scenario), speedup});
+  };
+  for (const size_t memory_bytes : steps_up(question.memory_bytes)) {
+    consider(Upgrade::Kind::kMemory, *now.device, {memory_bytes, now.resources.threads});
   }
-  std::string text = fmt::format("{} is predicted to be fastest, at {}.\n", best.algorithm->name,
-                                 format_seconds(best.prediction.seconds));
-  if (close.empty()) return text;
-  return text + fmt::format("Within {} of it, too close for the model to call: {}.\n",
-                            format_percent(kModelError), io::list_names(close));
+  for (const size_t threads : steps_up(question.threads)) {
+    consider(Upgrade::Kind::kCores, *now.device, {now.resources.memory_bytes, threads});
+  }
+  for (const AdvisedDevice& device : std::span(question.devices).subspan(1)) {
+    consider(Upgrade::Kind::kDevice, device, now.resources);
+  }
+  std::stable_sort(upgrades.begin(), upgrades.end(),
+                   [](const Upgrade& a, const Upgrade& b) { return a.speedup > b.speedup; });
+  return upgrades;
+}
+
+void warn_of_device(Advice& advice, const Question& question, const AdvisedDevice& device) {
+  for (const std::string& warning : device.warnings) {
+    advice.warnings.push_back(fmt::format("On {}: {}", device.label, warning));
+  }
+  if (device.drive == nullptr || !device.drive->capacity_bytes) return;
+  uint64_t needed_bytes = 0;
+  for (const Scenario& scenario : advice.scenarios) {
+    if (scenario.device != &device) continue;
+    needed_bytes = std::max(needed_bytes,
+                            question.input_bytes() + scenario.best().prediction.peak_spill_bytes);
+  }
+  if (needed_bytes <= *device.drive->capacity_bytes) return;
+  advice.warnings.push_back(fmt::format("The tables and their spill need {}, and {} holds {}.",
+                                        io::format_size(needed_bytes), device.label,
+                                        io::format_size(*device.drive->capacity_bytes)));
 }
 
 }  // namespace
 
-std::string reason_for(const joins::Prediction& prediction, uint64_t input_bytes, bool seek_bound) {
-  const double largest = std::max(
-      {prediction.transfer_seconds, prediction.positioning_seconds, prediction.cpu_seconds});
-  const char* bound = seek_bound ? "seeks" : "small requests";
-  if (largest == prediction.transfer_seconds) bound = "the transfer rate";
-  if (largest == prediction.cpu_seconds) bound = "the processor";
-  return fmt::format("{}; bound by {}", traffic_of(prediction, input_bytes), bound);
+bool Scenario::is_hopeless(const joins::Ranked& ranked) const {
+  return ranked.prediction.seconds > kHopelessRatio * seconds();
 }
 
-std::string advice_text(std::span<const joins::Ranked> ranking, const joins::JoinSpec& spec) {
-  constexpr auto kRight = TextTable::Align::kRight;
-  TextTable table({{"algorithm"},
-                   {"predicted", kRight},
-                   {"", kRight},
-                   {"transfer", kRight},
-                   {spec.device.seek_bound ? "seeks" : "latency", kRight},
-                   {"CPU", kRight},
-                   {"why"}});
-  const uint64_t input_bytes = spec.left.info.bytes() + spec.right.info.bytes();
-  for (const auto& [algorithm, prediction] : ranking) {
-    table.add_row({algorithm->name, format_seconds(prediction.seconds),
-                   format_ratio(prediction.seconds / ranking.front().prediction.seconds),
-                   format_seconds(prediction.transfer_seconds),
-                   format_seconds(prediction.positioning_seconds),
-                   format_seconds(prediction.cpu_seconds),
-                   reason_for(prediction, input_bytes, spec.device.seek_bound)});
+std::vector<std::string> Scenario::close_rivals() const {
+  std::vector<std::string> names;
+  for (const joins::Ranked& other : std::span(ranking).subspan(1)) {
+    if (other.prediction.seconds > seconds() * (1 + kModelError)) break;
+    names.push_back(other.algorithm->name);
   }
-  return table.terminal() + '\n' + recommendation(ranking);
+  return names;
+}
+
+Advice advise(const Question& question) {
+  Advice advice;
+  for (const AdvisedDevice& device : question.devices) {
+    for (const size_t memory_bytes : question.memory_bytes) {
+      for (const size_t threads : question.threads) {
+        advice.scenarios.push_back(required_scenario(question, device, {memory_bytes, threads}));
+      }
+    }
+    warn_of_device(advice, question, device);
+  }
+  advice.upgrades = find_upgrades(question, advice.scenarios.front());
+  return advice;
+}
+
+const char* limit_of(const joins::Prediction& prediction, bool seek_bound) {
+  const double largest = std::max(
+      {prediction.transfer_seconds, prediction.positioning_seconds, prediction.cpu_seconds});
+  if (largest == prediction.cpu_seconds) return "the processor";
+  if (largest == prediction.transfer_seconds) return "the transfer rate";
+  return seek_bound ? "seeks" : "small requests";
 }
 
 }  // namespace joinbench::bench

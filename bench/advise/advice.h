@@ -1,17 +1,76 @@
-// A ranking of algorithms, put into words. Every figure in it is a prediction.
+// Which join to use, and what would make it faster. Every figure here is a prediction.
 #pragma once
 
-#include <span>
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "bench/drives/drives.h"
 #include "joins/model/predict.h"
 
 namespace joinbench::bench {
 
-// What most of the time goes to, and what is spilled on the way.
-std::string reason_for(const joins::Prediction& prediction, uint64_t input_bytes, bool seek_bound);
+// The model cannot tell times apart that are closer than this.
+inline constexpr double kModelError = 0.15;
+// A join that takes this many times the best is beyond any error that the model has shown.
+inline constexpr double kHopelessRatio = 3;
 
-// A table and a recommendation. `ranking` is not empty.
-std::string advice_text(std::span<const joins::Ranked> ranking, const joins::JoinSpec& spec);
+struct AdvisedDevice {
+  std::string label;
+  std::string provenance;
+  io::DeviceProfile profile;
+  const Drive* drive = nullptr;  // if it is built in
+  std::vector<std::string> warnings = {};
+};
+
+// No list is empty. The first of each is what the user has now.
+struct Question {
+  joins::JoinSpec spec;   // with the processor, but without a device
+  std::string processor;  // the label of the profile that it is from; empty if it is assumed
+  bool indexed = false;
+  std::vector<AdvisedDevice> devices;
+  std::vector<size_t> memory_bytes;
+  std::vector<size_t> threads;
+
+  uint64_t input_bytes() const { return spec.left.info.bytes() + spec.right.info.bytes(); }
+};
+
+// One device, memory and count of threads.
+struct Scenario {
+  const AdvisedDevice* device;
+  joins::Resources resources;
+  std::vector<joins::Ranked> ranking;  // the fastest first; not empty
+
+  const joins::Ranked& best() const { return ranking.front(); }
+  double seconds() const { return best().prediction.seconds; }
+  bool is_hopeless(const joins::Ranked& ranked) const;
+  // The algorithms that the model cannot tell from the best.
+  std::vector<std::string> close_rivals() const;
+};
+
+// The first scenario with one thing changed.
+struct Upgrade {
+  enum class Kind { kMemory, kCores, kDevice };
+  Kind kind;
+  Scenario scenario;
+  double speedup;
+
+  bool helps() const { return speedup > 1 + kModelError; }
+};
+
+// Points into its Question.
+struct Advice {
+  std::vector<Scenario> scenarios;  // by device, then memory, then threads
+  // Of each kind the best that was asked about, or else four times the memory and the threads.
+  // The greatest gain is first.
+  std::vector<Upgrade> upgrades;
+  std::vector<std::string> warnings;
+};
+
+// Throws UsageError if no algorithm can run one of the scenarios.
+Advice advise(const Question& question);
+
+// What most of the time goes to: "the transfer rate", "seeks", "small requests", "the processor".
+const char* limit_of(const joins::Prediction& prediction, bool seek_bound);
 
 }  // namespace joinbench::bench

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/advise/advice.h"
+#include "bench/advise/views.h"
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
 #include "bench/command.h"
@@ -13,7 +13,7 @@
 #include "bench/probe/probe.h"
 #include "bench/probe/profile_json.h"
 #include "io/error.h"
-#include "joins/execute.h"
+#include "io/names.h"
 
 namespace joinbench::bench {
 namespace {
@@ -24,14 +24,17 @@ constexpr uint64_t kLargestTableBytes = uint64_t{1} << 50U;
 struct AdviseFlags {
   std::string left;
   std::string right;
-  std::string memory;
+  std::vector<std::string> memory;
   std::string row_size = "64";
   std::string right_row_size;
-  std::string threads = "1";
+  std::vector<std::string> threads;
   std::string kind = "inner";
   std::string matches;
-  std::string profile;
+  std::vector<std::string> profiles;
+  std::vector<std::string> drives;
   std::string dir;
+  std::string format = "table";
+  bool all = false;
   bool indexed = false;
   bool sorted = false;
 };
@@ -73,12 +76,29 @@ joins::JoinSpec spec_of(const AdviseFlags& flags) {
   return spec;
 }
 
-SavedProfile profile_of(const AdviseFlags& flags) {
-  if (!flags.profile.empty() && !flags.dir.empty()) {
-    throw io::UsageError("--profile and --dir each name a device; give one of them");
+// The values of a flag that may be repeated, and may have commas between values. Each comes once.
+template <typename Parse>
+auto values_of(std::span<const std::string> texts, Parse parse) {
+  std::vector<decltype(parse(""))> values;
+  for (const std::string_view text : texts) {
+    for (size_t start = 0; start <= text.size();) {
+      const size_t end = std::min(text.find(',', start), text.size());
+      const auto value = parse(text.substr(start, end - start));
+      if (std::find(values.begin(), values.end(), value) == values.end()) values.push_back(value);
+      start = end + 1;
+    }
   }
-  if (!flags.profile.empty()) return read_profile(flags.profile);
-  const Target target = open_target(flags.dir.empty() ? "." : flags.dir, {});
+  return values;
+}
+
+size_t memory_bytes_of(std::string_view text) {
+  const uint64_t bytes = parse_bytes("--memory", text);
+  if (bytes <= kLargestTableBytes) return bytes;
+  throw io::UsageError(fmt::format("--memory takes at most 1024 TiB, not '{}'", text));
+}
+
+SavedProfile probe_now(const std::string& dir) {
+  const Target target = open_target(dir, {});
   for (const std::string& warning : target.warnings) {
     warn(warning);
   }
@@ -86,31 +106,75 @@ SavedProfile profile_of(const AdviseFlags& flags) {
   return {probe(target, ProbeLength::kBrief), target.label, target.provenance()};
 }
 
-std::string question(const joins::JoinSpec& spec, joins::Resources resources,
-                     const SavedProfile& saved) {
-  const auto table = [](const joins::Input& input) {
-    return fmt::format("{} rows of {} bytes", format_count(input.info.rows),
-                       input.info.layout.fixed_bytes);
-  };
-  return fmt::format("{} of {} with {}, in {} on {}\nPredicted from the profile of {} ({})\n\n",
-                     joins::name_of(spec.kind), table(spec.left), table(spec.right),
-                     io::format_size(resources.memory_bytes), plural(resources.threads, "thread"),
-                     printable(saved.label), printable(saved.provenance));
+std::vector<SavedProfile> profiles_of(const AdviseFlags& flags) {
+  if (!flags.dir.empty() && !flags.profiles.empty()) {
+    throw io::UsageError("--profile and --dir each name a device; give one of them");
+  }
+  if (!flags.dir.empty()) return {probe_now(flags.dir)};
+  if (flags.profiles.empty() && flags.drives.empty()) return {probe_now(".")};
+  std::vector<SavedProfile> profiles;
+  profiles.reserve(flags.profiles.size());
+  for (const std::string& path : flags.profiles) {
+    profiles.push_back(read_profile(path));
+  }
+  return profiles;
 }
 
-int advise(const AdviseFlags& flags) {
-  joins::JoinSpec spec = spec_of(flags);
-  const joins::Resources resources{parse_bytes("--memory", flags.memory),
-                                   parse_count("--threads", flags.threads, kMostThreads)};
-  const SavedProfile saved = profile_of(flags);
-  spec.device = saved.profile.device;
-  spec.cpu = saved.profile.cpu;
-  const std::vector<joins::Ranked> ranking = joins::rank_algorithms(spec, resources, flags.indexed);
-  if (ranking.empty()) {
-    joins::check_join(joins::find_algorithm("dynamic-hash"), spec, resources);  // names the cause
-    throw io::UsageError("no algorithm with a cost model can run this join");
+// Devices of one label are numbered from the second.
+void add_device(Question& question, AdvisedDevice device) {
+  const std::string label = device.label;
+  const auto is_taken = [&](const AdvisedDevice& other) { return other.label == device.label; };
+  for (size_t number = 2; std::ranges::any_of(question.devices, is_taken); ++number) {
+    device.label = fmt::format("{} #{}", label, number);
   }
-  write_output("-", question(spec, resources, saved) + advice_text(ranking, spec));
+  question.devices.push_back(std::move(device));
+}
+
+Question question_of(const AdviseFlags& flags) {
+  const auto threads_of = [](std::string_view text) -> size_t {
+    return parse_count("--threads", text, kMostThreads);
+  };
+  Question question{.spec = spec_of(flags),
+                    .indexed = flags.indexed,
+                    .memory_bytes = values_of(flags.memory, memory_bytes_of),
+                    .threads = values_of(flags.threads, threads_of)};
+  if (question.threads.empty()) question.threads = {1};
+  // Before any probe, so that a mistyped name costs no time.
+  const std::vector<const Drive*> drives =
+      values_of(flags.drives, [](std::string_view name) { return &find_drive(name); });
+
+  const std::vector<SavedProfile> profiles = profiles_of(flags);
+  for (const SavedProfile& saved : profiles) {
+    add_device(question, {saved.label, saved.provenance, saved.profile.device, nullptr,
+                          saved.profile.warnings});
+  }
+  for (const Drive* drive : drives) {
+    add_device(question, {drive->name, "published", drive->device, drive});
+  }
+  // One processor serves all devices, so that they alone differ.
+  if (!profiles.empty()) {
+    question.spec.cpu = profiles.front().profile.cpu;
+    question.processor = profiles.front().label;
+  }
+  // To compare counts of threads is to ask about cores that the machine may not have.
+  if (question.threads.size() > 1) question.spec.cpu.cores = 0;
+  return question;
+}
+
+const std::vector<std::string>& format_names() {
+  static const std::vector<std::string> names = {"table", "json"};
+  return names;
+}
+
+int run_advise(const AdviseFlags& flags) {
+  const size_t format = io::require_name("format", flags.format, format_names());
+  const Question question = question_of(flags);
+  const Advice advice = advise(question);
+  write_output("-", format_names()[format] == "json" ? advice_json(question, advice)
+                                                     : advice_text(question, advice, flags.all));
+  for (const std::string& warning : advice.warnings) {
+    warn(warning);
+  }
   return 0;
 }
 
@@ -121,26 +185,37 @@ Command advise_command() {
   const std::span<const std::string> kinds = joins::kind_names();
   return {
       .name = "advise",
-      .summary = "Rank the algorithms for your sizes and memory on a device, with reasons",
+      .summary =
+          "Predict the fastest join, and what more memory, more cores or another disk would do",
       .examples = {"joinbench advise --left 10GiB --right 40GiB --memory 256MiB --dir /mnt/ssd",
+                   "joinbench advise --left 10GiB --right 40GiB --memory 256MiB,4GiB "
+                   "--drive nearline --drive gp3",
                    "joinbench advise --left 1MiB --right 40GiB --memory 64MiB --indexed "
                    "--matches 16384 --profile hdd.json"},
       .flags =
           {{"--left", "SIZE", "The left table's size", &flags->left, true},
            {"--right", "SIZE", "The right table's size", &flags->right, true},
-           {"--memory", "SIZE", "The memory budget", &flags->memory, true},
-           {"--profile", "FILE", "A probe or result file of the device", &flags->profile},
-           {"--dir", "FOLDER", "Or a folder to probe now (default: this one)", &flags->dir},
+           {"--memory", "SIZE", "The memory budget, or several with commas between", &flags->memory,
+            true},
+           {"--drive", "NAME", "A built-in drive (see `list`); repeat it to compare",
+            &flags->drives, false, drive_names()},
+           {"--profile", "FILE", "A probe or result file of a device; repeat it to compare",
+            &flags->profiles},
+           {"--dir", "FOLDER", "A folder to probe now (without any device: this one)", &flags->dir},
            {"--row-size", "SIZE", "Of a row, with its 8-byte key (default: 64)", &flags->row_size},
            {"--right-row-size", "SIZE", "If the right table's rows differ", &flags->right_row_size},
            {"--matches", "COUNT", "Matching pairs (default: one for each row of the larger table)",
             &flags->matches},
-           {"--threads", "COUNT", "Threads (default: 1)", &flags->threads},
+           {"--threads", "COUNT", "Threads (default: 1), or several counts with commas between",
+            &flags->threads},
            {"--kind", "KIND", "The kind of join (default: inner)", &flags->kind, false,
             std::vector(kinds.begin(), kinds.end())},
            {"--indexed", "", "The keys are indexed: rank the index joins too", &flags->indexed},
-           {"--sorted", "", "Both tables are in key order", &flags->sorted}},
-      .run = [flags] { return advise(*flags); },
+           {"--sorted", "", "Both tables are in key order", &flags->sorted},
+           {"--all", "", "Show every algorithm, the hopeless too", &flags->all},
+           {"--format", "FORMAT", "table (default) or json", &flags->format, false,
+            format_names()}},
+      .run = [flags] { return run_advise(*flags); },
   };
 }
 

@@ -1,0 +1,99 @@
+// `advise` on the built-in drives, as a user meets it.
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "bench/testing/process.h"
+
+namespace joinbench::bench {
+namespace {
+
+using Json = nlohmann::json;
+using Arguments = std::vector<std::string>;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using ::testing::StartsWith;
+
+constexpr double kInputBytes = 5.0 * (1U << 30U);
+
+Outcome advise(Arguments arguments) {
+  arguments.insert(arguments.begin(), {"advise", "--left", "1GiB", "--right", "4GiB"});
+  return run_joinbench(arguments);
+}
+
+Json advice(Arguments arguments) {
+  arguments.insert(arguments.end(), {"--format", "json"});
+  const Outcome outcome = advise(arguments);
+  EXPECT_EQ(outcome.status, 0) << outcome;
+  return Json::parse(outcome.out);
+}
+
+TEST(Advise, EveryDriveIsCreditedAndNoJoinBeatsItsRate) {
+  const Json listing = Json::parse(run_joinbench({"list", "--json"}).out);
+  ASSERT_GE(listing["drives"].size(), 8);
+  for (const std::string name : listing["drives"]) {
+    SCOPED_TRACE(name);
+    const Json& figures = listing["drive_profiles"][name]["figures"];
+    // Without one of these, the default of an ordinary SSD would pass for the drive's own.
+    for (const char* key : {"sequential_read_bytes_per_second", "sequential_write_bytes_per_second",
+                            "random_read_seconds", "random_write_seconds",
+                            "sequential_read_seconds", "random_reads_per_second"}) {
+      ASSERT_TRUE(figures.contains(key)) << key;
+    }
+    const Json scenario = advice({"--drive", name, "--memory", "64M"})["scenarios"][0];
+    const double rate = figures["sequential_read_bytes_per_second"]["value"];
+    EXPECT_GT(scenario["predicted_seconds"], kInputBytes / rate);
+    const std::string text = advise({"--drive", name, "--memory", "64M"}).out;
+    EXPECT_THAT(text, StartsWith(scenario["winner"].get<std::string>() + " is predicted"));
+    EXPECT_THAT(text, HasSubstr(name + " (published)"));
+    EXPECT_THAT(text, HasSubstr(listing["drive_profiles"][name]["source"].get<std::string>()));
+    EXPECT_THAT(text, HasSubstr("Assumed: "));
+  }
+}
+
+TEST(Advise, WithRoomForATableGp3TakesWhatItsAllowanceDictates) {
+  const Json json = advice({"--drive", "gp3", "--memory", "2GiB"});
+  const double seconds = kInputBytes / (125U << 20U);
+  EXPECT_NEAR(json["scenarios"][0]["predicted_seconds"], seconds, 0.1 * seconds);
+}
+
+TEST(Advise, NamesTheUpgradeThatLiftsTheLimit) {
+  const auto best_upgrade = [](const Arguments& arguments) {
+    return advice(arguments)["upgrades"][0]["change"];
+  };
+  EXPECT_EQ(best_upgrade({"--drive", "gp3,samsung-990-pro", "--memory", "64M,2G"}), "device");
+  EXPECT_EQ(best_upgrade({"--drive", "gp3", "--drive", "desktop", "--memory", "64M,2G"}), "memory");
+  EXPECT_EQ(best_upgrade({"--drive", "samsung-990-pro", "--memory", "2G", "--row-size", "16"}),
+            "cores");
+}
+
+TEST(Advise, HasAScenarioForEachCombination) {
+  const Json json = advice(
+      {"--drive", "st1,gp3,st1", "--memory", "64M,1G", "--memory", "4G", "--threads", "1,8"});
+  ASSERT_EQ(json["scenarios"].size(), 2 * 3 * 2);
+  const Json alone = advice({"--drive", "gp3", "--memory", "4G", "--threads", "8"});
+  EXPECT_EQ(json["scenarios"].back(), alone["scenarios"][0]);
+}
+
+TEST(Advise, FoldsTheHopelessAway) {
+  const std::string folded = advise({"--drive", "nearline", "--memory", "16M"}).out;
+  EXPECT_THAT(folded, HasSubstr("block-nested-loop"));
+  EXPECT_THAT(folded, Not(HasSubstr("\nblock-nested-loop  ")));
+  EXPECT_THAT(advise({"--drive", "nearline", "--memory", "16M", "--all"}).out,
+              HasSubstr("\nblock-nested-loop  "));
+}
+
+TEST(Advise, RefusesBadInputByName) {
+  const auto expect_refusal = [](const Arguments& arguments, const std::string& cause) {
+    const Outcome outcome = advise(arguments);
+    EXPECT_EQ(outcome.status, 2) << outcome;
+    EXPECT_THAT(outcome.err, HasSubstr(cause));
+    EXPECT_EQ(outcome.out, "");
+  };
+  expect_refusal({"--drive", "nearlin", "--memory", "64M"}, "did you mean 'nearline'");
+  expect_refusal({"--drive", "gp3", "--memory", "64M,"}, "--memory");
+  expect_refusal({"--drive", "gp3", "--memory", "64M,4K"}, "memory");
+  expect_refusal({"--drive", "gp3", "--memory", "64M", "--format", "xml"}, "format");
+}
+
+}  // namespace
+}  // namespace joinbench::bench
