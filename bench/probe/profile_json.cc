@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "bench/probe/meaning.h"
 #include "bench/results/json_file.h"
 #include "io/error.h"
 #include "joins/model/predict.h"
@@ -97,6 +98,26 @@ WriteCache write_cache_from(const Json& json) {
                    json.at("sustained_bytes_per_second")};
   if (json.contains("cache_bytes")) cache.cache_bytes = json["cache_bytes"].get<uint64_t>();
   return cache;
+}
+
+Json meaning_json(const Meaning& meaning) {
+  Json json;
+  json["random_page_cost"] = rounded(meaning.random_page_cost);
+  json["queued_random_page_cost"] = rounded(meaning.queued_random_page_cost);
+  if (meaning.scan) {
+    json["scan_request_bytes"] = meaning.scan->request_bytes;
+    json["scan_depth"] = meaning.scan->depth;
+  }
+  if (meaning.random_depth) json["random_depth"] = *meaning.random_depth;
+  json["gap_bytes"] = meaning.gap_bytes;
+  if (meaning.index_crossover_rows) {
+    Json& crossover = json["index_crossover"];
+    crossover["predicted_rows"] = *meaning.index_crossover_rows;
+    crossover["table_rows"] = kCrossoverTableBytes / kCrossoverRowBytes;
+    crossover["row_bytes"] = kCrossoverRowBytes;
+    crossover["memory_bytes"] = kCrossoverMemoryBytes;
+  }
+  return json;
 }
 
 double figure_from(const Json& json, const char* key) {
@@ -221,6 +242,7 @@ std::string probe_file_text(const Target& target, const Profile& profile) {
   for (const std::string& warning : profile.warnings) {
     json["warnings"].push_back(warning);
   }
+  json["for_a_database"] = meaning_json(meaning_of(profile));
   json["device_profile"] = profile_json(profile);
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -4,6 +4,7 @@
 
 #include "bench/cli/format.h"
 #include "bench/cli/text_table.h"
+#include "bench/probe/meaning.h"
 
 namespace joinbench::bench {
 namespace {
@@ -107,7 +108,8 @@ std::string findings(const Target& target, const Profile& profile) {
 }  // namespace
 
 std::string profile_text(const Target& target, const Profile& profile) {
-  return points_table(profile.points) + '\n' + findings(target, profile);
+  return points_table(profile.points) + '\n' + findings(target, profile) + '\n' +
+         meaning_text(meaning_of(profile));
 }
 
 }  // namespace joinbench::bench
