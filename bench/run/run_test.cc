@@ -252,7 +252,7 @@ TEST_F(OtherCommands, ListNamesAlgorithmsKindsAndSuites) {
 TEST_F(OtherCommands, AdviseTurnsFromTheIndexWhenSeeksAreDear) {
   const auto advice = [&](const std::string& profile) {
     return run_process(command({"advise", "--left", "1MiB", "--right", "4GiB", "--memory", "64M",
-                                "--matches", "16384", "--indexed", "--profile", profile}));
+                                "--matches", "16384", "--indexed", "--all", "--profile", profile}));
   };
   const auto index_comes_first = [](const std::string& text) {
     return text.find("\nindex-nested-loop") < text.find("\ndynamic-hash");
