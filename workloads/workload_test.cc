@@ -1,5 +1,6 @@
 #include "workloads/workload.h"
 
+#include <map>
 #include <set>
 
 #include <gmock/gmock.h>
@@ -230,6 +231,37 @@ TEST(Suites, EveryCaseCanRun) {
       EXPECT_NO_THROW(joins::check_join(*a_case.algorithm, estimate_query(a_case).spec,
                                         {a_case.memory_bytes, a_case.threads}))
           << suite.name << " " << a_case.name;
+    }
+  }
+}
+
+TEST(Suites, StateClaimsAtAnyScale) {
+  for (const Suite& suite : builtin_suites()) {
+    if (suite.name == "smoke") continue;
+    for (const double scale : {0.25, 1.0, 4.0}) {
+      for (const Experiment& experiment : load_workload(suite.name, scale).experiments) {
+        EXPECT_FALSE(experiment.claims.empty()) << suite.name << " " << experiment.name;
+        for (const Claim& claim : experiment.claims) {
+          EXPECT_FALSE(claim.pairs.empty()) << suite.name << ": " << claim.says;
+        }
+      }
+    }
+  }
+}
+
+// One probe at a time against a deep prefetch would compare depths and not algorithms.
+TEST(Suites, RaceTheHybridJoinAgainstShallowAndDeepProbes) {
+  for (const Suite& suite : builtin_suites()) {
+    std::map<std::string, std::set<size_t>> depths;
+    std::set<std::string> with_hybrid;
+    for (const Case& a_case : load_workload(suite.name).cases) {
+      if (a_case.algorithm->name == "db2-hybrid") with_hybrid.insert(a_case.experiment);
+      if (a_case.algorithm->name != "index-nested-loop") continue;
+      depths[a_case.experiment].insert(a_case.options.probes_in_flight);
+    }
+    for (const auto& [experiment, found] : depths) {
+      if (!with_hybrid.contains(experiment)) continue;
+      EXPECT_THAT(found, ElementsAre(1, 32)) << suite.name << " " << experiment;
     }
   }
 }

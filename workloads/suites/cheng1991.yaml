@@ -1,48 +1,139 @@
 # Cheng et al. 1991, An Efficient Hybrid Join Algorithm: A DB2 Prototype.
 #
 # The tables and the 1,000 buffer pages are the paper's. The left table is its outer, and the right
-# one its indexed inner. Its nested loop join is index-nested-loop, and the sort merge join of its
-# model is jm2. dynamic-hash is the comparison that the paper left undone.
-#
-# On a disk that seeks, index-nested-loop needs minutes at the high filter factors. The time limit
-# leaves those points out.
+# one its indexed inner. Its nested loop join is index-nested-loop with one probe in flight; the
+# same with 32 has the depth of the hybrid join's prefetch. The sort merge join of its model is jm2.
 name: cheng1991
 description: The DB2 hybrid join against index nested loops, sort-merge and hash (Cheng et al. 1991)
 claim: >
   Sorting RIDs and fetching in order makes an index join the best choice over a wide range of
   selectivities, between nested loops at one end and sort-merge at the other.
 memory: 1000 pages
-repetitions: 1
-time_limit: 12s
-algorithms: [index-nested-loop, db2-hybrid, jm2, dynamic-hash]
-left: {rows: 100000, row_size: 34, projection: 15}
-right: {rows: 1000000, row_size: 40, projection: 21}
+time_limit: 2min
+algorithms:
+  - index-nested-loop
+  - {algorithm: index-nested-loop, probes_in_flight: 32}
+  - db2-hybrid
+  - jm2
+left: {rows: 100000, row_size: 34, projection: 15, keys: uniform, domain: 10000000}
+right: {rows: 1000000, row_size: 40, projection: 21, keys: uniform, domain: 10000000}
 figure: {x: left.filter}
 
 experiments:
-  - name: measured
-    title: Section 4 and Figure 9, where one outer row in ten finds a match
-    claim: When the join itself filters, the hybrid join is fastest at all but tiny filter factors.
-    left: {keys: uniform, domain: 10000000, filter: [0.001, 0.01, 0.1, 1]}
-    right: {keys: uniform, domain: 10000000}
+  - name: one-to-one
+    title: Figures 6, 7 and 9 at the paper's size, where one outer row in ten finds a match
+    left: {filter: [0.003, 0.03]}
+    claims:
+      - says: When the join itself filters, the hybrid join is faster than both others.
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
+        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
+      - says: It also needs less processor time.
+        published: So by the model; the prototype, without the index scan, lost to nested loops
+        in: cpu
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
 
   - name: one-to-ten
-    title: Section 3.4 and Figure 2, with ten inner rows for each outer row
-    claim: Nested loops win at the lowest filter factors, sort-merge at the highest, hybrid between.
-    left: {keys: unique, filter: [0.0001, 0.001, 0.1, 1]}
-    right: {keys: uniform}
+    title: Figures 2 and 3 at the paper's size, with ten inner rows for each outer row
+    left: {keys: unique, domain: 100000, filter: [0.0001, 0.003]}
+    right: {domain: 100000}
+    claims:
+      - says: With ten outer rows, nested loops are faster than the hybrid join.
+        published: Because its model scans the whole index; with probes they would be much closer
+        case: index-nested-loop
+        below: db2-hybrid
+        where: {left.filter: 0.0001}
+        emulator: *cached
+      - says: With ten outer rows, sort-merge is the slowest.
+        case: jm2
+        above: [index-nested-loop, db2-hybrid]
+        where: {left.filter: 0.0001}
+        emulator: *cached
+      - says: With more, the hybrid join is the fastest.
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
+        where: {left.filter: 0.003}
+        emulator: *cached
+      - says: It then also needs the least processor time.
+        in: cpu
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
+        where: {left.filter: 0.003}
 
-  - name: one-to-five
-    title: Section 3.4 and Figure 4, where a predicate keeps half of the inner rows
-    claim: A predicate on the inner table helps sort-merge most, so it overtakes hybrid sooner.
-    left: {keys: unique, filter: [0.0001, 0.1, 1]}
-    right: {keys: uniform, filter: 0.5}
+  # Nested loops would need a million reads. The paper has no figures for the bound of a fifth.
+  - name: whole-outer
+    title: The ends of Figures 2 and 4, with and without a predicate on the inner table
+    figure: {x: right.filter}
+    left: {keys: unique, domain: 100000}
+    right: {domain: 100000, filter: [0.5, 1]}
+    algorithms: [db2-hybrid, jm2]
+    claims:
+      - says: When every outer row qualifies, sort-merge is faster than the hybrid join.
+        case: jm2
+        below: db2-hybrid
+        emulator: *cached
+      - says: Halving the inner rows saves sort-merge over a fifth of its processor time.
+        in: cpu
+        case: {algorithm: jm2, right.filter: 0.5}
+        below: {right.filter: 1}
+        factor: 0.8
+      - says: It saves the hybrid join less than that.
+        in: cpu
+        case: {algorithm: db2-hybrid, right.filter: 0.5}
+        above: {right.filter: 1}
+        factor: 0.8
 
-  - name: all-match
-    title: 2,000 outer rows that all match
-    claim: Where a seek is dear, the hybrid join is many times faster than synchronous probes.
+  # The paper's belief assumes that neither table fits. The projected outer one has about 560 pages,
+  # so the buffer is a quarter of the paper's.
+  - name: hash
+    title: Section 5, the comparison that the paper left undone, with neither table in memory
     figure: {x: memory}
-    left: {rows: 2000, keys: uniform}
-    right: {keys: unique}
-    algorithms: [index-nested-loop, db2-hybrid, dynamic-hash]
-    time_limit: 60s
+    memory: 250 pages
+    algorithms: [db2-hybrid, jm2, dynamic-hash]
+    claims:
+      - &comparable
+        says: Hash join and sort-merge move comparable numbers of pages, taken as within a quarter.
+        in: pages
+        case: dynamic-hash
+        level_with: jm2
+        within: 25%
+      - says: With an index on the inner table, hash join is no faster than the hybrid join.
+        case: dynamic-hash
+        at_least: db2-hybrid
+        emulator: *cached
+      - says: The join's own filtering keeps the hybrid join faster than sort-merge.
+        case: db2-hybrid
+        below: jm2
+        emulator: *cached
+
+  - name: today
+    title: Twenty times the tables, past a drive's cache, with 1,000 outer rows that qualify
+    left: &outer {rows: 2000000, domain: 200000000, filter: 0.0005}
+    right: &inner {rows: 20000000, domain: 200000000}
+    memory: 16MiB
+    figure: {x: memory}
+    claims:
+      - says: The hybrid join is faster than both others.
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
+      - says: It also needs less processor time.
+        in: cpu
+        case: db2-hybrid
+        below: [index-nested-loop, jm2]
+
+  - name: hash-today
+    title: The same tables whole, with neither in memory
+    figure: {x: memory}
+    left: {<<: *outer, filter: 1}
+    right: *inner
+    memory: 16MiB
+    algorithms: [db2-hybrid, jm2, dynamic-hash]
+    claims:
+      - *comparable
+      - says: With an index on the inner table, hash join is no faster than the hybrid join.
+        case: dynamic-hash
+        at_least: db2-hybrid
+      - says: The join's own filtering keeps the hybrid join faster than sort-merge.
+        case: db2-hybrid
+        below: jm2

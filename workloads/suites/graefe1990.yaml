@@ -2,11 +2,8 @@
 #
 # The left table is the paper's inner input and the right one its outer. Its merge join makes runs
 # by replacement selection and joins during the last merge, which is jm2. Its hybrid hash join
-# destages as it goes, which is dynamic-hash. The paper leaves out reading the inputs; results count
-# it.
-#
-# Nearly every page here costs a seek, so the three figures have a fifth of the paper's memory and
-# inner input, and stop at a smaller outer input. `--scale 5` gives the paper's 100 pages of memory.
+# destages as it goes, which is dynamic-hash. It leaves out reading the inputs, as `spill` does, and
+# prices a random page at three sequential ones, which is for the device to bear out or not.
 name: graefe1990
 description: Heap-filter merge join against merge join and hybrid hash (Graefe 1990)
 claim: >
@@ -15,44 +12,80 @@ claim: >
 buffering: textbook
 run_formation: replacement-selection
 spare_memory: off
-memory: 20 pages
-repetitions: 1
-time_limit: 20s
+memory: 100 pages
+time_limit: 5min
 algorithms: [jm2, dynamic-hash, heap-filter]
-left: {pages: 50, keys: unique}
-right: {keys: uniform}
+left: {pages: 250, keys: unique}
+right: {pages: 10000, keys: uniform}
 
 experiments:
-  - name: outer-size
-    title: Figure 1, at a fifth of the size
-    claim: With an inner input of 2.5 times memory, heap-filter is cheapest and merge join dearest.
-    figure: {x: right.pages, y: pages}
-    right: {pages: [50, 150, 400]}
-
   - name: inner-size
-    title: Figure 2, at a fifth of the size
-    claim: >
-      Heap-filter moves fewer pages than merge join until the inner input is 4 times memory, and
-      costs less until 8 times, if a random page costs 3 sequential ones.
+    title: Figures 1 to 3 at the paper's size, with an outer input of 10,000 pages in 100
+    figure: {x: left.pages}
+    left: {pages: [250, 900]}
+    claims:
+      - says: With an inner input of 2.5 times memory, heap-filter is faster than merge join.
+        published: 135 s against 410
+        case: heap-filter
+        below: jm2
+        where: {left.pages: 250}
+        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
+      - says: There it is also faster than hybrid hash.
+        published: 135 s against 246
+        case: heap-filter
+        below: dynamic-hash
+        where: {left.pages: 250}
+        emulator: *cached
+      - says: Hybrid hash is faster than merge join.
+        published: 246 s against 410, at 250 pages
+        case: dynamic-hash
+        below: jm2
+        emulator: *cached
+      - says: At 9 times memory, the repeated scans make heap-filter the slowest of the three.
+        published: Level with hybrid hash at 6.6 times memory, and with merge join at 8
+        case: heap-filter
+        above: [jm2, dynamic-hash]
+        where: {left.pages: 900}
+        emulator: *cached
+
+  - name: transfers
+    title: Sections 3.1 and 4, on both sides of an inner input of 4 times memory
     figure: {x: left.pages, y: pages}
-    left: {pages: [20, 50, 80, 160]}
-    right: {pages: 250}
+    left: {pages: [350, 450]}
+    algorithms: [jm2, heap-filter, heap-filter-alternating]
+    claims:
+      - says: Below 4 times memory, heap-filter moves fewer pages than merge join.
+        published: 18,200 against 20,700
+        in: spill
+        case: heap-filter
+        below: jm2
+        where: {left.pages: 350}
+      - says: Above that, it moves more.
+        published: 23,400 against 20,900
+        in: spill
+        case: heap-filter
+        above: jm2
+        where: {left.pages: 450}
+      - says: Alternating runs cost more than they save.
+        published: Runs of 1.5 times memory instead of 2
+        in: spill
+        case: heap-filter-alternating
+        above: heap-filter
 
-  - name: region
-    title: Figure 3, at a fifth of the size
-    claim: Heap-filter beats hybrid hash where the inner input is about 2 to 6 times memory.
-    figure: {x: left.pages, y_parameter: right.pages}
-    left: {pages: [30, 70, 140]}
-    right: {pages: [150, 300]}
-    algorithms: [dynamic-hash, heap-filter]
-
-  # On a disk that seeks, each of these takes over a minute, and the time limit leaves them out.
-  - name: full-size
-    title: The end of Figure 1, at the paper's size
-    claim: The paper has 410 s for merge join, 246 s for hybrid hash and 135 s for heap-filter.
-    figure: {x: memory, y: pages}
-    left: {pages: 250}
-    right: {pages: 10000}
-    memory: 100 pages
-    algorithms: [jm2, dynamic-hash, heap-filter, heap-filter-alternating]
-    time_limit: 25s
+  - name: today
+    title: An inner input of 2.5 times memory, past a drive's cache and with tuned requests
+    figure: {x: memory}
+    buffering: tuned
+    run_formation: load-sort-store  # jm2's faster way; heap-filter always selects by replacement
+    left: {size: 320MiB, row_size: 256}
+    right: {size: 1280MiB, row_size: 256}
+    memory: 128MiB
+    claims:
+      - says: Heap-filter is faster than merge join.
+        published: 0.45 of its time, by the formulas
+        case: heap-filter
+        below: jm2
+      - says: Heap-filter is faster than hybrid hash.
+        published: 0.75 of its time, by the formulas
+        case: heap-filter
+        below: dynamic-hash

@@ -8,8 +8,8 @@ claim: Counting blocks ranks the joins.
 buffering: textbook
 run_formation: load-sort-store
 spare_memory: off
-repetitions: 1
-time_limit: 30s
+time_limit: 5min
+time_budget: 20s
 left: {pages: 2000, keys: unique}
 right: {pages: 10000, keys: uniform}
 memory: 500 pages
@@ -17,49 +17,78 @@ figure: {x: memory, y: pages}
 
 experiments:
   # The lecture's 42,000 gives all 500 blocks to the outer table. A real join also needs some for
-  # the inner one, which costs a fifth scan, so the nested loops run with 502 blocks too. On a disk
-  # that seeks, all but block-nested-loop take over a minute, and the time limit leaves them out.
+  # the inner one, so here it has 502.
   - name: worked
     title: 10,000 and 2,000 blocks in 500
-    claim: >
-      Block nested loops move 42,000 blocks, sort-merge 60,000, and the improved sort-merge and the
-      hash join 36,000 each.
     algorithms:
-      - {algorithm: block-nested-loop, memory: [500 pages, 502 pages]}
-      - {algorithm: zigzag, memory: 502 pages}
+      - {algorithm: block-nested-loop, memory: 502 pages}
       - sort-merge
       - jm2
       - grace-hash
-    time_limit: 20s
+    claims:
+      - says: The improved sort-merge and the hash join move 0.6 of sort-merge's blocks.
+        published: 36,000 against 60,000
+        in: pages
+        case: [jm2, grace-hash]
+        level_with: sort-merge
+        factor: 0.6
+      - says: Block nested loops, with 500 blocks for the outer table, move 0.7 of them.
+        published: 42,000 against 60,000
+        in: pages
+        case: block-nested-loop
+        level_with: {algorithm: sort-merge, memory: 500 pages}
+        factor: 0.7
 
   - name: tuned
     title: The same sizes, with requests as large as memory allows
-    claim: With large requests, the ranking by blocks comes closer to the ranking by time.
     figure: {x: memory}
     buffering: tuned
     algorithms: [block-nested-loop, sort-merge, jm2, grace-hash]
+    claims:
+      - says: The joins that move the fewest blocks are the fastest.
+        case: [jm2, grace-hash]
+        below: [block-nested-loop, sort-merge]
+        emulator: The tables fit a drive's cache, and what that retains is assumed.
 
   - name: twentieth
     title: A twentieth of the tables, so that the page nested loop can take part
-    claim: Nested loops by page read the whole inner table for every outer block.
     left: {pages: 100}
     right: {pages: 500}
     memory: 26 pages
-    algorithms: [nested-loop, block-nested-loop, sort-merge, jm2, grace-hash]
+    algorithms: [nested-loop, block-nested-loop, zigzag]
+    claims:
+      - says: Nested loops by page move over ten times the blocks of those by memory-load.
+        in: pages
+        case: nested-loop
+        above: block-nested-loop
+        factor: 10
 
   - name: crossover
     title: Equal tables, at 1/25 of the lecture's 10,000 blocks
-    claim: Block nested loops beat sort-merge once memory holds a fifth of a table.
     left: {pages: 400}
     right: {pages: 400}
-    memory: [25 pages, 100 pages]
+    memory: [27 pages, 102 pages]
     algorithms: [block-nested-loop, sort-merge]
+    claims:
+      - says: With a quarter of a table in memory, block nested loops move less than sort-merge.
+        in: pages
+        case: {algorithm: block-nested-loop, memory: 102 pages}
+        below: sort-merge
+      - says: With a sixteenth, they move more.
+        in: pages
+        case: {algorithm: block-nested-loop, memory: 27 pages}
+        above: sort-merge
 
   # The lecture has 500,000 outer rows, which would take 100 million reads.
   - name: index
     title: An unclustered index on a column with ten values, scaled down
-    claim: With few distinct keys, an index join reads far more than sort-merge.
     left: {rows: 50, row_size: 80, keys: uniform}
     right: {pages: 200, row_size: 80, keys: uniform, domain: 10}
     memory: 64 pages
     algorithms: [index-nested-loop, jm2]
+    claims:
+      - says: With few distinct keys, an index join reads far more than sort-merge.
+        in: pages
+        case: index-nested-loop
+        above: jm2
+        factor: 5

@@ -9,3 +9,12 @@ memory: [64MiB]
 threads: [1, 2]
 repetitions: 3
 figure: {x: threads}
+claims:
+  - says: The processor is the limit, so a second thread saves over a quarter of the time.
+    case: {threads: 2}
+    below: {threads: 1}
+    factor: 0.75
+  - says: Hashing needs less processor time than sorting.
+    in: cpu
+    case: dynamic-hash
+    below: jm2

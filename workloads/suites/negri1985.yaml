@@ -1,40 +1,69 @@
 # Negri and Pelagatti 1985, Join During Merge: An Improved Sort Based Algorithm.
 #
-# The paper's SBJ is sort-merge. Its gains count a result of 1,000 pages as written by all three
-# algorithms, so add 1,000 to each count of pages before you work out a percentage.
+# The paper's SBJ is sort-merge, and its cost is pages, on any device. Its gains count a result of
+# 1,000 pages as written by every algorithm. None is written here, so each factor below is the
+# paper's formula 5 without them.
 name: negri1985
 description: Joining during the merge against sorting fully first (Negri and Pelagatti 1985)
 claim: Joining during the last merge saves 20% to 39% of the page transfers at most buffer sizes.
-buffering: textbook
 run_formation: load-sort-store
 spare_memory: off
-repetitions: 1
-algorithms: [sort-merge, jm1, jm2]
-left: {keys: uniform}
-right: {keys: unique}
-figure: {x: memory, y: pages}
 
 experiments:
-  # The count of pages is the same on any device. On a disk that seeks, each case takes from one to
-  # ten minutes, and the time limit leaves it out.
+  # The least and the greatest of the usual gains, and an exception, each by the table's best
+  # algorithm. No key is repeated within a file, as the paper assumes.
   - name: table-1
-    title: Table 1, at the paper's size
-    claim: >
-      The gains over SBJ at these buffer sizes are 0, 20.4, 22.4, 25.6, 28.2, 26.3, 28.9, 3.6, 35.7
-      and 39.3 percent.
-    left: {pages: 10000}
-    right: {pages: 1000}
-    memory: [10 pages, 11 pages, 13 pages, 22 pages, 23 pages, 32 pages, 37 pages, 100 pages,
-             101 pages, 106 pages]
-    time_limit: 25s
+    title: Table 1 at the paper's size, with files of 10,000 and 1,000 pages
+    figure: {x: memory, y: pages}
+    buffering: textbook
+    left: {pages: 10000, keys: unique}
+    right: {pages: 1000, keys: unique, domain: 630000}  # spread over all of the left keys
+    time_limit: 10min
+    algorithms:
+      - {algorithm: sort-merge, memory: [11 pages, 100 pages, 106 pages]}
+      - {algorithm: jm1, memory: [11 pages, 100 pages]}
+      - {algorithm: jm2, memory: 106 pages}
+    claims:
+      - says: In 11 pages, JM1 gains 20.4%.
+        published: 77,000 pages against 97,000
+        in: pages
+        case: {algorithm: jm1, memory: 11 pages}
+        level_with: sort-merge
+        factor: 0.794
+        within: 0.1%
+      - says: In 100 pages it gains only 3.6%.
+        published: 53,000 pages against 55,000
+        in: pages
+        case: {algorithm: jm1, memory: 100 pages}
+        level_with: sort-merge
+        factor: 0.964
+        within: 0.1%
+      - says: In 106 pages, JM2 gains 39.3%.
+        published: 33,000 pages against 55,000
+        in: pages
+        case: jm2
+        level_with: sort-merge
+        factor: 0.6
+        within: 0.1%
 
-  # Passes depend on a file's size over the square of the buffer. So with files of 1/25 the size,
-  # buffers of a fifth stand where 40, 100 and 110 pages do in the table.
-  - name: small
-    title: Files of 1/25 the size, for a disk that seeks
-    claim: The pages saved are seconds saved.
+  - name: today
+    title: Files of ten to one, past a drive's cache and with tuned requests
     figure: {x: memory}
-    left: {pages: 400}
-    right: {pages: 40}
-    memory: [8 pages, 20 pages, 22 pages]
-    time_limit: 30s
+    left: {size: 1000MiB, row_size: 256, keys: uniform}
+    right: {size: 100MiB, row_size: 256, keys: unique}
+    memory: 48MiB
+    algorithms: [sort-merge, jm1, jm2]
+    claims:
+      - says: Joining during the merge saves at least a fifth of the pages.
+        published: 20% to 39%
+        in: pages
+        case: [jm1, jm2]
+        at_most: sort-merge
+        factor: 0.8
+      - says: Where the runs of both files fit the buffer, JM2 moves fewer pages than JM1.
+        in: pages
+        case: jm2
+        below: jm1
+      - says: The pages saved are time saved.
+        case: [jm1, jm2]
+        below: sort-merge

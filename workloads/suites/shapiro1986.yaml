@@ -1,65 +1,149 @@
 # Shapiro 1986, Join Processing in Database Systems with Large Main Memories.
 #
-# The left table is R and the right one S, with the paper's 100-byte rows. Its sort-merge makes runs
-# by replacement selection and joins during the merge, which is jm2.
-#
-# Nearly every page here costs a seek, so all block counts are an eighth of the paper's 800 and
-# 1,600; `--scale 8` restores them. One of the paper's megabytes is 5 of these pages.
+# The left table is R and the right one S, with the paper's 100-byte rows and its 800 and 1,600
+# blocks. A block there is a whole track of 25,000 bytes, so that seeks can be ignored; the nearest
+# page here is 32 KiB. Its sort-merge makes runs by replacement selection and joins during the
+# merge, which is jm2. It leaves out reading the inputs, as `spill` does. Its F is 1.4 and ours
+# about 1.1, so R fits in memory sooner here.
 name: shapiro1986
 description: Simple, GRACE and hybrid hash against sort-merge, as memory grows (Shapiro 1986)
 claim: Once memory is about the square root of the tables, hybrid hash beats the other joins.
 buffering: textbook
 run_formation: replacement-selection
-repetitions: 1
-time_limit: 20s
-left: {pages: 100, row_size: 100, keys: unique}
-right: {pages: 200, row_size: 100, keys: uniform}
+page_size: 32KiB
+time_limit: 5min
+algorithms: [jm2, simple-hash, grace-hash, hybrid-hash]
+left: {pages: 800, row_size: 100, keys: unique}
+right: {pages: 1600, row_size: 100, keys: uniform}
 
 experiments:
-  - name: memory
-    title: Figure 7, at an eighth of the size
-    claim: Simple hash does well with much memory and GRACE with little. Hybrid is never worse.
+  - name: blocks
+    title: Section 3 at the paper's size, in blocks, from the least memory that it allows
     figure: {x: memory, y: pages}
-    memory: [25 pages, 50 pages, 100 pages, 140 pages]
-    algorithms: [jm2, simple-hash, grace-hash, hybrid-hash]
+    memory: [40 pages, 200 pages, 800 pages]
+    claims:
+      - says: Hybrid hash never moves more blocks than the other three.
+        in: spill
+        case: hybrid-hash
+        at_most: [jm2, simple-hash, grace-hash]
+      - says: With little memory, GRACE moves fewer blocks than simple hash.
+        in: spill
+        case: grace-hash
+        below: simple-hash
+        where: {memory: 40 pages}
+      - says: With most of R in memory, simple hash moves fewer than GRACE.
+        in: spill
+        case: simple-hash
+        below: grace-hash
+        where: {memory: 800 pages}
+
+  - name: memory
+    title: Figure 7 at the paper's size, in time
+    figure: {x: memory}
+    memory: [200 pages, 400 pages]
+    claims:
+      - says: Hybrid hash is faster than GRACE and sort-merge.
+        published: 0.89 and 0.77 of GRACE's time
+        case: hybrid-hash
+        below: [grace-hash, jm2]
+        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
+      - says: It is never slower than simple hash.
+        case: hybrid-hash
+        at_most: simple-hash
+        emulator: *cached
+      - says: GRACE is faster than sort-merge.
+        case: grace-hash
+        below: jm2
+        emulator: *cached
+      - says: Both hybrid hash and GRACE need less processor time than sort-merge.
+        in: cpu
+        case: [hybrid-hash, grace-hash]
+        below: jm2
 
   - name: table-size
-    title: Figure 9, at an eighth of the size
-    claim: Hybrid hash is cheap while R fits in memory, and its cost climbs steeply beyond that.
+    title: Figure 9, in 10 of the paper's megabytes
     figure: {x: left.pages, y: pages}
-    memory: [25 pages, 100 pages]
+    memory: 400 pages
     algorithms: [hybrid-hash]
     together:
-      - {left: {pages: 15}, right: {pages: 30}}
-      - {left: {pages: 60}, right: {pages: 120}}
-      - {left: {pages: 150}, right: {pages: 300}}
+      - {left: {pages: 250}, right: {pages: 500}}
+      - {left: {pages: 1000}, right: {pages: 2000}}
+    claims:
+      - says: Once R outgrows memory, each block of the tables costs over twice as much I/O.
+        in: pages
+        case: {left.pages: 1000}
+        above: {left.pages: 250}
+        factor: 8  # the tables are four times the size
 
   - name: virtual-memory
-    title: Figure 11, at an eighth of the size
-    claim: >
-      With a hot set and paged partitions, hybrid hash needs about twice the memory, and page aging
-      finds more pages still in memory than LRU does.
+    title: Figure 11, with a hot set of 200 blocks
     figure: {x: memory, y: pages}
     algorithms: [hybrid-hash-vm, hybrid-hash]
     paging: [lru, aging]
-    together:  # the hot set stays at 25 pages
-      - {memory: 50 pages, hot_set: 0.5}
-      - {memory: 125 pages, hot_set: 0.2}
-      - {memory: 250 pages, hot_set: 0.1}
+    together:
+      - {memory: 500 pages, hot_set: 0.4}
+      - {memory: 1000 pages, hot_set: 0.2}
+    claims:
+      - says: Paged partitions cost more than the same amount of real memory.
+        published: Nothing is spilled from 54 MB on, against 28
+        in: spill
+        case: hybrid-hash-vm
+        above: hybrid-hash
+      - says: Page aging finds more blocks still in memory than LRU does.
+        published: A share of Q against Q²
+        in: spill
+        case: {paging: aging}
+        below: {paging: lru}
 
   - name: overflow
     title: Section 4, where the planner is told the wrong size
-    claim: Partitions that overflow are split again, at a cost, and the join still finishes.
     figure: {x: size_estimate, y: pages}
-    memory: 30 pages
-    size_estimate: [0.25, 0.5, 1]
+    memory: 200 pages
+    size_estimate: [0.5, 1]
     algorithms: [hybrid-hash]
+    claims:
+      - says: Partitions that overflow are split again, at a cost, and the join finishes.
+        in: spill
+        case: {size_estimate: 0.5}
+        above: {size_estimate: 1}
 
   - name: filters
     title: Section 6, where a fifth of S has a partner
-    claim: A Babb array or a semijoin keeps most of S off the disk.
     figure: {x: join_filter, y: pages}
     right: {match_rate: 0.2}
-    memory: 75 pages  # a third of it holds the exact keys of R
+    memory: 640 pages  # a third of it holds the exact keys of R
     join_filter: [none, bloom, semijoin]
     algorithms: [hybrid-hash]
+    claims:
+      - says: A Babb array saves more spill than its memory costs.
+        in: spill
+        case: {join_filter: bloom}
+        below: {join_filter: none}
+      - says: So does a semijoin, whose exact keys take far more memory.
+        in: spill
+        case: {join_filter: semijoin}
+        below: {join_filter: none}
+
+  - name: today
+    title: R of four times memory, past a drive's cache and with tuned requests
+    figure: {x: memory}
+    buffering: tuned
+    run_formation: load-sort-store
+    page_size: 4KiB
+    left: {size: 384MiB}
+    right: {size: 768MiB}
+    memory: 96MiB
+    claims:
+      - says: Hybrid hash is faster than sort-merge and simple hash.
+        case: hybrid-hash
+        below: [jm2, simple-hash]
+      - says: Hybrid hash is faster than GRACE.
+        case: hybrid-hash
+        below: grace-hash
+      - says: GRACE is faster than sort-merge.
+        case: grace-hash
+        below: jm2
+      - says: Both hybrid hash and GRACE need less processor time than sort-merge.
+        in: cpu
+        case: [hybrid-hash, grace-hash]
+        below: jm2

@@ -8,13 +8,11 @@ left: {size: 512MiB, row_size: 64, keys: unique}
 right: {size: 1536MiB, row_size: 64, keys: uniform}
 memory: 64MiB
 threads: auto
-repetitions: 3
 time_limit: 3min
 
 experiments:
   - name: memory
     title: Whole tables, as memory shrinks
-    claim: Hybrid hashing spills the least, and scanning again pays only where memory is ample.
     figure: {x: memory}
     memory: [48MiB, 192MiB]
     algorithms:
@@ -29,33 +27,59 @@ experiments:
       - hybrid-hash
       - dynamic-hash
       - auto
+    claims:
+      - says: Hybrid hashing spills less than sorting and than GRACE.
+        in: spill
+        case: [hybrid-hash, dynamic-hash]
+        below: [jm2, g-join, grace-hash]
+      - says: Hashing is faster than sorting.
+        case: dynamic-hash
+        below: [jm2, g-join]
+      - says: With over a third of the smaller table in memory, scanning again beats spilling.
+        case: block-nested-loop
+        below: dynamic-hash
 
   - name: threads
     title: One thread and two
-    claim: A second thread helps only until the device is the limit.
     figure: {x: threads}
     threads: [1, 2]
     algorithms: [dynamic-hash, jm2]
+    claims:
+      - says: A second thread helps, as it does until the device is the limit.
+        case: {threads: 2}
+        below: {threads: 1}
 
   - name: row-size
     title: The same bytes in narrow and in wide rows
-    claim: Narrow rows move the limit from the device to the processor.
     figure: {x: left.row_size}
     algorithms: [dynamic-hash]
     together:
       - {left: {row_size: 16}, right: {row_size: 16}}
       - {left: {row_size: 256}, right: {row_size: 256}}
+    claims:
+      - says: The same bytes take over twice the processor time in narrow rows.
+        in: cpu
+        case: {left.row_size: 16}
+        above: {left.row_size: 256}
+        factor: 2
 
   - name: skew
     title: Foreign keys at Zipf 1.0
-    claim: Keeping the most frequent keys in memory saves much of the spill.
     right: {keys: zipf, zipf: 1.0}
     hot_keys: [off, on]
     algorithms: [dynamic-hash]
+    claims:
+      - says: Keeping the most frequent keys in memory saves over a quarter of the spill.
+        in: spill
+        case: {hot_keys: on}
+        below: {hot_keys: off}
+        factor: 0.75
+      - says: That saves time.
+        case: {hot_keys: on}
+        below: {hot_keys: off}
 
   - name: selective
     title: Few outer rows against an indexed table
-    claim: The cheaper a random read, the more outer rows an index join can take and still win.
     figure: {x: left.rows}
     left: {rows: [2000, 40000], keys: uniform}
     right: {keys: unique}
@@ -67,3 +91,10 @@ experiments:
       - db2-hybrid
       - dynamic-hash
       - auto
+    claims:
+      - says: The hybrid join beats probing row by row, even with 32 probes in flight.
+        case: db2-hybrid
+        below: index-nested-loop
+      - says: The hybrid join beats reading the table.
+        case: db2-hybrid
+        below: dynamic-hash

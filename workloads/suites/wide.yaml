@@ -9,3 +9,11 @@ memory: [64MiB]
 threads: [1, 2]
 repetitions: 3
 figure: {x: threads}
+claims:
+  - says: The device limits the hash join, so a second thread saves it under a quarter of its time.
+    case: {algorithm: dynamic-hash, threads: 2}
+    above: {threads: 1}
+    factor: 0.75
+  - says: Hashing is faster than sorting.
+    case: dynamic-hash
+    below: jm2

@@ -17,5 +17,19 @@ algorithms:
   - hybrid-hash
   - dynamic-hash
   - {algorithm: dynamic-hash, join_filter: bloom}
-repetitions: 1
 time_limit: 30s
+time_budget: 30s
+claims:
+  - says: Hybrid hashing is faster than sorting.
+    case: [hybrid-hash, dynamic-hash]
+    below: jm2
+  - says: It spills less.
+    in: spill
+    case: [hybrid-hash, dynamic-hash]
+    below: jm2
+  - says: Where the join spills, a Bloom filter saves over half of that.
+    in: spill
+    case: {algorithm: dynamic-hash, join_filter: bloom}
+    below: {join_filter: none}
+    factor: 0.5
+    where: {memory: [3MiB, 6MiB]}
