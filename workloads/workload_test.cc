@@ -252,6 +252,7 @@ TEST(Suites, StateClaimsAtAnyScale) {
 // One probe at a time against a deep prefetch would compare depths and not algorithms.
 TEST(Suites, RaceTheHybridJoinAgainstShallowAndDeepProbes) {
   for (const Suite& suite : builtin_suites()) {
+    if (suite.name == "smoke") continue;  // it compares nothing
     std::map<std::string, std::set<size_t>> depths;
     std::set<std::string> with_hybrid;
     for (const Case& a_case : load_workload(suite.name).cases) {

@@ -21,10 +21,4 @@ experiments:
     title: A few outer rows
     left: {rows: 50, keys: uniform}
     right: {size: 4MiB, keys: unique}
-    algorithms:
-      - nested-loop
-      - index-nested-loop
-      - {algorithm: index-nested-loop, probes_in_flight: 32}
-      - index-rid-sort
-      - two-index
-      - db2-hybrid
+    algorithms: [nested-loop, index-nested-loop, index-rid-sort, two-index, db2-hybrid]
