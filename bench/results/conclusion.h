@@ -9,10 +9,12 @@
 
 namespace joinbench::bench {
 
-// Every string is one or two whole sentences, and holds users' text unescaped.
+// Every string is a few whole sentences, and holds users' text unescaped.
 struct Conclusion {
-  // For each run, in order: which join to use on its device, and when that changes.
+  // For each run, in order: which join to use on its device, in one sentence.
   std::vector<std::string> choices;
+  // For each run, in order: when that changes. Empty if it never does.
+  std::vector<std::string> exceptions;
   // For each run after the first that has cases in common with it: how much slower one is.
   std::vector<std::string> speeds;
   // For each run that records it: whether the device or the processor was the limit.

@@ -25,7 +25,7 @@ constexpr double kTrimmedShare = 0.15;
 // Of a logarithm. Repetitions that agree more closely than the spindle's do so by luck.
 constexpr double kLeastDeviation = 0.004;
 // Peers only resemble a case, so they may not drown what it shows of its own noise. With these
-// limits rule_test.cc keeps the error rate where the cases' noise differs tenfold.
+// limits schedule_test.cc keeps the error rate where the cases' noise differs tenfold.
 constexpr size_t kBorrowedForEachOwn = 3;
 constexpr size_t kMostBorrowed = 12;
 // Repetitions that follow each other share the device's drift. Unless pairing cancels that, more
@@ -186,6 +186,15 @@ Judgement judge(const Figures& a, const Figures& b, const Family& family) {
   judgement.high = std::exp(estimate.mean + reach);
   judgement.difference = difference_of(judgement, family.stops_early && estimate.rounds == 2);
   return judgement;
+}
+
+std::optional<double> typical_gap(const Figures& a, const Figures& b) {
+  std::vector<double> gaps = paired_differences(a, b);
+  if (gaps.empty()) return std::nullopt;
+  for (double& gap : gaps) {
+    gap = std::expm1(std::abs(gap));
+  }
+  return median(gaps);
 }
 
 }  // namespace joinbench::bench

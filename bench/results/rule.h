@@ -72,4 +72,7 @@ struct Judgement {
 // How `a` stands to `b`. Each has a value.
 Judgement judge(const Figures& a, const Figures& b, const Family& family);
 
+// The median share by which the two differed within a round. Absent unless they can be paired.
+std::optional<double> typical_gap(const Figures& a, const Figures& b);
+
 }  // namespace joinbench::bench

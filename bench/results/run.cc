@@ -42,14 +42,16 @@ const Sample* Run::find(std::string_view name) const {
   return found == samples.end() ? nullptr : &*found;
 }
 
-std::optional<Judgement> judge_control(const Run& run) {
+std::optional<ControlOutcome> judge_control(const Run& run) {
   if (!run.control || run.control->twin.values.empty()) return std::nullopt;
   const Sample* original = run.find(run.control->name);
   if (original == nullptr || !original->timed()) return std::nullopt;
   Figures twin = run.control->twin;
   twin.group = original->group;
   twin.peers = original->peers;
-  return judge(twin, original->times(), run.family);
+  const std::optional<double> noise = typical_gap(twin, original->times());
+  if (!noise) return std::nullopt;
+  return ControlOutcome{judge(twin, original->times(), run.family), *noise};
 }
 
 Judgement judge_across(const Run& run, const Sample& sample, const Run& other_run,

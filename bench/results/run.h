@@ -124,8 +124,12 @@ struct Run {
   const Sample* find(std::string_view name) const;  // null if it lacks the case
 };
 
-// The control's twin against its case. Absent unless both were timed.
-std::optional<Judgement> judge_control(const Run& run);
+struct ControlOutcome {
+  Judgement judgement;  // of the twin against its case
+  double noise;         // their typical gap within a round
+};
+// Absent unless the two ran side by side.
+std::optional<ControlOutcome> judge_control(const Run& run);
 
 // How a case of one run stands to a case of another. Both are timed.
 Judgement judge_across(const Run& run, const Sample& sample, const Run& other_run,

@@ -1,0 +1,224 @@
+#include "bench/results/choice.h"
+
+#include <algorithm>
+#include <iterator>
+#include <map>
+#include <set>
+#include <tuple>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "bench/cli/format.h"
+
+namespace joinbench::bench {
+namespace {
+
+using Kind = Verdict::Kind;
+using Texts = std::vector<std::string>;
+
+// More would no longer be a few lines. The tables have the rest.
+constexpr size_t kMostExceptions = 2;
+constexpr size_t kMostPlaces = 2;
+
+// One setting in the run.
+struct Place {
+  const Contest* contest;
+  const Setting* setting;
+  const Race* race;
+
+  Kind kind() const { return race->verdict.kind; }
+
+  const Sample* sample_of(const std::string& contender) const {
+    const Texts& names = contest->contenders;
+    const size_t position = std::find(names.begin(), names.end(), contender) - names.begin();
+    return position < names.size() ? race->samples[position] : nullptr;
+  }
+
+  Texts leaders() const {
+    Texts names;
+    for (const size_t leader : race->verdict.leaders) {
+      names.push_back(contest->contenders[leader]);
+    }
+    return names;
+  }
+
+  bool is_led_by(const std::string& contender) const {
+    const Texts names = leaders();
+    return std::count(names.begin(), names.end(), contender) > 0;
+  }
+};
+
+using Places = std::vector<Place>;
+
+size_t count_kind(const Places& places, Kind kind) {
+  return std::count_if(places.begin(), places.end(),
+                       [&](const Place& place) { return place.kind() == kind; });
+}
+
+// The contender that leads in the most places, and those places, which leave the list.
+std::pair<std::string, Places> take_best(Places& places) {
+  std::map<std::string, std::tuple<size_t, size_t, size_t>> scores;  // leads, wins, firsts
+  for (const Place& place : places) {
+    const Texts leaders = place.leaders();
+    for (const std::string& leader : leaders) {
+      ++std::get<0>(scores[leader]);
+    }
+    if (leaders.size() == 1) ++std::get<1>(scores[leaders.front()]);
+    ++std::get<2>(scores[leaders.front()]);
+  }
+  const std::string best = std::max_element(scores.begin(), scores.end(), [](auto& a, auto& b) {
+                             return a.second < b.second;
+                           })->first;
+  const auto rest = std::stable_partition(
+      places.begin(), places.end(), [&](const Place& place) { return place.is_led_by(best); });
+  Places led(places.begin(), rest);
+  places.erase(places.begin(), rest);
+  return {best, led};
+}
+
+// Only what tells the setting from the others of its experiment: "left.rows 300".
+std::string short_label(const Place& place) {
+  Texts parts;
+  for (const workloads::Parameter& parameter : place.setting->parameters) {
+    const auto lacks_it = [&](const Setting& other) {
+      return std::none_of(other.parameters.begin(), other.parameters.end(), [&](const auto& own) {
+        return own.key == parameter.key && own.text == parameter.text;
+      });
+    };
+    const std::vector<Setting>& all = place.contest->settings;
+    if (std::none_of(all.begin(), all.end(), lacks_it)) continue;
+    parts.push_back(parameter.key + " " + parameter.text);
+  }
+  return fmt::format("{}", fmt::join(parts, " with "));
+}
+
+// "in 'selective' at left.rows 300 and in 'skew'". An experiment is named alone if it is meant
+// whole.
+std::string locate(const Places& places, bool names_experiments) {
+  Texts parts;
+  size_t unnamed = 0;
+  for (auto first = places.begin(); first != places.end();) {
+    const Contest& contest = *first->contest;
+    const auto end = std::find_if(first, places.end(),
+                                  [&](const Place& place) { return place.contest != &contest; });
+    Texts labels;
+    std::transform(first, end, std::back_inserter(labels), short_label);
+    first = end;
+    const std::string within =
+        names_experiments ? fmt::format(" in '{}'", contest.experiment.name) : "";
+    if (parts.size() == kMostPlaces) {
+      unnamed += labels.size();
+    } else if (labels.size() == contest.settings.size()) {
+      parts.push_back(fmt::format("in '{}'", contest.experiment.name));
+    } else if (labels.size() > kMostPlaces) {
+      parts.push_back(
+          fmt::format("at {} and {} more settings{}", labels.front(), labels.size() - 1, within));
+    } else {
+      parts.push_back(fmt::format("at {}{}", fmt::join(labels, " or "), within));
+    }
+  }
+  if (unnamed > 0) parts.push_back("in " + plural(unnamed, "other setting"));
+  return enumerate(parts);
+}
+
+// ", where it is 2.0× to 7.1× as fast"; empty unless the rival has a time in every place.
+std::string advantage(const Places& places, const std::string& leader, const std::string& rival) {
+  std::set<double> ratios;
+  for (const Place& place : places) {
+    const Sample* slower = place.sample_of(rival);
+    if (slower == nullptr || !slower->timed() || slower->hides_device) return "";
+    const Figures faster = place.sample_of(leader)->times();
+    ratios.insert(judge(slower->times(), faster, place.race->run->family).ratio);
+  }
+  const std::string least = format_ratio(*ratios.begin());
+  const std::string most = format_ratio(*ratios.rbegin());
+  return fmt::format(", where it is {} as fast", least == most ? most : least + " to " + most);
+}
+
+std::string record_of(const Places& led, size_t settings) {
+  Texts parts;
+  for (const auto& [kind, words] : {std::pair{Kind::kWinner, "wins"},
+                                    {Kind::kLevel, "is level with the best in"},
+                                    {Kind::kUndecided, "is unbeaten in"}}) {
+    const size_t count = count_kind(led, kind);
+    if (count > 0) parts.push_back(fmt::format("{} {}", words, count));
+  }
+  return fmt::format("of {} it {}", plural(settings, "setting"), enumerate(parts));
+}
+
+std::string describe_one(const Place& place) {
+  const Verdict& verdict = place.race->verdict;
+  const Texts leaders = place.leaders();
+  if (verdict.kind == Kind::kUndecided) {
+    return fmt::format("no join was shown to be the fastest: the race between {} is undecided.",
+                       enumerate(leaders));
+  }
+  if (verdict.kind == Kind::kLevel) {
+    return fmt::format("use {}: they are level, within {}.", fmt::join(leaders, " or "),
+                       format_percent(kLevelWithin));
+  }
+  return fmt::format("use {}: {}.", leaders.front(),
+                     verdict.margin
+                         ? "it is " + format_ratio(*verdict.margin) + " as fast as the next best"
+                         : "no rival finished");
+}
+
+std::string describe_best(const std::string& best, const Places& led, size_t settings) {
+  const std::string record = record_of(led, settings);
+  if (count_kind(led, Kind::kUndecided) < led.size())
+    return fmt::format("use {}: {}.", best, record);
+  return fmt::format("{} leads, but was not shown to be the fastest: {}.", best, record);
+}
+
+// `places` are those where `best` was beaten, or did not run.
+Texts describe_exceptions(Places places, const std::string& best, bool names_experiments) {
+  Texts sentences;
+  while (sentences.size() < kMostExceptions && !places.empty()) {
+    const auto [other, led] = take_best(places);
+    const bool is_sure = count_kind(led, Kind::kUndecided) == 0;
+    sentences.push_back(fmt::format("{} {} {}{}.", is_sure ? "Use" : "Try", other,
+                                    locate(led, names_experiments), advantage(led, other, best)));
+  }
+  if (!places.empty()) {
+    sentences.push_back(fmt::format("Others lead in {}.", plural(places.size(), "more setting")));
+  }
+  return sentences;
+}
+
+}  // namespace
+
+Choice choose(const Comparison& comparison, size_t run) {
+  Places tested;
+  Places untested;
+  bool cached = false;
+  for (const Contest& contest : comparison.contests) {
+    for (const Setting& setting : contest.settings) {
+      const Place place{&contest, &setting, &setting.races[run]};
+      cached |= place.kind() == Kind::kCached;
+      if (!place.race->verdict.is_contested()) continue;
+      (place.kind() == Kind::kUntested ? untested : tested).push_back(place);
+    }
+  }
+  const std::string on = fmt::format("On {}, ", comparison.runs[run]->title);
+  if (tested.empty() && untested.empty()) {
+    return {on + (cached ? "no join is recommended, since a cache served the fastest."
+                         : "no join is recommended, since no setting had times for two.")};
+  }
+  if (tested.empty()) {
+    const size_t settings = untested.size();
+    const auto [best, led] = take_best(untested);
+    return {fmt::format("{}{} led in {} of {}, but with only one repetition that may be noise.", on,
+                        best, led.size(), plural(settings, "setting"))};
+  }
+  if (tested.size() == 1 && untested.empty()) return {on + describe_one(tested.front())};
+  const size_t settings = tested.size();
+  const auto [best, led] = take_best(tested);
+  Texts exceptions = describe_exceptions(tested, best, comparison.contests.size() > 1);
+  if (!untested.empty()) {
+    exceptions.push_back(plural(untested.size(), "more setting") + " had only one repetition.");
+  }
+  return {on + describe_best(best, led, settings), fmt::format("{}", fmt::join(exceptions, " "))};
+}
+
+}  // namespace joinbench::bench
