@@ -85,8 +85,10 @@ int compare(const CompareFlags& flags) {
     throw io::UsageError("probe files hold no joins to compare; `joinbench report` shows them");
   }
   refuse_overwriting(flags.output, paths_of(runs));
-  write_output(flags.output, view.write(comparisons));
   warn_of_doubts(comparisons);
+  const bool is_text = &view == &kViews.front();
+  write_output(flags.output,
+               view.write(comparisons) + (is_text ? suggest_report(flags.paths) : ""));
   return 0;
 }
 
@@ -96,7 +98,7 @@ Command compare_command() {
   const auto flags = std::make_shared<CompareFlags>();
   return {
       .name = "compare",
-      .summary = "Shows results side by side, with winners and significance.",
+      .summary = "Shows results side by side, and says which join to use on each device.",
       .examples = {"joinbench compare ssd.json hdd.json",
                    "joinbench compare results --format markdown",
                    "joinbench compare before.json after.json --output change.csv"},

@@ -49,6 +49,76 @@ TEST_F(Compare, NamesNoWinnerWithinNoiseAndNeverAuto) {
   EXPECT_FALSE(race.contains("winner"));
 }
 
+TEST_F(Compare, TellsLevelFromUndecided) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1.002, 0.998, 1.001, 0.999});
+  fixture.timed("sort", 8, {1.01, 1.012, 1.008, 1.011, 1.009});
+  EXPECT_EQ(first_race(fixture)["verdict"], "level");
+  EXPECT_THAT(joinbench({"compare", "a.json"}).out, HasSubstr("use hash or sort: they are level"));
+  fixture.timed("loop", 8, {0.8, 1.3, 1.1});
+  EXPECT_EQ(first_race(fixture)["verdict"], "undecided");
+  EXPECT_THAT(joinbench({"compare", "a.json"}).out, Not(HasSubstr("use hash")));
+}
+
+TEST_F(Compare, PairsRepetitionsOnlyIfTheFileSaysThatTheySharedRounds) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 2, 1.5, 3, 1.2});
+  fixture.timed("sort", 8, {1.2, 2.42, 1.79, 3.6, 1.45});
+  EXPECT_EQ(first_race(fixture)["verdict"], "undecided");
+  fixture.number_rounds();
+  EXPECT_EQ(first_race(fixture)["winner"], "hash");
+}
+
+TEST_F(Compare, AContenderThatDroppedOutIsNotFlatteredByLaterDrift) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1.01, 0.99, 3, 3.1, 2.9, 3});
+  fixture.timed("sort", 8, {2, 2.01, 1.99});
+  fixture.number_rounds();
+  const Json race = first_race(fixture);
+  EXPECT_EQ(race["winner"], "hash");
+  EXPECT_NEAR(race["margin"], 2, 0.01);
+}
+
+TEST_F(Compare, WantsMoreEvidenceOfOneAmongManyComparisons) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1.03, 0.97});
+  fixture.timed("sort", 8, {1.2, 1.24, 1.17});
+  EXPECT_EQ(first_race(fixture)["winner"], "hash");
+  for (int memory_mib = 9; memory_mib < 100; ++memory_mib) {
+    fixture.timed("hash", memory_mib, {1});
+    fixture.timed("sort", memory_mib, {1});
+  }
+  EXPECT_EQ(first_race(fixture)["verdict"], "undecided");
+}
+
+TEST_F(Compare, EndsWithWhatToUseAndWhatToDoNext) {
+  save_two_devices();
+  std::filesystem::rename(path("hdd.json"), path("it's slow.json"));
+  const std::string text = joinbench({"compare", "ssd.json", "it's slow.json"}).out;
+  EXPECT_EQ(text.substr(text.find("In short")), R"(In short
+
+- On ssd, use hash: of 2 settings it wins 2.
+- On hdd (emulated), use hash: of 2 settings it wins 1. Use sort at memory 8MiB, where it is 3.00× as fast.
+- The typical join takes 5.00× as long on hdd (emulated) as on ssd (from 5.00× to 30.0× over 4 cases).
+
+Next, for the charts: joinbench report ssd.json 'it'\''s slow.json' --output report.html
+)");
+}
+
+TEST_F(Compare, ReportsTheControlsNoiseAndDoubtsARunThatTellsItFromItself) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1, 1});
+  fixture.number_rounds();
+  const auto with_twin = [&](const std::vector<double>& seconds) {
+    fixture.document["context"]["evidence"]["control"] = {
+        {"name", "sweep/hash/memory:8MiB"}, {"rounds", {1, 2, 3}}, {"seconds", seconds}};
+    save("a.json", fixture);
+    return joinbench({"compare", "a.json"}).out;
+  };
+  EXPECT_THAT(with_twin({1.02, 0.95, 1.01}), HasSubstr("noise is about 2.0%"));
+  EXPECT_THAT(with_twin({1.3, 1.31, 1.29}), HasSubstr("the control failed"));
+}
+
 TEST_F(Compare, SaysThatOneRepetitionProvesNothing) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {1});
@@ -128,7 +198,7 @@ TEST_F(Compare, ACaseThatACacheServedDecidesNothing) {
   for (const std::string& text :
        {joinbench({"compare", "ssd.json", "hdd.json"}).out, read_file(path("report.html"))}) {
     EXPECT_THAT(text, HasSubstr("--scale 16 would avoid that"));
-    EXPECT_THAT(text, HasSubstr("(from 30.0× to 30.0×)"));
+    EXPECT_THAT(text, HasSubstr("takes 30.0× as long"));
   }
 }
 

@@ -1,11 +1,14 @@
 // Comparisons for people: a table for each experiment, with the runs side by side.
 #include <algorithm>
+#include <cctype>
+#include <cstring>
 
 #include <fmt/format.h>
 
 #include "bench/cli/format.h"
 #include "bench/cli/text_table.h"
 #include "bench/compare/views.h"
+#include "bench/results/conclusion.h"
 #include "bench/results/export.h"
 #include "bench/results/findings.h"
 
@@ -13,6 +16,8 @@ namespace joinbench::bench {
 namespace {
 
 constexpr TextTable::Align kRight = TextTable::Align::kRight;
+
+constexpr size_t kMostDoubts = 4;  // on a terminal
 
 constexpr std::string_view kLegend =
     "Times are medians, and ± reaches the far end of their confidence interval. A ratio compares "
@@ -25,7 +30,7 @@ struct Style {
   std::string (TextTable::*table)() const;
   std::string_view heading;
   std::string_view subheading;
-  bool lists_warnings;  // a terminal shows them anyway, on standard error
+  bool is_document;  // it lists every finding and doubt, where a terminal gets a few lines
 };
 
 std::string time_cell(const Sample* sample) {
@@ -37,27 +42,15 @@ std::string time_cell(const Sample* sample) {
     return "skipped, predicted " + format_seconds(*sample->predicted_seconds);
   }
   if (!sample->timed()) return status_name(sample->status);
-  const double seconds = sample->median_seconds();
-  std::string cell = format_seconds(seconds);
-  if (const std::optional<Interval> interval = median_interval(sample->seconds)) {
-    const double reach = std::max(seconds - interval->low, interval->high - seconds);
-    cell += fmt::format(" {:>4}", "±" + format_percent(reach / seconds));
-  }
-  return cell;
-}
-
-std::string standing(const Race& race, size_t contender) {
-  const std::vector<size_t>& leaders = race.verdict.leaders;
-  const bool leads = std::find(leaders.begin(), leaders.end(), contender) != leaders.end();
-  if (!leads || !race.verdict.is_contested()) return "";
-  if (race.verdict.kind == Verdict::Kind::kUntested) return "led once";
-  return verdict_name(race.verdict.kind);
+  const std::string time = format_seconds(sample->median_seconds());
+  const std::string reach = format_reach(sample->seconds);
+  return reach.empty() ? time : fmt::format("{} {:>4}", time, reach);
 }
 
 std::string note_cell(const Race& race, size_t contender) {
   const Sample* sample = race.samples[contender];
   if (sample == nullptr) return "";
-  std::string note = standing(race, contender);
+  std::string note = standing_in(race, contender);
   const auto add = [&](const std::string& text) { note += note.empty() ? text : ", " + text; };
   if (!sample->chosen_algorithm.empty()) add("ran " + sample->chosen_algorithm);
   if (sample->disturbed) add("disturbed");
@@ -123,6 +116,28 @@ std::string contest_section(const Comparison& comparison, const Contest& contest
                      (contest_table(comparison, contest).*style.table)(), bullets(changes, style));
 }
 
+std::string ending(const Comparison& comparison, const Style& style) {
+  Conclusion conclusion = conclude(comparison);
+  std::vector<std::string> sentences = conclusion.choices;
+  for (size_t run = 0; run < sentences.size(); ++run) {
+    if (!conclusion.exceptions[run].empty()) sentences[run] += " " + conclusion.exceptions[run];
+  }
+  for (const auto* part : {&conclusion.speeds, &conclusion.limits, &conclusion.controls}) {
+    sentences.insert(sentences.end(), part->begin(), part->end());
+  }
+  std::vector<std::string>& doubts = conclusion.doubts;
+  if (!style.is_document && doubts.size() > kMostDoubts + 1) {
+    const size_t others = doubts.size() - kMostDoubts;
+    doubts.resize(kMostDoubts);
+    doubts.push_back(
+        fmt::format("{} more; `joinbench compare --format markdown` lists all.", others));
+  }
+  for (const std::string& doubt : doubts) {
+    sentences.push_back("Caution: " + doubt);
+  }
+  return fmt::format("{}In short\n\n{}", style.subheading, bullets(sentences, style));
+}
+
 std::string render(std::span<const Comparison> comparisons, const Style& style) {
   std::string text;
   for (const Comparison& comparison : comparisons) {
@@ -137,25 +152,64 @@ std::string render(std::span<const Comparison> comparisons, const Style& style) 
     for (const Contest& contest : comparison.contests) {
       text += contest_section(comparison, contest, style);
     }
-    std::vector<std::string> sentences = findings({&comparison, 1});
-    for (const std::string& warning : comparison.warnings) {
-      if (style.lists_warnings) sentences.push_back("Warning: " + warning);
+    if (&comparison == &comparisons.front()) text += style.escape(kLegend) + "\n\n";
+    const std::vector<std::string> found = findings({&comparison, 1});
+    if (style.is_document && !found.empty()) {
+      text += fmt::format("{}Findings\n\n{}", style.subheading, bullets(found, style));
     }
-    if (!sentences.empty()) {
-      text += fmt::format("{}Findings\n\n{}", style.subheading, bullets(sentences, style));
-    }
+    text += ending(comparison, style);
   }
-  return text + style.escape(kLegend) + '\n';
+  return text;
+}
+
+constexpr Style kTerminal{printable, &TextTable::terminal, "Workload ", "", false};
+
+std::string shell_word(const std::string& path) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || std::strchr("/._+-:,@", letter) != nullptr;
+  };
+  const std::string word = path.starts_with('-') ? "./" + path : path;
+  if (std::all_of(word.begin(), word.end(), is_plain)) return word;
+  std::string quoted = "'";
+  for (const char letter : word) {
+    quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  }
+  return quoted + "'";
 }
 
 }  // namespace
 
 std::string comparisons_as_text(std::span<const Comparison> comparisons) {
-  return render(comparisons, {printable, &TextTable::terminal, "Workload ", "", false});
+  return render(comparisons, kTerminal);
 }
 
 std::string comparisons_as_markdown(std::span<const Comparison> comparisons) {
   return render(comparisons, {escape_markdown, &TextTable::markdown, "## ", "### ", true});
+}
+
+std::string ending_as_text(const Comparison& comparison) { return ending(comparison, kTerminal); }
+
+std::string standing_in(const Race& race, size_t contender) {
+  const std::vector<size_t>& leaders = race.verdict.leaders;
+  const bool leads = std::find(leaders.begin(), leaders.end(), contender) != leaders.end();
+  if (!leads || !race.verdict.is_contested()) return "";
+  if (race.verdict.kind == Verdict::Kind::kUntested) return "led once";
+  return verdict_name(race.verdict.kind);
+}
+
+std::string format_reach(const std::vector<double>& seconds) {
+  const std::optional<Interval> interval = median_interval(seconds);
+  if (!interval) return "";
+  const double middle = median(seconds);
+  return "±" + format_percent(std::max(middle - interval->low, interval->high - middle) / middle);
+}
+
+std::string suggest_report(std::span<const std::string> paths) {
+  std::string command = "joinbench report";
+  for (const std::string& path : paths) {
+    command += " " + shell_word(path);
+  }
+  return fmt::format("Next, for the charts: {} --output report.html\n", printable(command));
 }
 
 }  // namespace joinbench::bench

@@ -272,20 +272,6 @@ std::string device_name(const Run& run, std::span<const Run> runs) {
   return name;
 }
 
-// Runs of one workload on one device are numbered in the order given.
-void name_runs(std::span<Run> runs) {
-  std::map<std::pair<std::string, std::string>, size_t> total;
-  std::map<std::pair<std::string, std::string>, size_t> seen;
-  for (Run& run : runs) {
-    run.device = device_name(run, runs);
-    ++total[{run.workload, run.device}];
-  }
-  for (Run& run : runs) {
-    const std::pair key(run.workload, run.device);
-    run.title = total[key] == 1 ? run.device : fmt::format("{} #{}", run.device, ++seen[key]);
-  }
-}
-
 }  // namespace
 
 std::string status_name(Sample::Status status) {
@@ -324,8 +310,10 @@ Json read_validated(const fs::path& path) {
   return document;
 }
 
-Run load_run(const fs::path& path) {
-  Run run{.path = path, .document = std::make_shared<const Json>(read_validated(path))};
+Run load_run(const fs::path& path) { return run_from(path, read_validated(path)); }
+
+Run run_from(const fs::path& path, Json document) {
+  Run run{.path = path, .document = std::make_shared<const Json>(std::move(document))};
   const bool is_probe = run.document->contains("device_profile");
   run.context = is_probe ? run.document.get() : &run.document->at("context");
   read_device(*run.context, run);
@@ -338,6 +326,20 @@ Run load_run(const fs::path& path) {
   }
   read_evidence(member(*run.context, "evidence"), run);
   return run;
+}
+
+// Runs of one workload on one device are numbered in the order given.
+void name_runs(std::span<Run> runs) {
+  std::map<std::pair<std::string, std::string>, size_t> total;
+  std::map<std::pair<std::string, std::string>, size_t> seen;
+  for (Run& run : runs) {
+    run.device = device_name(run, runs);
+    ++total[{run.workload, run.device}];
+  }
+  for (Run& run : runs) {
+    const std::pair key(run.workload, run.device);
+    run.title = total[key] == 1 ? run.device : fmt::format("{} #{}", run.device, ++seen[key]);
+  }
 }
 
 std::vector<Run> load_runs(std::span<const std::string> paths) {

@@ -22,7 +22,13 @@ nlohmann::ordered_json read_validated(const std::filesystem::path& path);
 // A probe file gives a Run without a workload or cases.
 Run load_run(const std::filesystem::path& path);
 
-// Also gives each Run its `device` and `title`.
+// The same for a document that fits the schema.
+Run run_from(const std::filesystem::path& path, nlohmann::ordered_json document);
+
+// Gives each Run its `device` and `title`.
+void name_runs(std::span<Run> runs);
+
+// Loads and names them.
 std::vector<Run> load_runs(std::span<const std::string> paths);
 
 // The same files, as refuse_overwriting wants them.

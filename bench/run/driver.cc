@@ -70,12 +70,12 @@ void parse_flag(const std::string& argument, DriverFlags& flags) {
 
 // Its flags can be set only through a command line. Every one that matters is set, since it would
 // otherwise take them from the environment.
-void configure(bool list, bool shuffle) {
+void configure(bool list) {
   static std::string program = "joinbench";  // it keeps a pointer to this
-  std::vector<std::string> flags = {
-      fmt::format("--benchmark_list_tests={}", list),
-      fmt::format("--benchmark_enable_random_interleaving={}", shuffle),
-      "--benchmark_out=", "--benchmark_repetitions=1", "--benchmark_min_warmup_time=0"};
+  std::vector<std::string> flags = {fmt::format("--benchmark_list_tests={}", list),
+                                    "--benchmark_enable_random_interleaving=false",
+                                    "--benchmark_out=", "--benchmark_repetitions=1",
+                                    "--benchmark_min_warmup_time=0"};
   std::vector<char*> arguments = {program.data()};
   for (std::string& flag : flags) {
     arguments.push_back(flag.data());
@@ -85,10 +85,10 @@ void configure(bool list, bool shuffle) {
   benchmark::ClearRegisteredBenchmarks();
 }
 
-// Runs the jobs for the library and hears its reports. No exception may pass through it.
-class Round : public benchmark::BenchmarkReporter {
+// Runs a job for the library and hears its reports. No exception may pass through it.
+class Host : public benchmark::BenchmarkReporter {
  public:
-  Round() {
+  Host() {
     SetOutputStream(&output);
     SetErrorStream(&errors);
   }
@@ -161,11 +161,11 @@ DriverFlags parse_driver_flags(std::span<const std::string> arguments) {
 std::vector<std::string> select_names(std::span<const std::string> names,
                                       const std::string& filter) {
   if (filter.empty()) return {names.begin(), names.end()};
-  configure(/*list=*/true, /*shuffle=*/false);
+  configure(/*list=*/true);
   for (const std::string& name : names) {
     benchmark::RegisterBenchmark(name.c_str(), [](benchmark::State& /*state*/) {});
   }
-  Round listing;
+  Host listing;
   benchmark::RunSpecifiedBenchmarks(&listing, filter);
   benchmark::ClearRegisteredBenchmarks();
 
@@ -180,20 +180,17 @@ std::vector<std::string> select_names(std::span<const std::string> names,
                   malformed ? "is not a regular expression" : "matches no case"));
 }
 
-void run_round(std::span<const Job> jobs, bool shuffle) {
-  if (jobs.empty()) return;
-  configure(/*list=*/false, shuffle);
-  Round round;
-  for (const Job& job : jobs) {
-    benchmark::RegisterBenchmark(job.name.c_str(),
-                                 [&round, &job](benchmark::State& state) { round.run(job, state); })
-        ->Iterations(1)
-        ->UseManualTime()
-        ->MeasureProcessCPUTime();
-  }
-  benchmark::RunSpecifiedBenchmarks(&round, "all");
+void run_job(const Job& job) {
+  configure(/*list=*/false);
+  Host host;
+  benchmark::RegisterBenchmark(job.name.c_str(),
+                               [&](benchmark::State& state) { host.run(job, state); })
+      ->Iterations(1)
+      ->UseManualTime()
+      ->MeasureProcessCPUTime();
+  benchmark::RunSpecifiedBenchmarks(&host, "all");
   benchmark::ClearRegisteredBenchmarks();
-  if (round.failure) std::rethrow_exception(round.failure);
+  if (host.failure) std::rethrow_exception(host.failure);
 }
 
 }  // namespace joinbench::bench

@@ -1,8 +1,7 @@
-// Google Benchmark, which selects the cases, runs each round of them and takes their times.
+// Google Benchmark, which selects the cases and takes their times.
 //
-// It is given one repetition of each case at a time. That spreads a drifting device evenly over
-// the cases, which its own random interleaving does only on average, and lets a case drop out
-// after a failure, which its statistics do not survive.
+// It is given one repetition at a time. Which case runs next depends on the times so far, and a
+// case may drop out after a failure, which its own repetitions and statistics do not allow.
 #pragma once
 
 #include <functional>
@@ -20,7 +19,7 @@ struct DriverFlags {
   std::string filter;
   std::optional<size_t> repetitions;
   bool list_tests = false;
-  bool shuffle = false;  // the order within each round
+  bool shuffle = false;  // also the rounds of cases with fixed repetitions
   Format format = Format::kConsole;
   std::string out;
 };
@@ -42,12 +41,12 @@ using Timer = std::function<void(const std::function<void()>& work)>;
 
 struct Job {
   std::string name;
-  // May use the timer once. If it throws, the round ends and run_round throws the same.
+  // May use the timer once. If it throws, run_job throws the same.
   std::function<void(const Timer& timer)> run;
   // Called after `run`, if the work that it timed came to an end.
   std::function<void(const Timing& timing)> report;
 };
 
-void run_round(std::span<const Job> jobs, bool shuffle);
+void run_job(const Job& job);
 
 }  // namespace joinbench::bench

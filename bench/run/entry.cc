@@ -163,7 +163,7 @@ Json case_json(const workloads::Case& a_case) {
 }
 
 Repetition make_repetition(const RunRecord& run, const CaseRecord& record, const StagedCase& staged,
-                           const Measurement& measured, const Timing& timing) {
+                           const Measurement& measured, const Timing& timing, Slot slot) {
   const workloads::Case& a_case = *record.spec;
   const io::Traffic& total = measured.account.total;
   Json json;
@@ -171,6 +171,8 @@ Repetition make_repetition(const RunRecord& run, const CaseRecord& record, const
   json["run_name"] = a_case.name;
   json["run_type"] = "iteration";
   json["repetition_index"] = record.repetitions.size();
+  json["group"] = slot.group;
+  json["round"] = slot.round;
   json["iterations"] = 1;
   json["real_time"] = rounded(timing.seconds);
   json["cpu_time"] = rounded(timing.cpu_seconds);
@@ -224,7 +226,8 @@ Repetition repetition_from(const Json& entry) {
       .disturbed = entry.value("disturbed", false),
       .cache_served = entry.value("cache_served", false),
       .stalled = entry.value("stalled", false),
-      .bound = entry.value("bound", "")};
+      .bound = entry.value("bound", ""),
+      .slot = {entry.value("group", size_t{0}), entry.value("round", size_t{0})}};
   if (entry.contains("scale_to_avoid_cache")) {
     repetition.scale_to_avoid_cache = entry["scale_to_avoid_cache"].get<double>();
   }

@@ -13,7 +13,7 @@ nlohmann::ordered_json case_json(const workloads::Case& a_case);
 
 // The record's next repetition. Its answer has been checked.
 Repetition make_repetition(const RunRecord& run, const CaseRecord& record, const StagedCase& staged,
-                           const Measurement& measured, const Timing& timing);
+                           const Measurement& measured, const Timing& timing, Slot slot);
 
 // Throws nlohmann::json::exception if the entry lacks something.
 Repetition repetition_from(const nlohmann::ordered_json& entry);

@@ -2,11 +2,15 @@
 #include <stdexcept>
 
 #include "bench/probe/probe.h"
+#include "bench/probe/profile_json.h"
 #include "bench/probe/write_cache.h"
+#include "bench/results/load.h"
+#include "bench/run/entry.h"
 #include "bench/run/measurement.h"
 #include "bench/run/plan.h"
 #include "bench/run/result_text.h"
-#include "bench/run/runner.h"
+#include "bench/run/resume.h"
+#include "bench/run/rounds.h"
 #include "bench/run/setup.h"
 #include "bench/run/testing/run_fixture.h"
 
@@ -59,6 +63,37 @@ TEST_F(RunParts, ThreeHundredCasesFitInAMegabyteWithEveryTimedJoin) {
   const Json file = Json::parse(text);
   EXPECT_EQ(joins_of(file).size(), 900U);
   EXPECT_TRUE(file["context"].contains("left_out"));
+}
+
+TEST_F(RunParts, ThousandsOfRoundsAreFoldedIntoAMegabyteAndReadBackWhole) {
+  constexpr size_t kRounds = 2000;
+  RunRecord run = start();
+  run.date = "2001-02-03T04:05:06Z";
+  run.profile = read_profile(path("profile.json")).profile;
+  run_cases(run, {});
+  for (workloads::Case& a_case : workload_.cases) {
+    a_case.repetitions_are_auto = true;
+  }
+  for (CaseRecord& record : run.cases) {
+    nlohmann::ordered_json later = nlohmann::ordered_json::parse(record.repetitions.at(0).json);
+    later.erase("phases");
+    for (size_t round = 2; round <= kRounds; ++round) {
+      later.update({{"round", round}, {"real_time", round}, {"stalled", round == kRounds}});
+      record.repetitions.push_back(repetition_from(later));
+    }
+  }
+  const std::string text = result_text(run);
+  EXPECT_LT(text.size(), kResultLimitBytes);
+  write_file(path("out.json"), text);
+  const Sample sample = load_run(path("out.json")).samples.at(1);
+  ASSERT_EQ(sample.seconds.size(), kRounds);
+  EXPECT_EQ(sample.seconds.back(), kRounds);
+  EXPECT_EQ(sample.rounds.back(), kRounds);
+  EXPECT_TRUE(sample.stalled);
+
+  RunRecord resumed = start();
+  resume_from(path("out.json"), resumed);
+  EXPECT_EQ(Json::parse(result_text(resumed))["benchmarks"], Json::parse(text)["benchmarks"]);
 }
 
 TEST_F(RunParts, FlagsADeviceThatDidMuchMoreOrMuchLessThanAsked) {

@@ -38,9 +38,12 @@ std::string roughly(double seconds) {
 
 Progress::Progress() : on_terminal_(is_capable_terminal()) {}
 
-void Progress::show(size_t done, size_t total, double seconds_left, std::string_view activity) {
-  const std::string line = fmt::format("[{}/{}, about {} left] {}", done, total,
-                                       roughly(seconds_left), printable(activity));
+void Progress::show(size_t done, const Left& left, std::string_view activity) {
+  const std::string least = roughly(left.seconds);
+  const std::string most = roughly(left.seconds + left.budget_seconds);
+  const std::string line =
+      fmt::format("[{}/{}, {} left] {}", done, done + left.joins,
+                  least == most ? "about " + least : least + " to " + most, printable(activity));
   if (!on_terminal_) {
     std::fprintf(stderr, "%s\n", line.c_str());
     return;

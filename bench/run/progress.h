@@ -9,12 +9,18 @@ namespace joinbench::bench {
 
 class Progress {
  public:
+  struct Left {
+    size_t joins = 0;  // that are planned so far
+    double seconds = 0;
+    double budget_seconds = 0;  // that close races may take besides
+  };
+
   Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress() { clear(); }
 
-  void show(size_t done, size_t total, double seconds_left, std::string_view activity);
+  void show(size_t done, const Left& left, std::string_view activity);
   // Call it before printing anything else.
   void clear();
 

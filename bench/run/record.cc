@@ -13,8 +13,9 @@ bool RunRecord::emulated() const {
 }
 
 bool RunRecord::partial() const {
-  return std::any_of(cases.begin(), cases.end(),
-                     [](const CaseRecord& record) { return record.repetitions_left() > 0; });
+  return effort.is_pending || std::any_of(cases.begin(), cases.end(), [](const CaseRecord& record) {
+           return record.repetitions_left() > 0;
+         });
 }
 
 bool RunRecord::has_results() const {

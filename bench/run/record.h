@@ -14,10 +14,16 @@
 
 namespace joinbench::bench {
 
+// When a join ran: in which round, from 1, of which group of cases with the same tables.
+struct Slot {
+  size_t group = 0;
+  size_t round = 0;
+};
+
 // One timed join. The whole of it is kept as text, which takes a tenth of the memory of a JSON
 // tree: the memory of the program is part of what a run promises.
 struct Repetition {
-  std::string json;
+  std::string json;  // empty if the file will hold only its times: see result_text.h
 
   double seconds = 0;
   double cpu_seconds = 0;
@@ -32,6 +38,7 @@ struct Repetition {
   bool stalled = false;
   std::string bound = {};
   std::optional<double> scale_to_avoid_cache = {};
+  Slot slot = {};
 };
 
 // Why a case has no time.
@@ -57,10 +64,39 @@ struct CaseRecord {
   workloads::Preparation preparation = {};    // forecast, as if no other case shared it
   double index_seconds = 0;                   // the same
 
+  // The repetitions that it is to have as things stand, where the schedule has set them.
+  std::optional<size_t> planned = {};
+  bool is_closed = false;  // its tables could not be made again, so it keeps the rounds that it has
+
+  bool adapts() const { return selected && spec->repetitions_are_auto; }
   size_t repetitions_left() const {
-    if (!selected || unfinished) return 0;
-    return io::minus_or_zero(spec->repetitions, repetitions.size());
+    if (!selected || unfinished || is_closed) return 0;
+    return io::minus_or_zero(planned.value_or(spec->repetitions), repetitions.size());
   }
+};
+
+// One join of a round.
+struct Turn {
+  CaseRecord* record;
+  bool is_twin = false;   // the control's second entry
+  bool is_extra = false;  // paid for from the budget
+};
+
+// What a run spends on being sure.
+struct Effort {
+  // One case that is entered twice. These are the times of its twin.
+  struct Control {
+    std::string name;  // empty if there is none
+    std::vector<size_t> rounds;
+    std::vector<double> seconds;
+  };
+
+  size_t comparisons = 0;
+  std::optional<double> budget_seconds;  // absent if every case has fixed repetitions
+  double spent_seconds = 0;
+  bool is_pending = false;  // further rounds may follow
+  Control control;
+  std::vector<std::string> alternated;  // the labels of the devices that take turns
 };
 
 struct RunRecord {
@@ -77,6 +113,7 @@ struct RunRecord {
   std::vector<CaseRecord> cases = {};  // one for each of the workload's
   bool foreign_profile = false;        // it was taken on another device
   uint64_t decoy_bytes = 0;            // read before each join, to empty the device's cache
+  Effort effort = {};
 
   bool emulated() const;
   bool partial() const;

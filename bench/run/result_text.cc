@@ -1,5 +1,6 @@
 #include "bench/run/result_text.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
@@ -10,6 +11,7 @@
 #include "bench/cli/version.h"
 #include "bench/probe/profile_json.h"
 #include "bench/results/claim_json.h"
+#include "bench/results/rule.h"
 #include "bench/results/statistics.h"
 #include "bench/run/entry.h"
 #include "io/device/machine.h"
@@ -24,6 +26,9 @@ enum class Detail { kAll, kNoAggregates, kNoPercentiles, kLeanRepetitions, kNoTr
 
 constexpr auto kOmissions = std::to_array(
     {"aggregates", "percentiles of phases", "details of later repetitions", "traces", "phases"});
+
+// The repetitions of each case that always have entries of their own.
+constexpr size_t kNeverFolded = 5;
 
 constexpr size_t kHopelessBytes = 4 * kResultLimitBytes;
 
@@ -88,6 +93,39 @@ Json workload_json(const workloads::Workload& workload) {
   for (const workloads::Experiment& experiment : workload.experiments) {
     json["experiments"].push_back(experiment_json(experiment));
   }
+  return json;
+}
+
+Json control_json(const RunRecord& run) {
+  const Effort::Control& control = run.effort.control;
+  Json json;
+  json["name"] = control.name;
+  json["rounds"] = control.rounds;
+  json["seconds"] = control.seconds;
+  Figures original{.values = {}, .group = 0};
+  for (const CaseRecord& record : run.cases) {
+    if (record.spec->name != control.name) continue;
+    for (const Repetition& repetition : record.repetitions) {
+      original.values.push_back(repetition.seconds);
+      original.rounds.push_back(repetition.slot.round);
+    }
+  }
+  if (const auto noise = typical_gap({control.seconds, 0, control.rounds}, original)) {
+    json["noise"] = rounded(*noise);
+  }
+  return json;
+}
+
+Json evidence_json(const RunRecord& run) {
+  const Effort& effort = run.effort;
+  Json json;
+  json["comparisons"] = effort.comparisons;
+  if (effort.budget_seconds) {
+    json["budget_seconds"] = *effort.budget_seconds;
+    json["spent_seconds"] = rounded(effort.spent_seconds);
+  }
+  if (!effort.control.name.empty()) json["control"] = control_json(run);
+  if (!effort.alternated.empty()) json["alternated"] = effort.alternated;
   return json;
 }
 
@@ -159,6 +197,50 @@ std::string entry_text(const Repetition& repetition, bool first, Detail detail) 
   return json_text(entry);
 }
 
+Json folded_json(std::span<const Repetition> repetitions) {
+  Json json;
+  std::optional<double> scale;
+  for (const Repetition& repetition : repetitions) {
+    json["rounds"].push_back(repetition.slot.round);
+    json["seconds"].push_back(repetition.seconds);
+    json["cpu_seconds"].push_back(repetition.cpu_seconds);
+    if (repetition.disturbed) json["disturbed"] = true;
+    if (repetition.cache_served) json["cache_served"] = true;
+    if (repetition.stalled) json["stalled"] = true;
+    scale = std::max(scale, repetition.scale_to_avoid_cache);
+  }
+  if (scale) json["scale_to_avoid_cache"] = *scale;
+  return json;
+}
+
+// Once a repetition has lost its entry, it and all after it stay folded.
+size_t count_entries(const CaseRecord& record, bool folds) {
+  size_t count = 0;
+  for (const Repetition& repetition : record.repetitions) {
+    if (repetition.json.empty() || (folds && may_fold(record, count))) break;
+    ++count;
+  }
+  return count;
+}
+
+bool is_folded(const RunRecord& run, bool folds) {
+  return std::any_of(run.cases.begin(), run.cases.end(), [&](const CaseRecord& record) {
+    return count_entries(record, folds) < record.repetitions.size();
+  });
+}
+
+void add_entries(const CaseRecord& record, Detail detail, bool folds,
+                 std::vector<std::string>& lines) {
+  const size_t count = count_entries(record, folds);
+  for (size_t i = 0; i < count; ++i) {
+    lines.push_back(entry_text(record.repetitions[i], i == 0, detail));
+  }
+  if (count == record.repetitions.size()) return;
+  Json last = Json::parse(lines.back());
+  last["more_repetitions"] = folded_json(std::span(record.repetitions).subspan(count));
+  lines.back() = json_text(last);
+}
+
 std::string unfinished_text(const CaseRecord& record) {
   Json json;
   json["name"] = record.spec->name;
@@ -180,8 +262,9 @@ void append_lines(std::string& text, const std::vector<std::string>& lines) {
   text += '\n';
 }
 
-std::string text_at(const RunRecord& run, Detail detail) {
+std::string text_at(const RunRecord& run, Detail detail, bool folds) {
   Json context = context_json(run);
+  if (is_folded(run, folds)) context["left_out"].push_back("entries of later repetitions");
   for (size_t level = 0; level < static_cast<size_t>(detail); ++level) {
     context["left_out"].push_back(kOmissions[level]);
   }
@@ -192,9 +275,7 @@ std::string text_at(const RunRecord& run, Detail detail) {
   std::vector<std::string> entries;
   std::vector<std::string> unfinished;
   for (const CaseRecord& record : run.cases) {
-    for (const Repetition& repetition : record.repetitions) {
-      entries.push_back(entry_text(repetition, &repetition == &record.repetitions.front(), detail));
-    }
+    add_entries(record, detail, folds, entries);
     if (detail == Detail::kAll) add_aggregates(record, entries);
     if (record.unfinished) unfinished.push_back(unfinished_text(record));
   }
@@ -209,16 +290,29 @@ std::string text_at(const RunRecord& run, Detail detail) {
   return text;
 }
 
-}  // namespace
-
-std::string result_text(const RunRecord& run) {
-  for (size_t level = 0; level <= kOmissions.size(); ++level) {
-    std::string text = text_at(run, static_cast<Detail>(level));
+std::optional<std::string> fitting_text(const RunRecord& run, Detail least, bool folds) {
+  for (size_t level = 0; level <= static_cast<size_t>(least); ++level) {
+    std::string text = text_at(run, static_cast<Detail>(level), folds);
     if (text.size() < kResultLimitBytes) return text;
     if (text.size() > kHopelessBytes) break;
   }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string result_text(const RunRecord& run) {
+  // Folding costs a reader less than losing the traces does.
+  if (is_folded(run, /*folds=*/true) && !is_folded(run, /*folds=*/false)) {
+    if (auto text = fitting_text(run, Detail::kLeanRepetitions, /*folds=*/false)) return *text;
+  }
+  if (auto text = fitting_text(run, Detail::kNoPhases, /*folds=*/true)) return *text;
   // Detail is not given up for a file that is too large to commit in any case.
-  return text_at(run, Detail::kAll);
+  return text_at(run, Detail::kAll, /*folds=*/true);
+}
+
+bool may_fold(const CaseRecord& record, size_t index) {
+  return record.spec->repetitions_are_auto && index >= kNeverFolded;
 }
 
 Json context_json(const RunRecord& run) {
@@ -250,6 +344,7 @@ Json context_json(const RunRecord& run) {
   if (run.foreign_profile) json["foreign_profile"] = true;
   json["workload"] = workload_json(*run.workload);
   if (!run.filter.empty()) json["workload"]["filtered"] = true;
+  json["evidence"] = evidence_json(run);
   json["warnings"] = run.warnings;
   return json;
 }

@@ -12,9 +12,15 @@ namespace joinbench::bench {
 
 inline constexpr size_t kResultLimitBytes = 1'000'000;
 
-// A file that would pass the limit leaves out detail until it fits, and says so in its
-// context. It never leaves out a timed join.
+// Entries of more than this cannot fit however lean they are made.
+inline constexpr size_t kSurelyFoldedBytes = 2 * kResultLimitBytes;
+
+// A file that would pass the limit leaves out detail until it fits, and says so in its context. It
+// never leaves out a timed join, but it may fold the later ones of a close race into lists of
+// times.
 std::string result_text(const RunRecord& run);
+// Whether that can happen to a case's repetition with this index.
+bool may_fold(const CaseRecord& record, size_t index);
 
 nlohmann::ordered_json context_json(const RunRecord& run);
 const char* name_of(Unfinished::Status status);

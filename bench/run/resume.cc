@@ -52,6 +52,43 @@ void restore_unfinished(const Json& entry, CaseRecord& record) {
   }
 }
 
+// Each gets the marks of all, which is how they will be folded again.
+void unfold(const Json& more, CaseRecord& record) {
+  Repetition repetition{.json = "",
+                        .disturbed = more.value("disturbed", false),
+                        .cache_served = more.value("cache_served", false),
+                        .stalled = more.value("stalled", false),
+                        .slot = record.repetitions.back().slot};
+  if (more.contains("scale_to_avoid_cache")) {
+    repetition.scale_to_avoid_cache = more["scale_to_avoid_cache"].get<double>();
+  }
+  for (size_t i = 0; i < more.at("seconds").size(); ++i) {
+    repetition.seconds = more.at("seconds").at(i);
+    repetition.cpu_seconds = more.at("cpu_seconds").at(i);
+    repetition.slot.round = more.at("rounds").at(i);
+    record.repetitions.push_back(repetition);
+  }
+}
+
+void restore_entry(Json entry, CaseRecord& record) {
+  const Json more = entry.value("more_repetitions", Json());
+  entry.erase("more_repetitions");
+  record.repetitions.push_back(repetition_from(entry));
+  if (!more.is_null()) unfold(more, record);
+}
+
+void restore_effort(const Json& evidence, Effort& effort) {
+  effort.alternated = evidence.value("alternated", std::vector<std::string>());
+  if (evidence.contains("budget_seconds")) {
+    effort.budget_seconds = evidence["budget_seconds"].get<double>();
+    effort.spent_seconds = evidence.at("spent_seconds");
+  }
+  if (!evidence.contains("control")) return;
+  const Json& control = evidence["control"];
+  effort.control = {control.at("name"), control.at("rounds"), control.at("seconds")};
+  effort.control.rounds.resize(effort.control.seconds.size());
+}
+
 void restore(const std::filesystem::path& file, const Json& saved, RunRecord& run) {
   const Json& context = saved.at("context");
   run.date = context.at("date");
@@ -62,6 +99,7 @@ void restore(const std::filesystem::path& file, const Json& saved, RunRecord& ru
   if (context.at("engine").contains("registered_buffers")) {
     run.registered_buffers = context["engine"]["registered_buffers"].get<bool>();
   }
+  restore_effort(context.value("evidence", Json::object()), run.effort);
   std::map<std::string, CaseRecord*> by_name;
   for (CaseRecord& record : run.cases) {
     by_name[record.spec->name] = &record;
@@ -73,7 +111,7 @@ void restore(const std::filesystem::path& file, const Json& saved, RunRecord& ru
       refuse(file, fmt::format("its `threads: auto` came to {}, and this run's to {}",
                                entry.at("threads").dump(), record.spec->threads));
     }
-    record.repetitions.push_back(repetition_from(entry));
+    restore_entry(entry, record);
   }
   for (const Json& entry : saved.at("unfinished")) {
     restore_unfinished(entry, *by_name.at(entry.at("name")));

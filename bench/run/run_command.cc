@@ -1,6 +1,8 @@
 // `joinbench run`
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <map>
 #include <memory>
 
 #include <fmt/format.h>
@@ -8,13 +10,13 @@
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
 #include "bench/command.h"
-#include "bench/compare/views.h"
 #include "bench/probe/flag_values.h"
 #include "bench/probe/probe.h"
-#include "bench/results/load.h"
+#include "bench/run/delivery.h"
+#include "bench/run/effort.h"
 #include "bench/run/plan.h"
 #include "bench/run/result_text.h"
-#include "bench/run/runner.h"
+#include "bench/run/rounds.h"
 #include "bench/run/setup.h"
 #include "bench/run/summary.h"
 #include "io/clock.h"
@@ -24,12 +26,9 @@ namespace joinbench::bench {
 namespace {
 
 namespace fs = std::filesystem;
-using Format = DriverFlags::Format;
 
 // A run that would be over sooner than this on an ordinary SSD gets the brief probe.
 constexpr double kShortRunSeconds = 5;
-
-void tell(const std::string& message) { std::fprintf(stderr, "%s\n", printable(message).c_str()); }
 
 void stop_on_signals() {
   struct sigaction action {};
@@ -71,6 +70,7 @@ void complete_plan(const RunFlags& flags, Setup& setup) {
   } else {
     plan_decoy(run);
   }
+  plan_effort(run);
 }
 
 int dry_run(const RunFlags& flags, std::span<Setup> setups) {
@@ -96,99 +96,73 @@ fs::path make_trace_folder(const RunFlags& flags, const RunRecord& run) {
   return folder;
 }
 
-// A failure here may pass, as when the disk is full for a moment. The last save will tell.
-void save_so_far(Setup& setup) {
-  if (setup.destination.is_stream()) return;
-  try {
-    setup.destination.save(result_text(setup.run));
-  } catch (const std::runtime_error& error) {
-    warn(error.what());
-  }
-}
-
-void measure_device(const RunFlags& flags, const DriverFlags& driver, Setup& setup) {
-  RunRecord& run = setup.run;
-  io::Presence presence;
-  const auto arrive = [&](const Target& target) {
-    presence.announce(target.folder.path(), target.device);
-    for (const std::string& warning : target.warnings) {
-      run.add_warning(warning);
+// Two locks of one process on a disk would take each other for company, so folders that have a disk
+// in common share one.
+std::vector<std::shared_ptr<io::Presence>> announce(std::span<Setup> setups) {
+  std::vector<std::shared_ptr<io::Presence>> presences;
+  std::map<fs::path, std::shared_ptr<io::Presence>> by_disk;
+  for (Setup& setup : setups) {
+    RunRecord& run = setup.run;
+    std::vector<fs::path> disks = run.target.device.disks;
+    if (disks.empty()) disks = {run.target.folder.path()};
+    auto presence = std::make_shared<io::Presence>();
+    for (const fs::path& disk : disks) {
+      if (by_disk.contains(disk)) presence = by_disk[disk];
     }
-  };
-  arrive(run.target);
-  std::for_each(run.stripes.begin(), run.stripes.end(), arrive);
-  check_company(run, presence);
-
-  const RunnerOptions options{.shuffle = driver.shuffle,
-                              .trace_folder = make_trace_folder(flags, run),
-                              .checkpoint = [&] { save_so_far(setup); },
-                              .presence = &presence};
-  if (setup.destination.resumes()) tell("Resuming " + setup.destination.path().string());
-  try {
-    complete_plan(flags, setup);
-  } catch (const io::Stopped&) {
-    return;
+    for (const fs::path& disk : disks) {
+      by_disk[disk] = presence;
+    }
+    const auto arrive = [&](const Target& target) {
+      presence->announce(target.folder.path(), target.device);
+      for (const std::string& warning : target.warnings) {
+        run.add_warning(warning);
+      }
+    };
+    arrive(run.target);
+    std::for_each(run.stripes.begin(), run.stripes.end(), arrive);
+    check_company(run, *presence);
+    presences.push_back(presence);
   }
-  tell(cost_sentence(run));
-  run_cases(run, options);
+  return presences;
 }
 
-// The table is still printed if the file cannot be saved, and the file saved if the table cannot
-// be printed. Returns whether both were.
-bool deliver(Setup& setup, Format format) {
-  const std::string text = result_text(setup.run);
-  const auto attempt = [](const std::function<void()>& step) {
+void measure_devices(const RunFlags& flags, const DriverFlags& driver, std::span<Setup> setups) {
+  const std::vector<std::shared_ptr<io::Presence>> presences = announce(setups);
+  std::vector<DeviceRun> devices;
+  for (Setup& setup : setups) {
+    devices.push_back({&setup.run,
+                       {.shuffle = driver.shuffle,
+                        .trace_folder = make_trace_folder(flags, setup.run),
+                        .checkpoint = [&setup] { save_so_far(setup); },
+                        .presence = presences[devices.size()].get()}});
+  }
+  for (Setup& setup : setups) {
+    if (setup.destination.resumes()) tell("Resuming " + setup.destination.path().string());
     try {
-      step();
-      return true;
-    } catch (const std::runtime_error& error) {
-      tell(fmt::format("joinbench: {}", error.what()));
-      return false;
+      complete_plan(flags, setup);
+    } catch (const io::Stopped&) {
+      return;
     }
-  };
-  const bool saved = attempt([&] { setup.destination.save(text); });
-  const bool printed = attempt([&] {
-    const bool table_is_the_data = format == Format::kConsole && !setup.destination.is_stream();
-    write_output(table_is_the_data ? "-" : "/dev/stderr", summary_text(setup.run));
-    if (format == Format::kJson && !setup.destination.is_stream()) write_output("-", text);
-  });
-  if (saved && !setup.destination.is_stream()) {
-    tell("Result: " + setup.destination.path().string());
+    tell(cost_sentence(setup.run));
   }
-  if (text.size() >= kResultLimitBytes) warn("The result is over 1 MB, too large for results/.");
-  return saved && printed;
-}
-
-void print_comparison(std::span<const std::string> files) {
-  const std::vector<Run> runs = load_runs(files);
-  write_output("-", '\n' + comparisons_as_text(compare_runs(runs)));
+  run_cases(devices);
 }
 
 int run_all(const RunFlags& flags, const DriverFlags& driver, std::span<Setup> setups) {
   stop_on_signals();
-  bool succeeded = true;
-  std::vector<std::string> files;
-  for (Setup& setup : setups) {
-    if (io::interrupt_requested()) break;
-    measure_device(flags, driver, setup);
-    if (!setup.run.has_results()) continue;
-    const bool delivered = deliver(setup, driver.format);
-    succeeded &= delivered && !setup.run.has_failures();
-    if (delivered && !setup.destination.is_stream()) files.push_back(setup.destination.path());
-  }
-  if (files.size() > 1 && driver.format == Format::kConsole) print_comparison(files);
-  std::vector<RunRecord> runs;
-  for (Setup& setup : setups) {
-    runs.push_back(std::move(setup.run));
-  }
-  if (driver.format == Format::kCsv) write_output("-", summary_csv(runs));
+  measure_devices(flags, driver, setups);
+  const bool delivered = deliver(setups, driver.format);
+  const auto any = [&](bool (RunRecord::*test)() const) {
+    return std::any_of(setups.begin(), setups.end(),
+                       [&](const Setup& setup) { return (setup.run.*test)(); });
+  };
   if (io::interrupt_requested()) {
-    tell(runs.front().has_results()
+    tell(any(&RunRecord::has_results)
              ? "joinbench: interrupted; the same command with --resume continues"
              : "joinbench: interrupted before any case had finished");
     return 1;
   }
-  return succeeded ? 0 : 1;
+  return delivered && !any(&RunRecord::has_failures) ? 0 : 1;
 }
 
 int run(const RunFlags& flags) {
@@ -228,6 +202,8 @@ std::vector<Flag> flags_of(RunFlags& flags) {
        &flags.dry_run},
       {"--time-limit", "TIME", "For each join, such as 90s or 2min (default: the workload's)",
        &flags.time_limit},
+      {"--time-budget", "TIME", "For further rounds of close races (default: the workload's)",
+       &flags.time_budget},
       {"--try-all", "", "Also run cases that are predicted to be hopeless", &flags.try_all},
       {"--keep-cache", "", "Do not empty the device's own cache before each join",
        &flags.keep_cache},

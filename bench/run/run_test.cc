@@ -59,6 +59,63 @@ TEST_F(RunCommand, InterleavesRepetitionsAndFilesThemByCase) {
   EXPECT_EQ(entries[4]["real_time"], times[1]);
 }
 
+TEST_F(RunCommand, RepeatsWithAControlAndEndsAsCompareDoes) {
+  write_workload("algorithms: [dynamic-hash, jm2]\nmemory: 1MiB\ntime_budget: 0.5s\n");
+  const Outcome outcome = run();
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  const Json context = result()["context"];
+  EXPECT_EQ(context["partial"], false);
+  EXPECT_EQ(context["evidence"]["budget_seconds"], 0.5);
+  EXPECT_EQ(context["evidence"]["comparisons"], 2);
+  EXPECT_GE(context["evidence"]["control"]["seconds"].size(), 3U);
+  const auto conclusion = [](const std::string& text) {
+    const size_t start = text.find("In short\n\n") + 10;
+    return text.substr(start, text.find("\n\n", start) - start);
+  };
+  EXPECT_THAT(conclusion(outcome.out), HasSubstr("entered twice"));
+  EXPECT_EQ(conclusion(outcome.out), conclusion(run_process(command({"compare", "out.json"})).out));
+}
+
+TEST_F(RunCommand, TakesItsBudgetFromTheFlagBeforeTheWorkload) {
+  write_workload("algorithms: [dynamic-hash, jm2]\nmemory: 1MiB\ntime_budget: 7s\n");
+  EXPECT_THAT(run({"--dry-run"}).out, HasSubstr("budget   up to 7.00 s"));
+  EXPECT_THAT(run({"--dry-run", "--time-budget", "9s"}).out, HasSubstr("budget   up to 9.00 s"));
+  EXPECT_THAT(run({"--dry-run", "--benchmark_repetitions=2"}).out, Not(HasSubstr("budget")));
+  expect_refusal(run({"--time-budget", "soon"}), "--time-budget takes a time");
+  write_workload("algorithms: [jm2]\ntime_budget: soon\n");
+  expect_refusal(run(), "'time_budget' takes a time");
+}
+
+TEST_F(RunCommand, ResumesWithALargerBudget) {
+  write_workload("algorithms: [dynamic-hash]\nmemory: 1MiB\n");
+  ASSERT_EQ(run({"--time-budget", "0"}).status, 0);
+  const std::vector<Json> before = joins_of(result());
+  EXPECT_EQ(before.size(), 3U);
+  ASSERT_EQ(run({"--resume"}).status, 0);
+  EXPECT_EQ(joins_of(result()), before);
+
+  write_workload("algorithms: [dynamic-hash, jm2]\nmemory: 1MiB\n");
+  ASSERT_EQ(run({"--force", "--time-budget", "0", "--benchmark_filter=hash"}).status, 0);
+  ASSERT_EQ(run({"--resume", "--time-budget", "0.5s"}).status, 0);
+  EXPECT_EQ(result()["context"]["evidence"]["budget_seconds"], 0.5);
+  EXPECT_EQ(joins_of(result()).back()["algorithm"], "jm2");
+  EXPECT_GT(joins_of(result()).back()["round"], 3);
+}
+
+TEST_F(RunCommand, LetsDevicesTakeTurnsRoundByRound) {
+  const Outcome outcome =
+      run({"--dir", "disk", "--dir", ".", "--label", "a", "--label", "b", "--profile",
+           "profile.json", "--profile", "profile.json", "--benchmark_repetitions=3"});
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  std::string order;
+  std::istringstream lines(outcome.err);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find("] tiny/") != line.npos) order += line.back();
+  }
+  EXPECT_EQ(order, "aabbbbaaaabb");
+  EXPECT_EQ(result("out-b.json")["context"]["evidence"]["alternated"], Json::array({"a", "b"}));
+}
+
 TEST_F(RunCommand, TakesGoogleBenchmarksFlags) {
   EXPECT_EQ(run({"--benchmark_list_tests", "--benchmark_filter=-hash"}).out,
             "tiny/jm2/memory:1MiB\n");

@@ -1,8 +1,11 @@
 #include "bench/run/setup.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <ctime>
+#include <functional>
+#include <map>
 #include <set>
 
 #include <fmt/format.h>
@@ -15,13 +18,17 @@
 #include "bench/results/json_file.h"
 #include "bench/run/plan.h"
 #include "bench/run/resume.h"
+#include "bench/run/schedule.h"
 #include "io/device/machine.h"
 #include "io/error.h"
+#include "workloads/load/values.h"
 
 namespace joinbench::bench {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr double kMostBudgetSeconds = 1e7;  // as for the key
 
 std::string utc_now() {
   const std::time_t now = std::time(nullptr);
@@ -146,13 +153,63 @@ void find_profile(const RunFlags& flags, size_t position, Setup& setup) {
   }
 }
 
+std::optional<double> parse_budget(const std::string& text, std::span<const CaseRecord> cases) {
+  if (text.empty()) return std::nullopt;
+  const std::optional<double> seconds = workloads::parse_seconds(text);
+  if (!seconds || *seconds < 0 || *seconds > kMostBudgetSeconds) {
+    throw io::UsageError(
+        fmt::format("--time-budget takes a time such as 0, 90s or 10min, not '{}'", text));
+  }
+  if (std::any_of(cases.begin(), cases.end(), std::mem_fn(&CaseRecord::adapts))) return seconds;
+  warn("--time-budget has no effect, since every case has a fixed number of repetitions.");
+  return std::nullopt;
+}
+
+// Rounds of two results can be paired only if the devices have taken turns from the start.
+void note_alternation(std::span<Setup> setups) {
+  std::vector<std::string> labels;
+  for (const Setup& setup : setups) {
+    labels.push_back(setup.run.target.label);
+  }
+  std::sort(labels.begin(), labels.end());
+  for (Setup& setup : setups) {
+    std::vector<std::string>& alternated = setup.run.effort.alternated;
+    const bool broken = setup.destination.resumes() && alternated != labels;
+    alternated = broken || labels.size() == 1 ? std::vector<std::string>() : labels;
+  }
+}
+
+// Devices that take turns hold their tables at the same time, and folders may share a filesystem.
+void check_shared_space(std::span<Setup> setups) {
+  std::map<uint64_t, uint64_t> held_bytes;  // by filesystem
+  for (Setup& setup : setups) {
+    const io::Folder& folder = setup.run.target.folder;
+    const Cost cost = cost_of(setup.run);
+    uint64_t& others_bytes = held_bytes[folder.device_number()];
+    if (others_bytes > 0) {
+      folder.require_space(others_bytes + cost.space_bytes,
+                           fmt::format("'{}' in several folders", setup.run.workload->name));
+    }
+    others_bytes += cost.table_bytes;
+  }
+}
+
 }  // namespace
 
 workloads::Workload load_workload(const RunFlags& flags, const DriverFlags& driver) {
   workloads::Workload workload =
       workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale));
+  std::set<std::string> counted;
+  for (const workloads::Experiment& experiment : workload.experiments) {
+    if (counts_only(experiment)) counted.insert(experiment.name);
+  }
   for (workloads::Case& a_case : workload.cases) {
-    a_case.repetitions = driver.repetitions.value_or(a_case.repetitions);
+    if (driver.repetitions) {
+      a_case.repetitions = *driver.repetitions;
+      a_case.repetitions_are_auto = false;
+    } else if (a_case.repetitions_are_auto && counted.contains(a_case.experiment)) {
+      a_case.repetitions = 1;
+    }
     if (flags.time_limit.empty()) continue;
     a_case.time_limit_seconds = parse_duration("--time-limit", flags.time_limit);
   }
@@ -183,6 +240,8 @@ std::vector<Setup> set_up(const RunFlags& typed, const DriverFlags& driver,
   const RunFlags flags = checked(typed, driver);
   const std::vector<CaseRecord> cases = select_cases(workload, driver.filter);
   check_cases(cases);
+  const std::optional<double> budget_seconds = parse_budget(flags.time_budget, cases);
+  const std::string date = utc_now();
   std::vector<Setup> setups;
   std::set<std::string> labels;
   for (size_t i = 0; i < flags.dirs.size(); ++i) {
@@ -195,15 +254,18 @@ std::vector<Setup> set_up(const RunFlags& typed, const DriverFlags& driver,
                .target = open_target(flags.dirs[i], options),
                .stripes = open_stripes(flags, options),
                .machine = flags.machine.empty() ? default_machine_name() : flags.machine,
-               .date = utc_now(),
+               .date = date,
                .filter = driver.filter,
                .cases = cases}});
     make_label_unique(setup.run.target, !options.label.empty(), labels);
     if (!flags.dry_run || flags.resume) setup.destination = destination_for(flags, i, setup.run);
     find_profile(flags, i, setup);
+    if (budget_seconds) setup.run.effort.budget_seconds = budget_seconds;
     forecast(setup.run);
     if (!flags.dry_run) check_space(setup.run);
   }
+  if (!flags.dry_run) check_shared_space(setups);
+  note_alternation(setups);
   return setups;
 }
 

@@ -23,6 +23,7 @@ struct RunFlags {
   std::string machine;
   std::string scale = "1";
   std::string time_limit;
+  std::string time_budget;
   std::string engine;
   std::string trace;
   bool dry_run = false;

@@ -1,5 +1,7 @@
 #include "bench/testing/fixture.h"
 
+#include <map>
+
 #include <fmt/format.h>
 
 #include "io/units.h"
@@ -78,6 +80,14 @@ Json& Fixture::unfinished(const std::string& algorithm, int memory_mib, const st
   Json& entry = document["unfinished"].emplace_back(case_keys(algorithm, memory_mib));
   entry["status"] = status;
   return entry;
+}
+
+void Fixture::number_rounds() {
+  std::map<std::string, int> rounds;
+  for (Json& entry : document["benchmarks"]) {
+    entry["group"] = 0;
+    entry["round"] = ++rounds[entry["name"]];
+  }
 }
 
 }  // namespace joinbench::bench

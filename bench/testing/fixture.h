@@ -20,6 +20,8 @@ class Fixture {
                                 const std::pair<std::string, int>& extra = {});
   nlohmann::ordered_json& unfinished(const std::string& algorithm, int memory_mib,
                                      const std::string& status);
+  // Puts all cases in one group, with their repetitions in rounds 1, 2, 3...
+  void number_rounds();
 
   nlohmann::ordered_json document;
 };

@@ -1,0 +1,228 @@
+// The rule and the schedule together, on simulated devices whose true times are known.
+#include "bench/run/schedule.h"
+
+#include <cmath>
+#include <map>
+#include <random>
+
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "bench/run/setup.h"
+
+namespace joinbench::bench {
+namespace {
+
+using Kind = Verdict::Kind;
+
+// Of the logarithm of a time.
+struct Weather {
+  double noise;             // the scale of Student's t with three degrees of freedom
+  double drift = 0;         // the step, at each join, of a random walk that all cases feel
+  double stall_chance = 0;  // of taking up to three times as long
+  double spread = 1;        // one case's noise may be this many times another's
+};
+
+constexpr Weather kSteadyDisk{.noise = 0.012, .drift = 0.002};  // 2% in all
+constexpr Weather kBusyHost{.noise = 0.05, .drift = 0.03, .stall_chance = 0.03};
+constexpr Weather kUnequal{.noise = 0.1, .drift = 0.005, .spread = 10};
+
+// A suite in which every setting has contenders with these true times.
+class Simulation {
+ public:
+  Simulation(size_t settings, std::vector<double> true_seconds, const std::string& more_keys = "")
+      : true_seconds_(std::move(true_seconds)) {
+    const std::vector<std::string> names = {"jm1", "jm2", "zigzag", "grace-hash"};
+    std::string yaml = "left: {rows: 9}\nright: {rows: 9}\nalgorithms:\n";
+    for (size_t i = 0; i < true_seconds_.size(); ++i) {
+      yaml += fmt::format("  - {}\n", names.at(i));
+      contenders_[names[i]] = i;
+    }
+    yaml += "memory:\n";
+    for (size_t setting = 1; setting <= settings; ++setting) {
+      yaml += fmt::format("  - {}MiB\n", setting);
+    }
+    workload_ = workloads::parse_workload(yaml + more_keys, "simulation");
+  }
+
+  void run(const Weather& weather, double budget_seconds, uint64_t seed) {
+    workload_.seed = seed;
+    random_.seed(seed);
+    cases_ = select_cases(workload_, "");
+    effort = {.budget_seconds = budget_seconds};
+    scales_.clear();
+    Schedule schedule(workload_, cases_, effort, /*cached=*/false);
+    schedule.plan();
+    for (bool ran = true; ran;) {
+      ran = false;
+      for (size_t group = 0; group < groups_of(cases_).size(); ++group) {
+        ran |= visit(schedule, group, weather);
+      }
+    }
+    judge_as_a_file();
+  }
+
+  size_t count(Kind kind) const {
+    return std::count_if(verdicts_.begin(), verdicts_.end(),
+                         [&](const Verdict& verdict) { return verdict.kind == kind; });
+  }
+
+  size_t wins_of(size_t contender) const {
+    return std::count_if(verdicts_.begin(), verdicts_.end(), [&](const Verdict& verdict) {
+      return verdict.kind == Kind::kWinner && verdict.leaders.front() == contender;
+    });
+  }
+
+  // Over the settings.
+  double mean_rounds(size_t contender) const {
+    double rounds = 0;
+    for (const CaseRecord& record : cases_) {
+      if (contender_of(record) == contender) rounds += record.repetitions.size();
+    }
+    return rounds / verdicts_.size();
+  }
+
+  Effort effort;
+
+ private:
+  size_t contender_of(const CaseRecord& record) const {
+    return contenders_.at(record.spec->algorithm->name);
+  }
+
+  bool visit(Schedule& schedule, size_t group, const Weather& weather) {
+    const size_t first_round = schedule.arrive(group) + 1;
+    for (size_t round = first_round;; ++round) {
+      const std::vector<Turn> turns = schedule.next_round(round, /*shuffle=*/false);
+      if (turns.empty()) return round > first_round;
+      for (const Turn& turn : turns) {
+        const double seconds = draw(*turn.record, weather);
+        schedule.book(turn, seconds);
+        if (turn.is_twin) {
+          effort.control.rounds.push_back(round);
+        } else {
+          turn.record->repetitions.push_back({.seconds = seconds, .slot = {group, round}});
+        }
+      }
+    }
+  }
+
+  double draw(const CaseRecord& record, const Weather& weather) {
+    constexpr double kDriftKept = 0.99;
+    std::uniform_real_distribution<double> uniform;
+    const double scale =
+        scales_.try_emplace(&record, std::pow(weather.spread, -uniform(random_))).first->second;
+    drift_ = kDriftKept * drift_ + weather.drift * std::normal_distribution<double>()(random_);
+    const double noise = weather.noise * scale * std::student_t_distribution<double>(3)(random_);
+    const double stall = uniform(random_) < weather.stall_chance ? 1 + 2 * uniform(random_) : 1;
+    return true_seconds_[contender_of(record)] * std::exp(drift_ + noise) * stall;
+  }
+
+  void judge_as_a_file() {
+    std::vector<Run> runs(1);
+    runs[0].workload = "simulation";
+    runs[0].family = {effort.comparisons, /*stops_early=*/true};
+    for (const CaseRecord& record : cases_) {
+      Sample sample{.experiment = record.spec->experiment,
+                    .algorithm = record.spec->algorithm->name,
+                    .parameters = record.spec->parameters};
+      for (const Repetition& repetition : record.repetitions) {
+        sample.seconds.push_back(repetition.seconds);
+        sample.rounds.push_back(repetition.slot.round);
+        sample.group = repetition.slot.group;
+      }
+      runs[0].samples.push_back(sample);
+    }
+    pool_noise(runs[0].samples);
+    verdicts_.clear();
+    const std::vector<Comparison> comparisons = compare_runs(runs);
+    for (const Setting& setting : comparisons.at(0).contests.at(0).settings) {
+      verdicts_.push_back(setting.races[0].verdict);
+    }
+  }
+
+  std::vector<double> true_seconds_;
+  std::map<std::string, size_t> contenders_;
+  workloads::Workload workload_;
+  std::vector<CaseRecord> cases_;
+  std::mt19937_64 random_;
+  std::map<const CaseRecord*, double> scales_;
+  double drift_ = 0;
+  std::vector<Verdict> verdicts_;
+};
+
+// The share of whole suites in which `count` is not zero.
+template <typename Count>
+double share_of_suites(Simulation& simulation, const Weather& weather, double budget_seconds,
+                       Count count) {
+  constexpr int kSuites = 100;
+  int found = 0;
+  for (int seed = 0; seed < kSuites; ++seed) {
+    simulation.run(weather, budget_seconds, seed);
+    found += count() > 0 ? 1 : 0;
+  }
+  return static_cast<double>(found) / kSuites;
+}
+
+TEST(Schedule, NamesAFalseWinnerInUnderOneSuiteOfTwenty) {
+  for (const Weather& weather : {kSteadyDisk, kBusyHost, kUnequal}) {
+    for (const size_t settings : {1, 12}) {
+      Simulation simulation(settings, {1, 1});
+      const auto winners = [&] { return simulation.count(Kind::kWinner); };
+      const double share = share_of_suites(simulation, weather, 60.0 * settings, winners);
+      EXPECT_LE(share, 0.05) << "noise " << weather.noise << ", settings " << settings;
+    }
+  }
+}
+
+TEST(Schedule, CallsADifferenceOfSixPercentLevelInUnderOneSuiteOfTwenty) {
+  for (const Weather& weather : {kSteadyDisk, kUnequal}) {
+    Simulation simulation(12, {1, 1.06});
+    const auto level = [&] { return simulation.count(Kind::kLevel); };
+    EXPECT_LE(share_of_suites(simulation, weather, 600, level), 0.05);
+  }
+}
+
+TEST(Schedule, FindsFifteenPercentOnABusyHost) {
+  Simulation simulation(60, {0.023, 0.02});
+  simulation.run(kBusyHost, 150, 1);
+  EXPECT_GE(simulation.wins_of(1), 54U);
+  EXPECT_EQ(simulation.wins_of(0), 0U);
+}
+
+TEST(Schedule, NamesClearWinnersOnASteadyDiskInAFewRoundsAndDropsTheHopeless) {
+  Simulation simulation(20, {20, 24, 30, 60});
+  simulation.run(kSteadyDisk, 3600, 1);
+  EXPECT_EQ(simulation.wins_of(0), 20U);
+  EXPECT_LE(simulation.mean_rounds(1), 5);
+  EXPECT_LT(simulation.mean_rounds(3), 2.5);
+}
+
+TEST(Schedule, SpendsItsRoundsOnTheCloseRaceUntilItIsLevel) {
+  Simulation simulation(10, {1, 1, 2});
+  simulation.run(kSteadyDisk, 3600, 1);
+  EXPECT_EQ(simulation.count(Kind::kLevel), 10U);
+  EXPECT_GT(simulation.mean_rounds(1), 5);
+  EXPECT_LE(simulation.mean_rounds(2), 3);
+}
+
+TEST(Schedule, KeepsToItsBudgetAndSharesItAmongGroups) {
+  Simulation simulation(1, {1, 1}, "seed: [1, 2, 3, 4]\n");
+  simulation.run({.noise = 0.05}, 0, 1);
+  EXPECT_EQ(simulation.mean_rounds(0), 3);
+  EXPECT_EQ(simulation.effort.control.rounds.size(), 3U);
+  simulation.run({.noise = 0.05}, 80, 1);
+  EXPECT_EQ(simulation.count(Kind::kUndecided), 4U);
+  EXPECT_NEAR(simulation.effort.spent_seconds, 79, 2);
+  EXPECT_NEAR(simulation.mean_rounds(0), 13, 1);
+}
+
+TEST(Schedule, RunsFixedRepetitionsWhateverTheyShow) {
+  Simulation simulation(1, {1, 1, 9}, "repetitions: 4\n");
+  simulation.run(kBusyHost, 3600, 1);
+  EXPECT_EQ(simulation.mean_rounds(0), 4);
+  EXPECT_EQ(simulation.mean_rounds(2), 4);
+  EXPECT_EQ(simulation.effort.control.name, "");
+}
+
+}  // namespace
+}  // namespace joinbench::bench
