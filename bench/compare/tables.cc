@@ -8,6 +8,7 @@
 #include "bench/cli/format.h"
 #include "bench/cli/text_table.h"
 #include "bench/compare/views.h"
+#include "bench/results/claim_text.h"
 #include "bench/results/conclusion.h"
 #include "bench/results/export.h"
 #include "bench/results/findings.h"
@@ -135,7 +136,9 @@ std::string ending(const Comparison& comparison, const Style& style) {
   for (const std::string& doubt : doubts) {
     sentences.push_back("Caution: " + doubt);
   }
-  return fmt::format("{}In short\n\n{}", style.subheading, bullets(sentences, style));
+  std::string claims = style.is_document ? claims_markdown(comparison) : claims_text(comparison);
+  if (!claims.empty()) claims = fmt::format("{}Claims\n\n{}", style.subheading, claims);
+  return claims + fmt::format("{}In short\n\n{}", style.subheading, bullets(sentences, style));
 }
 
 std::string render(std::span<const Comparison> comparisons, const Style& style) {
