@@ -28,7 +28,7 @@ std::string comparisons_as_json(std::span<const Comparison> comparisons) {
   using Json = nlohmann::ordered_json;
   Json json;
   for (const Comparison& comparison : comparisons) {
-    json["comparisons"].push_back(export_comparison(comparison, /*entries=*/false));
+    json["comparisons"].push_back(export_comparison(comparison));
   }
   // A file's name need not be UTF-8.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

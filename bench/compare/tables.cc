@@ -156,7 +156,7 @@ std::string render(std::span<const Comparison> comparisons, const Style& style) 
       text += contest_section(comparison, contest, style);
     }
     if (&comparison == &comparisons.front()) text += style.escape(kLegend) + "\n\n";
-    const std::vector<std::string> found = findings({&comparison, 1});
+    const std::vector<std::string> found = findings(comparison);
     if (style.is_document && !found.empty()) {
       text += fmt::format("{}Findings\n\n{}", style.subheading, bullets(found, style));
     }

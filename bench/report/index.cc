@@ -60,7 +60,7 @@ std::string markdown_index(std::span<const Run> runs, const std::filesystem::pat
   text += file_table(runs, folder).markdown();
   for (const Comparison& comparison : compare_runs(runs)) {
     text += fmt::format("\n## {}\n\n", escape_markdown(comparison.workload));
-    for (const std::string& sentence : findings({&comparison, 1})) {
+    for (const std::string& sentence : findings(comparison)) {
       text += fmt::format("- {}\n", escape_markdown(sentence));
     }
     for (const std::string& warning : comparison.warnings) {

@@ -1,17 +1,14 @@
 #include "bench/report/page.h"
 
-#include <algorithm>
 #include <map>
 #include <string_view>
 #include <utility>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "bench/cli/format.h"
 #include "bench/cli/version.h"
-#include "bench/results/export.h"
-#include "bench/results/findings.h"
+#include "bench/report/page_data.h"
 
 namespace joinbench::bench {
 
@@ -20,8 +17,6 @@ EmbeddedFiles chart_library();
 EmbeddedFiles page_files();
 
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 std::string page_files_of_type(std::string_view extension) {
   std::string text;
@@ -52,60 +47,28 @@ std::string fill(std::string_view form, const std::map<std::string_view, std::st
   return text.append(form);
 }
 
-// The context of each device's latest run.
-Json export_devices(std::span<const Run> runs) {
-  std::vector<const Run*> latest;
-  for (const Run& run : runs) {
-    const auto known = std::find_if(latest.begin(), latest.end(),
-                                    [&](const Run* other) { return other->device == run.device; });
-    if (known == latest.end()) {
-      latest.push_back(&run);
-    } else if (run.date > (*known)->date) {
-      *known = &run;
-    }
-  }
-  Json devices = Json::array();
-  for (const Run* run : latest) {
-    Json device = *run->context;
-    device.erase("workload");
-    device["name"] = run->device;
-    devices.push_back(std::move(device));
-  }
-  return devices;
+// Without a "<", nothing in the data can end its script element.
+std::string json_element(std::string_view id, std::string_view json) {
+  return fmt::format("<script id=\"{}\" type=\"application/json\">{}</script>\n", id,
+                     escape(json, {{'<', "\\u003c"}}));
 }
 
-std::string page_data(std::span<const Run> runs, std::span<const Comparison> comparisons) {
-  Json data;
-  data["devices"] = export_devices(runs);
-  data["suites"] = Json::array();
-  for (const Comparison& comparison : comparisons) {
-    data["suites"].push_back(export_comparison(comparison, /*entries=*/true));
+std::string data_elements(const PageData& data) {
+  std::string text = json_element("index", data.index);
+  for (size_t i = 0; i < data.runs.size(); ++i) {
+    text += json_element(fmt::format("run-{}", i), data.runs[i]);
   }
-  // Without a "<", nothing in the data can end its script element.
-  return escape(data.dump(-1, ' ', false, Json::error_handler_t::replace), {{'<', "\\u003c"}});
+  return text;
 }
 
-std::string findings_list(std::span<const Run> runs, std::span<const Comparison> comparisons) {
-  std::vector<std::string> sentences = findings(comparisons);
-  if (sentences.empty()) sentences.emplace_back("These files hold no timed joins to compare.");
-  if (std::any_of(runs.begin(), runs.end(), [](const Run& run) { return run.emulated; })) {
-    sentences.emplace_back(
-        "Results marked emulated come from a block device that imitates the timing of a "
-        "drive, not from a real one.");
-  }
-  std::vector<std::string> doubted;
-  for (const Comparison& comparison : comparisons) {
-    if (!comparison.warnings.empty()) doubted.push_back(comparison.workload);
-  }
-  if (!doubted.empty()) {
-    sentences.push_back(fmt::format("Read the warnings under {}.", enumerate(doubted)));
-  }
-  std::string items;
+std::string paragraphs(std::span<const std::string> sentences) {
+  std::string text;
   for (const std::string& sentence : sentences) {
-    items += fmt::format("<li>{}</li>\n", escape(printable(sentence),
-                                                 {{'<', "&lt;"}, {'>', "&gt;"}, {'&', "&amp;"}}));
+    text +=
+        fmt::format("<p class=\"lead\">{}</p>\n",
+                    escape(printable(sentence), {{'<', "&lt;"}, {'>', "&gt;"}, {'&', "&amp;"}}));
   }
-  return items;
+  return text;
 }
 
 // The minified file ends by pointing at a source map, which is not there.
@@ -117,13 +80,13 @@ std::string chart_script() {
 }  // namespace
 
 std::string report_page(std::span<const Run> runs) {
-  const std::vector<Comparison> comparisons = compare_runs(runs);
+  const PageData data = page_data(runs);
   return fill(page_files_of_type(".html"),
               {{"style", page_files_of_type(".css")},
-               {"findings", findings_list(runs, comparisons)},
+               {"sentences", paragraphs(data.opening_sentences)},
                {"source", fmt::format("{}, by joinbench {}", plural(runs.size(), "result file"),
                                       build_info().version)},
-               {"data", page_data(runs, comparisons)},
+               {"data", data_elements(data)},
                {"chart", chart_script()},
                {"script", page_files_of_type(".js")}});
 }

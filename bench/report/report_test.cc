@@ -1,5 +1,8 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "bench/report/time_parts.h"
+#include "bench/results/load.h"
 #include "bench/testing/result_files.h"
 
 namespace joinbench::bench {
@@ -18,15 +21,36 @@ size_t occurrences(std::string_view text, std::string_view part) {
   return count;
 }
 
-using Report = WithResultFiles;
+class Report : public WithResultFiles {
+ protected:
+  // The page as a browser has it after drawing, without the scripts. Empty if there is no browser.
+  std::string drawn(const std::string& address = "") const {
+    const Outcome browser = run_process(
+        {.arguments = {"--dump-dom", "--enable-logging=stderr", "--virtual-time-budget=10000",
+                       "file://" + path("report.html").string() + address},
+         .program = JOINBENCH_SOURCE_DIR "/tools/headless-chromium"});
+    if (browser.status == 127) return "";
+    EXPECT_EQ(browser.status, 0) << browser;
+    EXPECT_THAT(browser.err, Not(HasSubstr("CONSOLE")));
+    return browser.out.substr(0, browser.out.find("<footer"));
+  }
 
-TEST_F(Report, OpensWithFindingsAndKeepsLabelsAsText) {
+  // The later its day, the slower the device: hashing takes `day` seconds.
+  void save_day(int day) const {
+    Fixture fixture(fmt::format("disk{}", day));
+    fixture.document["context"]["date"] = fmt::format("2001-02-{:02}T00:00:00Z", day);
+    fixture.timed("hash", 8, {1.0 * day, 1.01 * day, 0.99 * day});
+    fixture.timed("sort", 8, {2.0 * day, 2.02 * day, 1.98 * day});
+    save(fmt::format("{}.json", day), fixture);
+  }
+};
+
+TEST_F(Report, OpensWithTheAnswerAndKeepsLabelsAsText) {
   save_two_devices(kHostileLabel);
   ASSERT_EQ(joinbench({"report", "."}).status, 0);
   const std::string page = read_file(path("report.html"));
-  EXPECT_THAT(page, HasSubstr("<li>The winner changes in 1 of the 2 settings"));
-  EXPECT_THAT(page, HasSubstr("<li>On hdd (emulated), "));
-  EXPECT_THAT(page, HasSubstr("&lt;/script&gt;&lt;img src=x&gt;{{chart}}"));
+  EXPECT_THAT(page, HasSubstr("\">On &lt;/script&gt;&lt;img src=x&gt;{{chart}}&lt;!--, use hash"));
+  EXPECT_THAT(page, HasSubstr("\">On hdd (emulated), "));
   EXPECT_EQ(occurrences(page, "</script"), occurrences(page, "<script"));
   EXPECT_EQ(occurrences(page, "<img"), 0);
 }
@@ -34,17 +58,57 @@ TEST_F(Report, OpensWithFindingsAndKeepsLabelsAsText) {
 TEST_F(Report, DrawsEveryFigureInABrowser) {
   save_two_devices(kHostileLabel);
   ASSERT_EQ(joinbench({"report", "."}).status, 0);
-  const Outcome browser = run_process({.arguments = {"--dump-dom", "--enable-logging=stderr",
-                                                     "file://" + path("report.html").string()},
-                                       .program = JOINBENCH_SOURCE_DIR "/tools/headless-chromium"});
-  if (browser.status == 127) GTEST_SKIP() << "Chromium is not installed";
-  ASSERT_EQ(browser.status, 0) << browser;
-  EXPECT_THAT(browser.err, Not(HasSubstr("CONSOLE")));
-  EXPECT_EQ(occurrences(browser.out, "<img"), 0);
-  EXPECT_EQ(occurrences(browser.out, "<td class=\"winner\""), 4);
-  // On each device: the probe, time, pages, phases, two traces and the predictions. Chart.js gives
-  // a canvas this style once it has drawn on it.
-  EXPECT_EQ(occurrences(browser.out, "style=\"display: block; box-sizing"), 2 * 7);
+  const std::string page = drawn();
+  if (page.empty()) GTEST_SKIP() << "Chromium is not installed";
+  EXPECT_THAT(page, HasSubstr("&lt;img src=x&gt;"));
+  EXPECT_THAT(page, Not(HasSubstr("<img src=\"x\"")));
+  EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 3);
+  EXPECT_THAT(page, HasSubstr("sort wins by 3.00×"));
+  EXPECT_EQ(occurrences(page, "<td class=\"winner\""), 4);
+  // On each device: two traces, time, pages, the predictions and the probe. Chart.js gives a canvas
+  // this style once it has drawn on it.
+  EXPECT_EQ(occurrences(page, "style=\"display: block; box-sizing"), 2 * 6);
+}
+
+TEST_F(Report, AmongManyRunsOpensWithTheNewestAndComparesAnyTwo) {
+  for (int day = 1; day <= 12; ++day) {
+    save_day(day);
+  }
+  ASSERT_EQ(joinbench({"report", "."}).status, 0);
+  const std::string page = read_file(path("report.html"));
+  EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 1);
+  EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On disk12, use hash"));
+
+  const std::string oldest = drawn("#run=disk1&run=disk4");
+  if (oldest.empty()) GTEST_SKIP() << "Chromium is not installed";
+  EXPECT_THAT(oldest, HasSubstr("takes 4.00× as long on disk4 as on disk1"));
+  EXPECT_THAT(oldest, HasSubstr("not tested for noise"));
+  EXPECT_THAT(oldest, HasSubstr("All 12 runs of demo"));
+  EXPECT_THAT(oldest, HasSubstr("<span class=\"value\">7.00×</span>"));
+}
+
+TEST_F(Report, PutsWaitingDownToTransfersFirstAndThenToSeeks) {
+  Fixture fixture("hdd");
+  auto& entry = fixture.timed("hash", 8, {10});
+  // Two threads, which waited for four fifths of their time. The fixture reads 200 MB a second and
+  // writes 100.
+  entry.update({{"threads", 2},
+                {"cpu_time", 4},
+                {"io_wait_seconds", 16},
+                {"read_bytes", 600'000'000},
+                {"write_bytes", 200'000'000}});
+  save("hdd.json", fixture);
+  const auto run = load_run(path("hdd.json"));
+  const TimeParts parts = time_parts(run, run.samples.at(0)).value();
+  EXPECT_DOUBLE_EQ(parts.processor_seconds, 2);
+  EXPECT_DOUBLE_EQ(parts.transfer_seconds, 5);
+  EXPECT_DOUBLE_EQ(parts.positioning_seconds, 3);
+  EXPECT_DOUBLE_EQ(parts.floor_seconds, 5);
+
+  fixture.document["context"]["foreign_profile"] = true;
+  save("hdd.json", fixture);
+  const auto foreign = load_run(path("hdd.json"));
+  EXPECT_FALSE(time_parts(foreign, foreign.samples.at(0)));
 }
 
 TEST_F(Report, IndexLinksFromItsOwnFolder) {

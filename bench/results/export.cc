@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bench/results/claims.h"
+#include "bench/results/conclusion.h"
 #include "bench/results/findings.h"
 
 namespace joinbench::bench {
@@ -9,7 +11,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-Json export_run(const Run& run, bool entries) {
+Json export_run(const Run& run) {
   Json json;
   json["title"] = run.title;
   json["device"] = run.device;
@@ -20,11 +22,6 @@ Json export_run(const Run& run, bool entries) {
   json["date"] = run.date;
   json["build"] = run.build;
   json["engine"] = run.engine;
-  if (!entries) return json;
-  json["entries"] = Json::object();
-  for (const Sample& sample : run.samples) {
-    if (sample.timed()) json["entries"][sample.name] = *sample.entry;
-  }
   return json;
 }
 
@@ -111,6 +108,47 @@ Json export_contest(const Comparison& comparison, const Contest& contest) {
   return json;
 }
 
+Json export_conclusion(const Conclusion& conclusion) {
+  Json json;
+  json["choices"] = conclusion.choices;
+  json["exceptions"] = conclusion.exceptions;
+  json["speeds"] = conclusion.speeds;
+  json["limits"] = conclusion.limits;
+  json["controls"] = conclusion.controls;
+  json["doubts"] = conclusion.doubts;
+  return json;
+}
+
+Json export_verdict(const JudgedClaim& judged, const ClaimVerdict& verdict) {
+  Json json;
+  json["standing"] = standing_name(verdict.standing);
+  json["summary"] = verdict.summary;
+  json["evidence"] = Json::array();
+  for (size_t pair = 0; pair < verdict.evidence.size(); ++pair) {
+    const Evidence& evidence = verdict.evidence[pair];
+    Json& each = json["evidence"].emplace_back();
+    each["pair"] = judged.labels[pair];
+    each["standing"] = standing_name(evidence.standing);
+    if (evidence.ratio) each["ratio"] = *evidence.ratio;
+    if (!evidence.figures.empty()) each["figures"] = evidence.figures;
+    if (!evidence.reason.empty()) each["reason"] = evidence.reason;
+  }
+  return json;
+}
+
+Json export_claim(const JudgedClaim& judged) {
+  Json json;
+  json["experiment"] = judged.experiment;
+  json["says"] = judged.claim.says;
+  json["test"] = judged.test;
+  if (!judged.claim.published.empty()) json["published"] = judged.claim.published;
+  json["notes"] = judged.notes;
+  for (const ClaimVerdict& verdict : judged.verdicts) {
+    json["verdicts"].push_back(export_verdict(judged, verdict));
+  }
+  return json;
+}
+
 }  // namespace
 
 std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t contender) {
@@ -123,14 +161,19 @@ std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t c
   return Ratio{judgement.paired_rounds > 0 ? judgement.ratio : of_medians, judgement.difference};
 }
 
-Json export_comparison(const Comparison& comparison, bool entries) {
+Json export_comparison(const Comparison& comparison) {
   Json json;
   json["workload"] = comparison.workload;
   if (!comparison.runs.front()->claim.empty()) json["claim"] = comparison.runs.front()->claim;
-  json["findings"] = findings({&comparison, 1});
+  json["conclusion"] = export_conclusion(conclude(comparison));
+  json["findings"] = findings(comparison);
   json["warnings"] = comparison.warnings;
   for (const Run* run : comparison.runs) {
-    json["runs"].push_back(export_run(*run, entries));
+    json["runs"].push_back(export_run(*run));
+  }
+  json["claims"] = Json::array();
+  for (const JudgedClaim& judged : judge_claims(comparison)) {
+    json["claims"].push_back(export_claim(judged));
   }
   json["experiments"] = Json::array();
   for (const Contest& contest : comparison.contests) {

@@ -9,9 +9,8 @@
 
 namespace joinbench::bench {
 
-// docs/comparing.md describes it. With `entries`, each run also has `entries`: the first repetition
-// of each case by name, with its phases and its trace.
-nlohmann::ordered_json export_comparison(const Comparison& comparison, bool entries);
+// docs/comparing.md describes it.
+nlohmann::ordered_json export_comparison(const Comparison& comparison);
 
 // A case's time against the same case's in the first run, if they are comparable.
 struct Ratio {

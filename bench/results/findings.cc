@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <span>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -38,7 +40,6 @@ struct Tally {
 };
 
 struct Change {
-  const Comparison* comparison;
   const Contest* contest;
   const Setting* setting;
 };
@@ -62,19 +63,13 @@ void count_race(Tally& tally, const Contest& contest, const Race& race) {
     ++record.entries;
     if (i == fastest && verdict.leaders.size() == 1) ++record.wins;
     if (sample->is_auto() && sample->timed() && !sample->hides_device) {
-      tally.auto_ratios.push_back(sample->median_seconds() /
-                                  race.samples[fastest]->median_seconds());
+      tally.auto_ratios.push_back(
+          judge(sample->times(), race.samples[fastest]->times(), race.run->family).ratio);
     }
   }
 }
 
 void count_run(Tally& tally, const Run& run, const Run* on_first_device) {
-  std::map<std::string, const Sample*> baseline;
-  if (on_first_device != nullptr) {
-    for (const Sample& sample : on_first_device->samples) {
-      baseline[sample.name] = &sample;
-    }
-  }
   for (const Sample& sample : run.samples) {
     if (!sample.timed()) continue;
     ++tally.timed_cases;
@@ -89,33 +84,24 @@ void count_run(Tally& tally, const Run& run, const Run* on_first_device) {
     if (sample.predicted_seconds) {
       tally.prediction_errors.push_back(std::abs(*sample.predicted_seconds - seconds) / seconds);
     }
-    if (const Sample* first = baseline[sample.name]; comparable(first, &sample)) {
-      tally.ratios_to_first.push_back(seconds / first->median_seconds());
+    if (on_first_device == nullptr) continue;
+    if (const Sample* first = on_first_device->find(sample.name); comparable(first, &sample)) {
+      tally.ratios_to_first.push_back(judge_across(run, sample, *on_first_device, *first).ratio);
     }
   }
 }
 
-// Within one workload each run stands alone; across workloads, a device's runs are pooled.
-const std::string& name_of(const Run& run, bool pooled) { return pooled ? run.device : run.title; }
-
-std::vector<Tally> tally_devices(std::span<const Comparison> comparisons, bool pooled) {
+std::vector<Tally> tally_runs(const Comparison& comparison) {
   std::vector<Tally> tallies;
-  std::map<std::string, size_t> positions;
-  for (const Comparison& comparison : comparisons) {
-    const Run* on_first_device = nullptr;
-    for (size_t i = 0; i < comparison.runs.size(); ++i) {
-      const Run& run = *comparison.runs[i];
-      const auto [found, is_new] = positions.emplace(name_of(run, pooled), tallies.size());
-      if (is_new) tallies.push_back({&run});
-      Tally& tally = tallies[found->second];
-      count_run(tally, run, found->second == 0 ? nullptr : on_first_device);
-      if (found->second == 0) on_first_device = &run;
-      for (const Contest& contest : comparison.contests) {
-        for (const Setting& setting : contest.settings) {
-          count_race(tally, contest, setting.races[i]);
-        }
+  for (size_t i = 0; i < comparison.runs.size(); ++i) {
+    Tally tally{comparison.runs[i]};
+    count_run(tally, *tally.run, i == 0 ? nullptr : comparison.runs.front());
+    for (const Contest& contest : comparison.contests) {
+      for (const Setting& setting : contest.settings) {
+        count_race(tally, contest, setting.races[i]);
       }
     }
+    tallies.push_back(std::move(tally));
   }
   return tallies;
 }
@@ -166,21 +152,20 @@ std::string describe_winners(const Tally& tally, std::string_view name) {
   std::string text = fmt::format("On {}, {}.", name, wins.empty() ? "nothing wins alone" : wins);
   if (tally.ties > 0) {
     text +=
-        fmt::format(" In {} of {} the leaders are within noise of each other, most often {}.",
-                    tally.ties, plural(tally.tested, "setting"), most_frequent(tally.shared_leads));
+        fmt::format(" In {} of {} the leaders are level or undecided, most often {}.", tally.ties,
+                    plural(tally.tested, "setting"), most_frequent(tally.shared_leads));
   }
   return tally.untested == 0 ? text : fmt::format("{} A further {}.", text, untested);
 }
 
-std::string describe_slowdown(const Tally& tally, const Tally& first, bool pooled) {
+std::string describe_slowdown(const Tally& tally, const Tally& first) {
   const auto [least, most] =
       std::minmax_element(tally.ratios_to_first.begin(), tally.ratios_to_first.end());
   return fmt::format(
       "The median join takes {} as long on {} as on {} (from {} to {}); a random read takes {} "
       "against {}.",
-      format_ratio(median(tally.ratios_to_first)), name_of(*tally.run, pooled),
-      name_of(*first.run, pooled), format_ratio(*least), format_ratio(*most),
-      format_seconds(tally.run->random_read_seconds),
+      format_ratio(median(tally.ratios_to_first)), tally.run->title, first.run->title,
+      format_ratio(*least), format_ratio(*most), format_seconds(tally.run->random_read_seconds),
       format_seconds(first.run->random_read_seconds));
 }
 
@@ -191,18 +176,16 @@ std::pair<bool, double> clarity(const Setting& setting) {
           std::min(margin(setting.change->first), margin(setting.change->second))};
 }
 
-void add_changes(Sentences& sentences, std::span<const Comparison> comparisons) {
+void add_changes(Sentences& sentences, const Comparison& comparison) {
   std::vector<Change> changes;
   size_t shared = 0;
   size_t tested = 0;
-  for (const Comparison& comparison : comparisons) {
-    for (const Contest& contest : comparison.contests) {
-      for (const Setting& setting : contest.settings) {
-        const auto contested = [](const Race& race) { return race.verdict.is_contested(); };
-        if (std::count_if(setting.races.begin(), setting.races.end(), contested) > 1) ++shared;
-        if (setting.change) changes.push_back({&comparison, &contest, &setting});
-        if (setting.change_is_tested()) ++tested;
-      }
+  for (const Contest& contest : comparison.contests) {
+    for (const Setting& setting : contest.settings) {
+      const auto contested = [](const Race& race) { return race.verdict.is_contested(); };
+      if (std::count_if(setting.races.begin(), setting.races.end(), contested) > 1) ++shared;
+      if (setting.change) changes.push_back({&contest, &setting});
+      if (setting.change_is_tested()) ++tested;
     }
   }
   if (shared == 0) return;
@@ -218,14 +201,14 @@ void add_changes(Sentences& sentences, std::span<const Comparison> comparisons) 
   const Change& clearest = *std::max_element(
       changes.begin(), changes.end(),
       [](const Change& a, const Change& b) { return clarity(*a.setting) < clarity(*b.setting); });
-  sentences.push_back(describe_change(*clearest.comparison, *clearest.contest, *clearest.setting));
+  sentences.push_back(describe_change(comparison, *clearest.contest, *clearest.setting));
 }
 
-void add_predictions(Sentences& sentences, std::span<const Tally> tallies, bool pooled) {
+void add_predictions(Sentences& sentences, std::span<const Tally> tallies) {
   Sentences errors;
   Sentences choices;
   for (const Tally& tally : tallies) {
-    const std::string& name = name_of(*tally.run, pooled);
+    const std::string& name = tally.run->title;
     if (!tally.prediction_errors.empty()) {
       errors.push_back(format_percent(median(tally.prediction_errors)) + " on " + name);
     }
@@ -290,23 +273,22 @@ std::string describe_change(const Comparison& comparison, const Contest& contest
   return text;
 }
 
-std::vector<std::string> findings(std::span<const Comparison> comparisons) {
-  const bool pooled = comparisons.size() > 1;
-  const std::vector<Tally> tallies = tally_devices(comparisons, pooled);
+std::vector<std::string> findings(const Comparison& comparison) {
+  const std::vector<Tally> tallies = tally_runs(comparison);
   Sentences sentences;
-  add_changes(sentences, comparisons);
+  add_changes(sentences, comparison);
   for (const Tally& tally : tallies) {
     if (tally.tested + tally.untested == 0) continue;
-    sentences.push_back(describe_winners(tally, name_of(*tally.run, pooled)));
+    sentences.push_back(describe_winners(tally, tally.run->title));
   }
   for (const Tally& tally : tallies) {
     if (tally.ratios_to_first.empty()) continue;
-    sentences.push_back(describe_slowdown(tally, tallies.front(), pooled));
+    sentences.push_back(describe_slowdown(tally, tallies.front()));
   }
   for (const Tally& tally : tallies) {
-    add_limits(sentences, tally, name_of(*tally.run, pooled));
+    add_limits(sentences, tally, tally.run->title);
   }
-  add_predictions(sentences, tallies, pooled);
+  add_predictions(sentences, tallies);
   return sentences;
 }
 

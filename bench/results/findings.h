@@ -1,7 +1,7 @@
-// What comparisons show, in plain sentences. Their number grows with the devices, not the cases.
+// What a comparison shows, at more length than its Conclusion. The sentences grow in number with
+// the devices, not the cases.
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 
@@ -11,7 +11,7 @@ namespace joinbench::bench {
 
 // Who leads on each device, how much the device matters, where the winner changes, what a cache
 // or the processor decided, and how good the predictions were.
-std::vector<std::string> findings(std::span<const Comparison> comparisons);
+std::vector<std::string> findings(const Comparison& comparison);
 
 // Who leads on each of two devices, and what each moved on the second. `setting.change` is set.
 std::string describe_change(const Comparison& comparison, const Contest& contest,

@@ -1,9 +1,12 @@
 // Chart.js, with the page's colours, axes and legends.
 /* global Chart, element, note */
 /* exported seriesStyle, assignStyles, themeColor, legend, valueAxis, tickedAxis, plot */
-/* exported fillStyle, releaseCharts */
+/* exported fillColor, releaseCharts */
 
 const COLORS = 8;
+const LABEL_GAP_PIXELS = 8;
+// After this much drawing without a break, the page is shown, before further charts follow.
+const EAGER_MILLISECONDS = 150;
 const SHAPES = ["circle", "triangle", "rect", "rectRot", "crossRot", "star", "cross"];
 
 function themeColor(name) {
@@ -23,10 +26,9 @@ function seriesStyle(index) {
 }
 
 // Bars have no shapes, so once the colours run out they come round again, paler.
-function fillStyle(index) {
+function fillColor(index) {
   const opacity = ["ff", "70", "30"][Math.floor(index / COLORS) % 3];
-  const color = seriesStyle(index).borderColor + opacity;
-  return { borderColor: color, backgroundColor: color, borderWidth: 0, pointStyle: "rect" };
+  return seriesStyle(index).borderColor + opacity;
 }
 
 // Gives each name one style for all `groups`: the first that no neighbour in any group has.
@@ -81,7 +83,13 @@ function valueAxis(title, values, write, logarithmic = isWide(values)) {
   const ticks = { callback: (value) => write(value), maxRotation: 0 };
   if (!logarithmic) {
     ticks.maxTicksLimit = 7;
-    return { type: "linear", beginAtZero: true, title: { display: true, text: title }, ticks };
+    return {
+      type: "linear",
+      beginAtZero: true,
+      suggestedMax: Math.max(0, ...values),
+      title: { display: true, text: title },
+      ticks,
+    };
   }
   const marks = logTicks(values);
   return {
@@ -110,32 +118,63 @@ function tickedAxis(title, labels) {
   };
 }
 
-// Draws a whisker through each point or bar that has a `low` and a `high`.
+// Draws a whisker through each point that has a `low` and a `high`.
 const whiskers = {
   id: "whiskers",
   afterDatasetDraw(chart, { index, meta }) {
     const { ctx: context, scales } = chart;
     const dataset = chart.data.datasets[index];
-    const isBar = meta.type === "bar";
     context.save();
-    context.strokeStyle = isBar ? themeColor("text") : dataset.borderColor;
+    context.strokeStyle = dataset.borderColor;
     context.lineWidth = 1.5;
     context.beginPath();
     dataset.data.forEach(({ low, high }, i) => {
       if (low === undefined) return;
-      const { x, y } = meta.data[i];
-      const at = (value) =>
-        isBar ? [scales.x.getPixelForValue(value), y] : [x, scales.y.getPixelForValue(value)];
-      context.moveTo(...at(low));
-      context.lineTo(...at(high));
+      context.moveTo(meta.data[i].x, scales.y.getPixelForValue(low));
+      context.lineTo(meta.data[i].x, scales.y.getPixelForValue(high));
     });
     context.stroke();
     context.restore();
   },
 };
 
+// Blanks each label that would touch the one before. Chart.js does so only for evenly spaced ticks.
+const spacedLabels = {
+  id: "spacedLabels",
+  afterLayout({ ctx: context, scales }) {
+    const font = Chart.helpers.toFont(Chart.defaults.font);
+    context.font = font.string;
+    for (const scale of Object.values(scales)) {
+      let last = null;
+      for (const tick of scale.ticks.filter(({ label }) => label)) {
+        const middle = scale.getPixelForValue(tick.value);
+        const size = scale.isHorizontal() ? context.measureText(tick.label).width : font.size / 2;
+        if (last && Math.abs(middle - last.middle) < (size + last.size) / 2 + LABEL_GAP_PIXELS) {
+          tick.label = "";
+        } else {
+          last = { middle, size };
+        }
+      }
+    }
+  },
+};
+
+const undrawnCharts = [];
+
+function drawCharts() {
+  Chart.defaults.color = themeColor("muted");
+  Chart.defaults.borderColor = themeColor("line");
+  Chart.defaults.font.family = "system-ui, sans-serif";
+  const start = performance.now();
+  while (undrawnCharts.length > 0 && performance.now() - start < EAGER_MILLISECONDS) {
+    const { canvas, config } = undrawnCharts.shift();
+    if (canvas.isConnected) new Chart(canvas, config);
+  }
+  if (undrawnCharts.length > 0) setTimeout(drawCharts);
+}
+
 // A point's `tip` is its tooltip. `description` is for screen readers.
-function plot({ type = "scatter", datasets, labels, x, y, height = 280, description }) {
+function plot({ datasets, x, y, height = 280, description }) {
   if (!hasCharts()) return note("This chart needs joinbench to be built with Chart.js 3 or later.");
   const canvas = element("canvas");
   canvas.setAttribute("role", "img");
@@ -146,20 +185,17 @@ function plot({ type = "scatter", datasets, labels, x, y, height = 280, descript
     filter: ({ raw }) => raw.tip,
     callbacks: { title: () => "", label: ({ raw }) => raw.tip },
   };
+  const unskipped = (axis) => ({ ...axis, ticks: { ...axis.ticks, autoSkip: false } });
   const options = {
     animation: false,
     maintainAspectRatio: false,
-    indexAxis: type === "bar" ? "y" : "x",
-    scales: { x, y },
+    scales: { x: unskipped(x), y: unskipped(y) },
     plugins: { legend: { display: false }, tooltip },
   };
+  const plugins = [whiskers, spacedLabels];
+  const config = { type: "scatter", data: { datasets }, options, plugins };
   // A chart takes its size from the page, so it waits until the caller has put it there.
-  queueMicrotask(() => {
-    Chart.defaults.color = themeColor("muted");
-    Chart.defaults.borderColor = themeColor("line");
-    Chart.defaults.font.family = "system-ui, sans-serif";
-    new Chart(canvas, { type, data: { labels, datasets }, options, plugins: [whiskers] });
-  });
+  if (undrawnCharts.push({ canvas, config }) === 1) queueMicrotask(drawCharts);
   return frame;
 }
 

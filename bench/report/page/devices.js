@@ -45,7 +45,7 @@ function probeCurves(profile) {
   return curves.filter(({ data }) => data.length > 1);
 }
 
-function probeChart(context, allRates) {
+function probeChart({ context, device }, allRates) {
   const datasets = probeCurves(context.device_profile);
   if (datasets.length === 0) return null;
   const sizes = datasets.flatMap(({ data }) => data.map(({ x }) => [x, format.size(x)]));
@@ -54,16 +54,15 @@ function probeChart(context, allRates) {
     x: tickedAxis("request size", new Map(sizes)),
     y: valueAxis("MB/s", allRates, format.number),
     height: 200,
-    description: `Throughput against request size on ${context.name}`,
+    description: `Throughput against request size on ${device}`,
   });
   return [chart, legend(datasets)];
 }
 
-function devicesSection(devices) {
-  const curves = devices.flatMap((context) => probeCurves(context.device_profile));
+function devicesSection(runs) {
+  const curves = runs.flatMap(({ context }) => probeCurves(context.device_profile));
   const allRates = curves.flatMap(({ data }) => data.map(({ y }) => y));
-  const card = (context) =>
-    panel([context.name, badge(context.provenance)], deviceFacts(context),
-      probeChart(context, allRates));
-  return [element("h2", "Devices"), panels(devices.map(card))];
+  const card = (run) =>
+    panel([run.title, badge(run.provenance)], deviceFacts(run.context), probeChart(run, allRates));
+  return panels(runs.map(card));
 }

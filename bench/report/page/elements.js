@@ -1,5 +1,6 @@
 // Building the page. Strings always become text nodes, so no label can become markup.
 /* exported element, note, badge, panel, panels, numberTable, selector, folded */
+/* exported lazilyFolded, button */
 
 // `tag` may carry classes: "p.note". Children may nest in arrays, and absent ones are left out.
 function element(tag, ...children) {
@@ -36,6 +37,13 @@ function numberTable(titles, rows, labels) {
   return element("div.scroll", table);
 }
 
+function button(text, onClick) {
+  const node = element("button", text);
+  node.type = "button";
+  node.addEventListener("click", onClick);
+  return node;
+}
+
 function selector(title, choices, chosen, onChoice) {
   const select = element("select", choices.map((choice) => element("option", choice)));
   select.selectedIndex = chosen;
@@ -45,4 +53,11 @@ function selector(title, choices, chosen, onChoice) {
 
 function folded(summary, ...children) {
   return element("details", element("summary", summary), children);
+}
+
+// Its content is made when it is first opened.
+function lazilyFolded(summary, makeChildren) {
+  const box = folded(summary);
+  box.addEventListener("toggle", () => box.append(element("div", makeChildren())), { once: true });
+  return box;
 }

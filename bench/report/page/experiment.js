@@ -1,37 +1,39 @@
 // One experiment: its claim, its figures, its winners and its numbers.
-/* global element, note, folded, selector, numberTable, format, releaseCharts */
-/* global sweepOf, entryOf, seriesOf, timeFigure, pagesFigure, winnersMap */
-/* exported experimentSection, patternShares */
+/* global element, note, lazilyFolded, selector, numberTable, format, releaseCharts, caveatsOf */
+/* global sweepOf, entryOf, raceOf, seriesOf, timeFigure, pagesFigure, winnersMap, untimedText */
+/* exported experimentSection, patternShares, requestCells, REQUEST_TITLES */
 
+const REQUEST_TITLES = ["Read", "Written", "Sequential", "Skips", "Random"];
+
+// Sequential, skip and random. They are empty if the requests' addresses are unknown.
 function patternShares(counts) {
   const parts = [counts.sequential_requests, counts.skip_requests, counts.random_requests];
   const total = parts.reduce((sum, part) => sum + part);
-  return total > 0 ? parts.map((part) => Math.round((100 * part) / total)).join(" / ") : "";
+  return parts.map((part) => format.percent(part / total));
+}
+
+function requestCells(counts) {
+  const sizes = [counts.read_bytes, counts.write_bytes].map(format.size);
+  return [...sizes, ...patternShares(counts)];
 }
 
 function caseRow(setting, run, found) {
-  const entry = entryOf(run, found);
   const remarks = [
     found.chosen_algorithm && `ran ${found.chosen_algorithm}`,
-    found.disturbed && "disturbed by other I/O",
-    found.stalled && "stalled",
-    found.cache_served && "served by a cache",
+    ...caveatsOf(found),
     found.scale_to_avoid_cache && `which --scale ${found.scale_to_avoid_cache} avoids`,
   ];
-  const interval = found.confidence &&
-    `${format.seconds(found.low_seconds)} to ${format.seconds(found.high_seconds)} ` +
-    `(${format.percent(found.confidence)})`;
+  const { parts = [], floor_seconds: floor } = entryOf(found);
   return [
     setting.label,
     [found.contender, ...remarks].filter((part) => part).join(", "),
     run.title,
-    format.seconds(found.median_seconds) || found.status.replace("_", " "),
-    interval,
-    format.seconds(found.predicted_seconds),
-    format.size(entry.read_bytes),
-    format.size(entry.write_bytes),
-    patternShares(entry),
-    format.seconds(entry.io_wait_seconds),
+    format.time(found.median_seconds) || untimedText(found),
+    format.number(found.repetitions),
+    ...[found.low_seconds, found.high_seconds].map(format.seconds),
+    format.percent(found.confidence),
+    ...[found.predicted_seconds, parts[0], parts[1], parts[2], floor].map(format.seconds),
+    ...requestCells(entryOf(found)),
     found.bound,
   ];
 }
@@ -39,11 +41,12 @@ function caseRow(setting, run, found) {
 function caseTable(view, experiment) {
   const rows = experiment.settings.flatMap((setting) =>
     view.runs.flatMap((run) =>
-      setting.runs[run.index].cases
+      raceOf(setting, run).cases
         .filter(({ contender }) => view.shows(contender))
         .map((found) => caseRow(setting, run, found))));
-  const titles = ["Setting", "Algorithm", "Device", "Median", "Interval (confidence)", "Predicted",
-    "Read", "Written", "Sequential / skip / random, %", "I/O wait", "Bound"];
+  const titles = ["Setting", "Algorithm", "Device", "Median", "Repetitions", "From", "To",
+    "Confidence", "Predicted", "Transfers", "Seeks", "Processor", "Floor", ...REQUEST_TITLES,
+    "Bound"];
   return numberTable(titles, rows, 3);
 }
 
@@ -52,7 +55,7 @@ function experimentFigures(view, experiment, sweep) {
   const draw = (slice) => {
     const series = seriesOf(view, experiment, sweep, sweep.slices[slice]);
     const times = [timeFigure(view, sweep, series), winnersMap(view, experiment, sweep)];
-    const pages = experiment.figure && !view.isPicture && pagesFigure(view, sweep, series);
+    const pages = experiment.figure && pagesFigure(view, sweep, series);
     const pagesFirst = pages && experiment.figure.y === "pages";
     figures.replaceChildren(element("div", pagesFirst ? [pages, times] : [times, pages]));
     releaseCharts();
@@ -67,8 +70,8 @@ function experimentSection(view, experiment) {
   const sweep = sweepOf(experiment);
   return element("section",
     element("h3", experiment.title || experiment.name),
-    experiment.claim && element("p.claim", `Claim under test: ${experiment.claim}`),
-    note(`${view.suite.workload}/${experiment.name}${sweep.fixed && `, at ${sweep.fixed}`}`),
+    experiment.claim && element("p.claim", `Expected: ${experiment.claim}`),
+    note(`${view.suite}/${experiment.name}${sweep.fixed && `, at ${sweep.fixed}`}`),
     experimentFigures(view, experiment, sweep),
-    folded("The numbers", caseTable(view, experiment)));
+    lazilyFolded("The numbers", () => caseTable(view, experiment)));
 }

@@ -1,6 +1,6 @@
 // An experiment's charts, one panel for each device.
 /* global format, note, panel, panels, legend, plot, seriesStyle, tickedAxis, valueAxis */
-/* global caseOf, entryOf */
+/* global caseOf, entryOf, bar, barTable */
 /* exported seriesOf, timeFigure, pagesFigure */
 
 // One series for each contender in a slice. A lone contender gets one for each slice instead.
@@ -55,26 +55,15 @@ function curveChart(sweep, datasets, title, write) {
 
 // For sweeps over words, and for a single setting.
 function barChart(sweep, datasets, title, write) {
-  const bars = sweep.columns.flatMap((column) =>
+  const most = Math.max(...extentOf(datasets));
+  const rows = sweep.columns.flatMap((column) =>
     datasets.flatMap(({ label, data, borderColor, faint }) =>
-      data.filter((point) => point.column === column).map((point) => ({
-        ...point,
-        x: point.y,
-        y: sweep.x ? `${label}, ${sweep.x} ${column}` : label,
-        color: faint ? "transparent" : borderColor,
-        borderColor,
-      }))));
-  const backgroundColor = bars.map(({ color }) => color);
-  const borderColor = bars.map((bar) => bar.borderColor);
-  return plot({
-    type: "bar",
-    labels: bars.map(({ y }) => y),
-    datasets: [{ data: bars, backgroundColor, borderColor, borderWidth: 1, borderSkipped: false }],
-    x: valueAxis(title, extentOf(datasets), write),
-    y: { grid: { display: false }, ticks: { autoSkip: false } },
-    height: 60 + 22 * bars.length,
-    description: title,
-  });
+      data.filter((one) => one.column === column && one.y !== null).map(({ y, low, high }) => [
+        sweep.x ? `${label}, ${sweep.x} ${column}` : label,
+        bar({ most, low, high, text: write(y),
+          parts: [{ value: y, color: faint ? `${borderColor}50` : borderColor }] }),
+      ])));
+  return barTable({ heads: [title], rows });
 }
 
 function chartOf(sweep, datasets, title, write) {
@@ -102,6 +91,7 @@ function caveatNote(sweep, series, run, title, applies) {
     const columns = settings
       .filter((setting) => applies(caseOf(setting, run, contender) || {}))
       .map(sweep.column);
+    if (columns.length === settings.length) return [label];
     return columns.length > 0 ? [`${label} at ${columns.join(", ")}`] : [];
   });
   return parts.length > 0 && note(`${title}: ${parts.join("; ")}.`);
@@ -123,7 +113,7 @@ function timeFigure(view, sweep, series) {
 
 function pagesDatasets(sweep, one, run) {
   const points = (key, source) => pointsOf(sweep, one, run, (found) => {
-    const y = entryOf(run, found)[key];
+    const y = entryOf(found)[key];
     return { y, tip: `${format.number(y)} pages ${source}` };
   });
   const line = { showLine: true, borderDash: [6, 4], pointRadius: 0, faint: true };
@@ -138,12 +128,12 @@ function pagesDatasets(sweep, one, run) {
 function pagesFigure(view, sweep, series) {
   const perRun = view.runs.map((run) => series.flatMap((one) => pagesDatasets(sweep, one, run)));
   if (extentOf(perRun.flat().filter(({ faint }) => faint)).length === 0) return null;
-  const key = sweep.isCurve ? "Points are counted pages; dashed lines" : "Outlined bars";
+  const key = sweep.isCurve ? "Points are counted pages; dashed lines" : "Pale bars";
   const figure = (run, i) =>
     panel(run.title, chartOf(sweep, perRun[i], "pages read and written", format.number));
   const isTextbook = view.runs.some((run) => series.some(({ contender, settings }) => {
-    const { options = {} } = entryOf(run, caseOf(settings[0], run, contender));
-    return options.buffering === "textbook";
+    const { buffering } = entryOf(caseOf(settings[0], run, contender));
+    return buffering === "textbook";
   }));
   const caveat = isTextbook ? "" : " These joins spend memory on buffers that the formulas ignore.";
   return [

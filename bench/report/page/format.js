@@ -7,11 +7,12 @@ const format = (() => {
     (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en", {
       maximumFractionDigits: 12,
     });
+  const allDigits = (value) => (value >= 99.95 ? digits(value) : value.toPrecision(3));
 
-  function seconds(value) {
-    if (value === 0 || value >= 1) return `${digits(value)} s`;
-    return value >= 1e-3 ? `${digits(value * 1e3)} ms` : `${digits(value * 1e6)} µs`;
-  }
+  const secondsIn = (write) => (value) => {
+    if (value === 0 || value >= 0.9995) return `${write(value)} s`;
+    return value >= 0.9995e-3 ? `${write(value * 1e3)} ms` : `${write(value * 1e6)} µs`;
+  };
 
   function size(bytes) {
     const units = ["B", "KiB", "MiB", "GiB", "TiB"];
@@ -21,10 +22,11 @@ const format = (() => {
 
   return {
     number: known(digits),
-    seconds: known(seconds),
+    seconds: known(secondsIn(digits)),
+    time: known(secondsIn(allDigits)), // keeps its zeros, as in the terminal: "27.0 s"
     size: known(size),
     rate: known((bytesPerSecond) => `${digits(bytesPerSecond / 1e6)} MB/s`),
     percent: known((share) => `${Math.round(share * 100)}%`),
-    ratio: known((ratio) => `${ratio < 10 ? ratio.toFixed(2) : digits(ratio)}×`),
+    ratio: known((ratio) => `${ratio < 1 ? ratio.toFixed(2) : allDigits(ratio)}×`),
   };
 })();

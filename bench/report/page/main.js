@@ -1,105 +1,151 @@
-// The filters, and the page that follows from them. The address keeps the suite and the theme:
-// report.html#suite=quick&theme=dark. With &picture=EXPERIMENT only that figure is shown.
-/* global element, folded, selector, assignStyles, releaseCharts */
-/* global devicesSection, experimentSection, anatomySection, predictionSection */
+// What to show, and the page that follows from it. The address keeps the choice:
+// report.html#suite=quick&run=ssd&run=hdd&theme=dark. With &picture, only the first screen's
+// picture is shown, and with &picture=EXPERIMENT only settings of that experiment.
+/* global element, folded, lazilyFolded, selector, assignStyles, releaseCharts, note, button */
+/* global catalog, readRun, runsOfSuite, lineUp, answerSection, doubtsSection, whySection */
+/* global claimsSection, overviewSection, devicesSection, experimentSection, predictionSection */
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const address = new URLSearchParams(location.hash.slice(1));
-const hidden = { devices: new Set(), contenders: new Set() };
+const MOST_RUNS = 3;
 
-function remember(key, value) {
-  address.set(key, value);
-  location.replace(`#${address}`);
+const readAddress = () => new URLSearchParams(location.hash.slice(1));
+
+function navigate(change) {
+  const address = readAddress();
+  change(address);
+  location.hash = address;
 }
 
-function fill(id, ...children) {
-  document.getElementById(id).replaceChildren(...element("div", children).childNodes);
-  releaseCharts();
+function show(lines) {
+  navigate((address) => {
+    address.set("suite", lines[0].suite);
+    address.delete("run");
+    lines.forEach(({ title }) => address.append("run", title));
+  });
+  scrollTo(0, 0);
 }
 
-function currentSuite() {
-  const named = (name) => data.suites.find(({ workload }) => workload === name);
-  return named(address.get("suite")) || named("quick") || named("standard") || data.suites[0];
+// A suite's newest run on each of the devices of `shown`, or else its newest of all.
+function counterparts(suite, shown) {
+  const lines = runsOfSuite(suite);
+  const found = shown.map(({ device }) => lines.find((line) => line.device === device));
+  const known = [...new Set(found.filter((line) => line))];
+  return known.length > 0 ? known : lines.slice(0, 1);
 }
 
-function viewOf(suite) {
-  const groups = suite.experiments.map(({ contenders }) => contenders);
+function chosenLines(address) {
+  const opening = catalog.opening.map((id) => catalog.runs[id]);
+  if (opening.length === 0) return [];
+  const suite = address.get("suite") || opening[0].suite;
+  const lines = runsOfSuite(suite);
+  const named = address.getAll("run").flatMap((title) => lines.filter((l) => l.title === title));
+  if (named.length > 0) return [...new Set(named)].slice(0, MOST_RUNS);
+  return lines.length === 0 || suite === opening[0].suite ? opening : counterparts(suite, opening);
+}
+
+function viewOf(lines) {
+  const runs = lines.map((line, index) => ({ ...readRun(line), index }));
+  const experiments = lineUp(runs);
+  const groups = experiments.map(({ contenders }) => contenders);
+  const hidden = new Set();
   return {
-    suite,
-    runs: suite.runs
-      .map((run, index) => ({ ...run, index }))
-      .filter(({ title }) => !hidden.devices.has(title)),
-    shows: (contender) => !hidden.contenders.has(contender),
+    suite: lines[0].suite,
+    runs,
+    experiments,
+    settings: experiments.flatMap(({ settings }) => settings),
+    hidden,
+    shows: (contender) => !hidden.has(contender),
     styleOf: assignStyles(groups),
     uniqueStyleOf: assignStyles([groups.flat()]),
-    isPicture: address.has("picture"),
   };
 }
 
-function drawSuite() {
-  const view = viewOf(currentSuite());
-  const { workload, claim, findings, warnings, experiments } = view.suite;
-  if (view.isPicture) {
-    const wanted = experiments.find(({ name }) => name === address.get("picture"));
-    fill("suite", experimentSection(view, wanted || experiments[0]));
-    return;
-  }
-  const list = (tag, items) => items.length > 0 && element(tag, items.map((t) => element("li", t)));
-  fill("suite",
-    element("h2", `Suite: ${workload}`),
-    claim && element("p.claim", `Claim under test: ${claim}`),
-    data.suites.length > 1 && list("ul.findings", findings),
-    list("ul.warnings", warnings),
-    experiments.map((experiment) => experimentSection(view, experiment)),
-    anatomySection(view),
-    predictionSection(view));
+function pickers(shown) {
+  const { suite } = shown[0];
+  const suites = [...new Set(catalog.runs.map((line) => line.suite))].filter((name) => name).sort();
+  const lines = runsOfSuite(suite);
+  const titles = lines.map(({ title }) => title);
+  const replace = (place, line) =>
+    show([...new Set(Object.assign([...shown], { [place]: line }))].filter((one) => one));
+  const rival = (place) => selector(place === 1 ? "against" : "and", ["nothing", ...titles],
+    lines.indexOf(shown[place]) + 1, (i) => replace(place, lines[i - 1]));
+  return [
+    suites.length > 1 &&
+      selector("Suite", suites, suites.indexOf(suite), (i) => show(counterparts(suites[i], shown))),
+    lines.length > 1 && [
+      selector(suites.length > 1 ? "on" : "Show", titles, lines.indexOf(shown[0]), (i) => replace(0, lines[i])),
+      rival(1),
+      shown.length > 2 && rival(2),
+    ],
+    lines.length > MOST_RUNS && button(`All ${lines.length} runs`,
+      () => document.querySelector(".all-runs").scrollIntoView()),
+  ];
 }
 
-function checkboxes(names, hiddenNames) {
-  return [...new Set(names)].map((name) => {
-    const box = element("input");
-    box.type = "checkbox";
-    box.checked = !hiddenNames.has(name);
+function detailsSection(view) {
+  const charts = element("div");
+  const draw = () => {
+    const experiments = view.experiments.map((experiment) => experimentSection(view, experiment));
+    charts.replaceChildren(element("div", experiments, predictionSection(view)));
+    releaseCharts();
+  };
+  const checkbox = (name) => {
+    const box = Object.assign(element("input"), { type: "checkbox", checked: true });
     box.addEventListener("change", () => {
-      if (!hiddenNames.delete(name)) hiddenNames.add(name);
-      drawSuite();
+      if (!view.hidden.delete(name)) view.hidden.add(name);
+      draw();
     });
     return element("label", box, ` ${name}`);
-  });
+  };
+  const contenders = new Set(view.experiments.flatMap((experiment) => experiment.contenders));
+  draw();
+  return element("section", element("h2", "Every setting"),
+    view.runs[0].claim && element("p.claim", `Expected: ${view.runs[0].claim}`),
+    view.runs.flatMap(({ conclusion }) => conclusion.controls).map(note),
+    folded("Algorithms in the charts", element("div.legend", [...contenders].map(checkbox))),
+    charts);
 }
 
-function drawFilters() {
-  const suite = currentSuite();
-  const names = data.suites.map(({ workload }) => workload);
-  const choose = (index) => {
-    remember("suite", names[index]);
-    drawFilters();
-    drawSuite();
-    document.querySelector("#filters select").focus();
-  };
-  const contenders = suite.experiments.flatMap((experiment) => experiment.contenders);
-  fill("filters",
-    selector("Suite", names, names.indexOf(suite.workload), choose),
-    element("span", checkboxes(suite.runs.map(({ title }) => title), hidden.devices)),
-    folded("Algorithms in the charts", checkboxes(contenders, hidden.contenders)));
+function sections(lines, address) {
+  const probes = catalog.runs.filter(({ suite }) => !suite);
+  if (lines.length === 0) {
+    return [element("h1", "These files hold no joins"), devicesSection(probes.map(readRun))];
+  }
+  const view = viewOf(lines);
+  const answer = answerSection(view, address.get("picture"));
+  if (address.has("picture")) return answer;
+  return [answer, doubtsSection(view), whySection(view), claimsSection(view),
+    overviewSection(view, show), detailsSection(view),
+    element("h2", "Devices"), devicesSection(view.runs),
+    probes.length > 0 && lazilyFolded(`Probe files (${probes.length})`,
+      () => devicesSection(probes.map(readRun)))];
+}
+
+function fill(id, children) {
+  document.getElementById(id).replaceChildren(...element("div", children).childNodes);
 }
 
 function drawPage() {
+  const address = readAddress();
   const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
   document.documentElement.dataset.theme = address.get("theme") || (prefersDark ? "dark" : "light");
   document.body.classList.toggle("picture", address.has("picture"));
-  fill("devices", devicesSection(data.devices));
-  if (data.suites.length === 0) return;
-  drawFilters();
-  drawSuite();
+  const lines = chosenLines(address);
+  const menus = () => [...document.querySelectorAll("#pickers select")];
+  const focused = menus().indexOf(document.activeElement);
+  fill("pickers", lines.length > 0 && pickers(lines));
+  if (menus()[focused]) menus()[focused].focus();
+  fill("main", sections(lines, address));
+  releaseCharts();
+  // For tools that take a picture of the page, or time it.
+  document.body.dataset.height = document.body.offsetHeight;
+  document.body.dataset.drawnMs = Math.round(performance.now());
 }
 
 document.addEventListener("DOMContentLoaded", () => {
   document.getElementById("theme").addEventListener("click", () => {
-    remember("theme", document.documentElement.dataset.theme === "dark" ? "light" : "dark");
-    drawPage();
+    const other = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
+    navigate((address) => address.set("theme", other));
   });
+  addEventListener("hashchange", drawPage);
   drawPage();
-  // For tools that take a picture of the page, or check that it drew.
-  queueMicrotask(() => (document.body.dataset.height = document.body.offsetHeight));
 });

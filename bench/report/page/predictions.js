@@ -4,7 +4,7 @@
 
 function predictionDatasets(view, run) {
   const points = new Map();
-  for (const { name, contenders, settings } of view.suite.experiments) {
+  for (const { name, contenders, settings } of view.experiments) {
     for (const contender of contenders.filter(view.shows)) {
       for (const setting of settings) {
         const { median_seconds: x, predicted_seconds: y } = caseOf(setting, run, contender) || {};
@@ -39,7 +39,7 @@ function predictionSection(view) {
     .filter(({ datasets }) => datasets.length > 0);
   if (figures.length === 0) return null;
   const series = new Map(figures.flatMap(({ datasets }) => datasets.map((d) => [d.label, d])));
-  return element("section", element("h2", "Predicted against measured"),
+  return element("section", element("h3", "Predicted times against the clock"),
     note("Each time was predicted from the device's profile before the join ran. " +
       "Below the line, the model was too hopeful."),
     legend([...series.values()]),

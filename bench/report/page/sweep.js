@@ -1,6 +1,6 @@
 // How an experiment's settings are laid out: one parameter runs along the x axis, and the others
 // divide the settings into slices.
-/* exported sweepOf, caseOf, entryOf */
+/* exported sweepOf */
 
 function sweepOf({ settings, figure = {} }) {
   const textOf = (setting, key) => (setting.parameters[key] || { text: "" }).text;
@@ -28,14 +28,4 @@ function sweepOf({ settings, figure = {} }) {
     slices: [...slices].map(([label, members]) => ({ label, settings: members })),
     fixed: fixed.map((key) => `${key} ${textOf(settings[0], key)}`).join(", "),
   };
-}
-
-// A contender's times in one setting and run, if the run has the case.
-function caseOf(setting, run, contender) {
-  return setting.runs[run.index].cases.find((found) => found.contender === contender);
-}
-
-// The full record of a case's first repetition; empty if it was not timed.
-function entryOf(run, found) {
-  return found && found.status === "timed" ? run.entries[found.name] : {};
 }

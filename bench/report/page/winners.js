@@ -1,23 +1,9 @@
 // The map of winners: a row for each device and slice, a column for each value of the sweep.
-/* global element, note, format, entryOf */
+/* global element, entryOf, raceOf, verdictText */
 /* exported winnersMap */
 
-function verdictText({ verdict, leaders, margin }) {
-  const names = leaders.length > 3 ? `${leaders.length} algorithms` : leaders.join(" ≈ ");
-  const lead = margin ? `by ${format.ratio(margin)}` : "no rival finished";
-  const texts = {
-    winner: [names, lead],
-    tie: [names, "within noise"],
-    untested: [`${names}?`, margin ? `${lead}, run once` : "run once"],
-    unopposed: [names, "no rival timed"],
-    cached: ["", "a cache decided"],
-    none: ["", "nothing timed"],
-  };
-  return texts[verdict];
-}
-
-function formulaChoice(race, run) {
-  const pages = (found) => entryOf(run, found).paper_pages;
+function formulaChoice(race) {
+  const pages = (found) => entryOf(found).paper_pages;
   const priced = race.cases.filter(pages);
   if (priced.length < 2) return null;
   const least = Math.min(...priced.map(pages));
@@ -27,14 +13,14 @@ function formulaChoice(race, run) {
 
 function winnerCell(view, setting, run, withFormula) {
   if (!setting) return element("td");
-  const race = setting.runs[run.index];
+  const race = raceOf(setting, run);
   const [names, remark] = verdictText(race);
-  const cell = element(`td.${race.verdict}`, names, setting.winner_changes && " ⇄",
-    element("small", remark), withFormula && formulaChoice(race, run));
+  const cell = element(`td.${race.verdict}`, names,
+    element("small", remark), withFormula && formulaChoice(race));
   if (names) {
     cell.style.setProperty("--tint", view.styleOf(race.leaders[0]).borderColor);
   }
-  cell.title = setting.change || race.summary;
+  cell.title = race.summary;
   return cell;
 }
 
@@ -52,7 +38,6 @@ function winnersMap(view, experiment, sweep) {
   const table = element("table.map",
     element("thead", element("tr", titles.map((title) => element("th", title)))),
     view.runs.map((run) => element("tbody", sweep.slices.map((slice) => row(run, slice)))));
-  table.style.minWidth = `${170 + 95 * sweep.columns.length}px`;
-  const changes = experiment.settings.some((setting) => setting.winner_changes);
-  return [element("div.scroll", table), changes && note("⇄ The winner changes between devices.")];
+  table.style.minWidth = `${120 + 110 * sweep.columns.length}px`;
+  return element("div.scroll", table);
 }

@@ -1,0 +1,56 @@
+// The runs in the page, and a few of them lined up as a view. Every verdict comes with its run.
+/* exported catalog, readRun, runsOfSuite, lineUp, caseOf, entryOf, raceOf */
+
+const catalog = JSON.parse(document.getElementById("index").textContent);
+catalog.runs.forEach((line, id) => (line.id = id));
+
+// A run's line in the catalog, with all that the page has on it.
+function readRun(line) {
+  const run = JSON.parse(document.getElementById(`run-${line.id}`).textContent);
+  const [facts] = run.runs || [];
+  return { ...facts, ...run, ...line };
+}
+
+// The newest first.
+function runsOfSuite(suite) {
+  const lines = catalog.runs.filter((line) => line.suite === suite);
+  return lines.sort((a, b) => (a.date < b.date) - (a.date > b.date));
+}
+
+// Gives each setting of any of the runs a race for every run, which is empty if the run lacks it.
+function lineUp(runs) {
+  const noRace = { verdict: "none", summary: "not run", leaders: [], cases: [] };
+  const experiments = new Map();
+  runs.forEach((run, index) => {
+    for (const source of run.experiments) {
+      if (!experiments.has(source.name)) {
+        experiments.set(source.name, { ...source, contenders: [], settings: [] });
+      }
+      const experiment = experiments.get(source.name);
+      experiment.contenders = [...new Set([...experiment.contenders, ...source.contenders])];
+      for (const { label, parameters, runs: [race] } of source.settings) {
+        let setting = experiment.settings.find((known) => known.label === label);
+        if (!setting) {
+          setting = { label, parameters, experiment, races: runs.map(() => noRace) };
+          experiment.settings.push(setting);
+        }
+        setting.races[index] = race;
+      }
+    }
+  });
+  return [...experiments.values()];
+}
+
+function raceOf(setting, run) {
+  return setting.races[run.index];
+}
+
+// A contender's times in one setting and run, if the run has the case.
+function caseOf(setting, run, contender) {
+  return raceOf(setting, run).cases.find((found) => found.contender === contender);
+}
+
+// The figures of a case's first repetition; empty if it was not timed.
+function entryOf(found) {
+  return (found && found.entry) || {};
+}
