@@ -190,6 +190,7 @@ void Ledger::book_completion(const Entry& entry, double now_seconds) {
 void Ledger::book_wait(double seconds) {
   current_phase();
   wait_seconds_ += seconds;
+  all_wait_seconds_ += seconds;
 }
 
 Ledger::Journal::Journal(Ledger& ledger) : ledger_(ledger) {
@@ -232,6 +233,7 @@ Ledger::Entry Ledger::Journal::book_submission(const TempFile& file, Role role,
   // The period is read first: if it still holds when this is posted, so does the phase.
   const uint64_t period = ledger_.period_;
   const size_t phase = ledger_.current_phase();
+  ledger_.all_moved_bytes_.fetch_add(request.bytes, std::memory_order_relaxed);
 
   std::unique_lock in_order(ledger_.mutex_, std::defer_lock);
   if (ledger_.observed_) in_order.lock();

@@ -101,6 +101,12 @@ class Ledger {
     uint64_t period = 0;
   };
 
+  // Totals that only ever grow, for work that adapts while it runs.
+  struct Odometer {
+    uint64_t moved_bytes = 0;
+    double wait_seconds = 0;
+  };
+
   class Journal;
 
   Ledger();
@@ -121,6 +127,7 @@ class Ledger {
   Entry book_submission(const TempFile& file, Role role, const Request& request, Pattern in_file);
   void book_completion(const Entry& entry, double now_seconds);
   void book_wait(double seconds);
+  Odometer odometer() const { return {all_moved_bytes_, all_wait_seconds_}; }
 
  private:
   static constexpr size_t kNoPhase = SIZE_MAX;
@@ -151,6 +158,8 @@ class Ledger {
   std::atomic<size_t> phase_{kNoPhase};
   std::atomic<uint64_t> period_{0};      // counts calls of start and finish
   std::atomic<double> wait_seconds_{0};  // of the current phase, since it was entered
+  std::atomic<double> all_wait_seconds_{0};
+  std::atomic<uint64_t> all_moved_bytes_{0};
   std::atomic<double> started_seconds_{0};
   double phase_started_seconds_ = 0;
   double phase_started_cpu_seconds_ = 0;

@@ -12,7 +12,7 @@ MorselReader::MorselReader(Queue& queue, const Team& team, MemoryBudget& memory,
     : queue_(queue),
       team_(team),
       shape_(shape),
-      buffer_(memory.allocate(shape.bytes())),
+      buffer_(memory.allocate(shape.requests_bytes())),
       slots_(shape.depth) {
   for (size_t number = shape.depth; number-- > 0;) {
     slots_[number].buffer =

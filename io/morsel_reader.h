@@ -27,7 +27,8 @@ class MorselReader {
     size_t bytes_ = 0;
   };
 
-  // Takes shape.bytes() from `memory`. Nothing else may use `queue` at the same time as this does.
+  // Takes shape.requests_bytes() from `memory`. Nothing else may use `queue` at the same time as
+  // this does.
   MorselReader(Queue& queue, const Team& team, MemoryBudget& memory, Shape shape);
 
   // Between uses: adds a section.

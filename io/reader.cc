@@ -12,7 +12,7 @@ Reader::Reader(Queue& queue, MemoryBudget& memory, Shape shape, std::vector<Rang
       shape_(shape),
       ranges_(std::move(ranges)),
       order_(order),
-      buffer_(memory.allocate(shape.bytes())),
+      buffer_(memory.allocate(shape.requests_bytes())),
       slots_(shape.depth) {
   JB_CHECK(shape.depth > 0 && shape.request_bytes > 0 && shape.request_bytes % kAlignment == 0);
   std::erase_if(ranges_, [](const Range& range) { return range.bytes == 0; });

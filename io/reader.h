@@ -31,7 +31,7 @@ struct Block {
 
 class Reader {
  public:
-  // Takes shape.bytes() from `memory` and starts reading.
+  // Takes shape.requests_bytes() from `memory` and starts reading.
   Reader(Queue& queue, MemoryBudget& memory, Shape shape, std::vector<Range> ranges,
          ReadOrder order = {});
 

@@ -12,8 +12,10 @@ namespace joinbench::io {
 struct Shape {
   size_t request_bytes;
   size_t depth;
+  size_t frame_bytes = 0;  // beside the requests, for data before or after its compression
 
-  size_t bytes() const { return request_bytes * depth; }
+  size_t requests_bytes() const { return request_bytes * depth; }
+  size_t bytes() const { return requests_bytes() + frame_bytes; }
 };
 
 // From the probe. The defaults describe an ordinary SSD, for when there has been none.

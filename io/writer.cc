@@ -12,7 +12,7 @@ Writer::Writer(Queue& queue, MemoryBudget& memory, Shape shape, bool gather)
       block_bytes_(shape.request_bytes),
       gather_(gather),
       free_(shape.depth),
-      buffer_(memory.allocate(shape.bytes())),
+      buffer_(memory.allocate(shape.requests_bytes())),
       tickets_(shape.depth) {
   JB_CHECK(shape.depth > 0 && block_bytes_ > 0 && block_bytes_ % kAlignment == 0);
   std::iota(free_.rbegin(), free_.rend(), 0);

@@ -1,1 +1,1 @@
-joinbench_layer(joins joinbench_io PkgConfig::xxhash)
+joinbench_layer(joins joinbench_io PkgConfig::xxhash PkgConfig::lz4 PkgConfig::zstd)

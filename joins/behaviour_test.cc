@@ -62,6 +62,40 @@ TEST(Hash, AnUnderestimateOverflowsInMemoryAndOnDisk) {
   EXPECT_GT(checked(rig, "grace-hash").counter("partition_overflows"), 0);
 }
 
+TEST(Hash, DestagingSurvivesAnEstimateThatIsFarOff) {
+  Rig rig({{.rows = 60'000, .unique = true}, {90'000, 60'000}});
+  const Resources resources{2 * io::kMiB};
+  const uint64_t informed = spilled(checked(rig, "dynamic-hash", resources));
+  for (const double factor : {0.05, 20.0}) {
+    rig.spec().options.size_estimate = factor;
+    const uint64_t misled = spilled(checked(rig, "dynamic-hash", resources));
+    EXPECT_NE(misled, informed) << "it must not know better than it was told";
+    EXPECT_LT(misled, 1.4 * informed) << factor;
+    EXPECT_LT(misled, spilled(checked(rig, "hybrid-hash", resources))) << factor;
+  }
+}
+
+TEST(Auto, ChoosesByWhatItIsTold) {
+  Rig rig({{.rows = 40, .keys = 90'000}, {.rows = 90'000, .unique = true}});
+  rig.spec().expected_matches = 40;
+  rig.run("db2-hybrid", {io::kMiB});
+  const auto family = [&] {
+    return find_algorithm(checked(rig, "auto", {io::kMiB}).report.algorithm).family;
+  };
+  EXPECT_EQ(family(), "index");
+  rig.spec().options.match_estimate = 1000;
+  EXPECT_NE(family(), "index");
+}
+
+TEST(Auto, IsNoWorseThanTheDeepIndexNestedLoop) {
+  JoinSpec spec{{TableInfo::estimate({64}, 300, 64, 64)},
+                {TableInfo::estimate({64}, 1U << 24U, 64, 64)}};
+  spec.expected_matches = 300;
+  const double chosen = predict_choice(spec, {io::kMiB}, Indexes::kRight).seconds;
+  spec.options.probes_in_flight = kDeepProbes;
+  EXPECT_LE(chosen, predict(find_algorithm("index-nested-loop"), spec, {io::kMiB})->seconds);
+}
+
 TEST(Hash, GraceCombinesItsBuckets) {
   Rig rig({{10'000, 10'000}, {12'000, 10'000}});
   const Outcome outcome = checked(rig, "grace-hash");

@@ -12,7 +12,13 @@ struct Case {
   size_t memory_bytes;  // 0 for the least that the algorithm takes
   int spills;           // levels that the algorithms which write at all must go through
   size_t threads = 1;
+  Compression compression = Compression::kNone;
 };
+
+constexpr TableShape compressible(TableShape shape) {
+  shape.compressible = true;
+  return shape;
+}
 
 const Case kCases[] = {
     {"BothEmpty", {{0}, {0}}, 0, 0},
@@ -43,6 +49,25 @@ const Case kCases[] = {
      0,
      0,
      2},
+    {"SpillsInLz4",
+     {compressible({5000, 9000, 0, 0, 500}), compressible({6000, 9000, 0, 0, 500})},
+     0,
+     1,
+     1,
+     Compression::kLz4},
+    {"SpillsTextInZstdOnTwoThreads",
+     {compressible({6000, 9000, 0, 0.05, 700}), compressible({7000, 9000, 0, 0, 700}),
+      KeyType::kText},
+     0,
+     1,
+     2,
+     Compression::kZstd},
+    {"OneHotKeyOnBothSidesInLz4",
+     {compressible({650, 500, 600, 0, 1500}), compressible({700, 500, 20, 0, 1500})},
+     0,
+     0,
+     1,
+     Compression::kLz4},
 };
 
 // How often the busiest page went to the device, at least.
@@ -66,6 +91,13 @@ void expect_spill(Rig& rig, const Algorithm& algorithm, const Outcome& outcome, 
   }
 }
 
+void expect_shrunk(const Algorithm& algorithm, const Outcome& outcome) {
+  if (!algorithm.heeds("compression") || (algorithm.family != "sort" && algorithm.family != "hash"))
+    return;
+  EXPECT_GT(outcome.counter("spill_before_compression_bytes"),
+            1.5 * outcome.account.total.spill_write_bytes);
+}
+
 void PrintTo(const Case& test, std::ostream* out) { *out << test.name; }
 
 class Conformance : public ::testing::TestWithParam<Case> {};
@@ -78,6 +110,7 @@ TEST_P(Conformance, AgreesWithSqlite) {
     if (whole_rows) settings.right.payload_bytes = settings.left.payload_bytes;
     Rig rig(settings);
     rig.spec().options.parallel_form = ParallelForm::kPartitioned;
+    rig.spec().options.compression = test.compression;
     for (const Algorithm* algorithm : algorithms()) {
       for (const Kind kind : algorithm->kinds) {
         if (is_set_operation(kind) != whole_rows) continue;
@@ -93,6 +126,8 @@ TEST_P(Conformance, AgreesWithSqlite) {
         ASSERT_EQ(outcome.difference, "");
         EXPECT_LE(outcome.peak_bytes, memory_bytes);
         expect_spill(rig, *algorithm, outcome, test.spills);
+        if (test.compression != Compression::kNone && test.spills > 0)
+          expect_shrunk(*algorithm, outcome);
       }
     }
   }

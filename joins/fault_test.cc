@@ -64,6 +64,21 @@ INSTANTIATE_TEST_SUITE_P(Algorithms, Faults, ::testing::ValuesIn(algorithms()),
                            return name;
                          });
 
+TEST(FaultsInCompressedSpill, EndInTheRightAnswerOrACleanError) {
+  RigSettings settings = small_spilling_join(6);
+  settings.left.compressible = settings.right.compressible = true;
+  Rig rig(settings);
+  rig.spec().kind = Kind::kLeft;
+  uint64_t struck = 0;
+  for (const Compression compression : {Compression::kLz4, Compression::kZstd}) {
+    rig.spec().options.compression = compression;
+    for (const char* name : {"dynamic-hash", "jm2", "heap-filter-alternating"}) {
+      struck += fail_each_request(rig, find_algorithm(name), 1, 17);
+    }
+  }
+  EXPECT_GT(struck, 100);
+}
+
 TEST(FaultsOnThreads, StopEveryThread) {
   Rig rig(small_spilling_join(2));
   rig.spec().kind = Kind::kFull;

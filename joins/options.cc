@@ -84,6 +84,21 @@ OptionInfo size(std::optional<size_t> Options::*member, const std::string& name,
           }};
 }
 
+OptionInfo share(std::optional<double> Options::*member, const std::string& name,
+                 std::string help) {
+  return {name,
+          std::move(help),
+          {},
+          [=](Options& options, std::string_view value) {
+            (options.*member).reset();
+            if (value != kAutomatic) options.*member = parse_number(name, value, 0.001, 1, false);
+          },
+          [=](const Options& options) {
+            return options.*member ? fmt::format("{}", *(options.*member))
+                                   : std::string(kAutomatic);
+          }};
+}
+
 OptionInfo prefetch_depth() {
   return {"prefetch_depth",
           "Buffers of a sequential stream; 1 turns prefetch and write-behind off",
@@ -126,7 +141,7 @@ std::vector<OptionInfo> make_catalog() {
       toggle(&Options::spare_memory, "spare_memory",
              "Keep runs or partitions in the memory that the algorithm can do without"),
       number<&Options::size_estimate>(
-          "size_estimate", "The planner believes the inputs to be this many times their size",
+          "size_estimate", "Every planner believes the inputs to be this many times their size",
           0.001, 1000),
       choice<&Options::paging>("paging", "Which page the pool of a -vm join gives up",
                                {"lru", "aging"}),
@@ -141,6 +156,17 @@ std::vector<OptionInfo> make_catalog() {
           {"partitioned", "replicated", "auto"}),
       number<&Options::probes_in_flight>(
           "probes_in_flight", "Outer rows whose index probes and fetches overlap", 1, 256),
+      choice<&Options::compression>(
+          "compression",
+          "Of runs and partitions; auto chooses as it goes, by how long it waits for the device",
+          {"none", "lz4", "zstd", "auto"}),
+      number<&Options::match_estimate>(
+          "match_estimate", "Every planner believes the matches to be this many times as many",
+          0.001, 1000),
+      share(&Options::working_share, "working_share",
+            "The share of memory that sorts or partitions, while the rest is spare memory"),
+      share(&Options::buffer_share, "buffer_share",
+            "The share of memory that buffers a hash join's overflow files"),
   };
 }
 

@@ -20,6 +20,7 @@ enum class Materialization { kEarly, kLate };
 enum class OutputMode { kCount, kDevice };
 enum class Paging { kLru, kAging };
 enum class ParallelForm { kPartitioned, kReplicated, kAuto };
+enum class Compression { kNone, kLz4, kZstd, kAuto };
 
 // option_catalog() describes each of these.
 struct Options {
@@ -39,6 +40,10 @@ struct Options {
   bool hot_keys = false;
   ParallelForm parallel_form = ParallelForm::kAuto;
   size_t probes_in_flight = 1;
+  Compression compression = Compression::kNone;
+  double match_estimate = 1;
+  std::optional<double> working_share;
+  std::optional<double> buffer_share;
 };
 
 struct OptionInfo {

@@ -26,14 +26,16 @@ T one_of(std::vector<T> values) {
   return values[below(values.size())];
 }
 
-TableShape any_shape(uint64_t keys, size_t payload_bytes) {
-  const size_t rows =
-      one_in(8) ? below(3) : below(std::min<size_t>(600'000 / (payload_bytes + 16), 12'000));
+TableShape any_shape(uint64_t keys, size_t payload_bytes, size_t scale) {
+  const size_t rows = one_in(8)
+                          ? below(3)
+                          : below(std::min<size_t>(scale * 600'000 / (payload_bytes + 16), 12'000));
   return {.rows = rows,
           .keys = std::max<uint64_t>(keys, rows / 8 + 1),
           .null_share = one_in(2) ? 0.1 : 0,
           .payload_bytes = payload_bytes,
-          .sorted = one_in(4)};
+          .sorted = one_in(4),
+          .compressible = !one_in(4)};
 }
 
 Predicate any_predicate() {
@@ -45,7 +47,7 @@ Predicate any_predicate() {
   return predicate;
 }
 
-RigSettings any_tables() {
+RigSettings any_tables(size_t scale) {
   const std::vector<size_t> payloads = {8, 26, 56, 201, 1500};
   const uint64_t keys = 1 + below(10'000);
   RigSettings settings{.key_type = static_cast<KeyType>(below(2) * below(4)),
@@ -53,9 +55,10 @@ RigSettings any_tables() {
                        .seed = below(1000),
                        .hiccup_rate = 0.05,
                        .spill_folders = 1 + below(2)};
-  settings.left = any_shape(keys, one_of(payloads));
+  settings.left = any_shape(keys, one_of(payloads), scale);
   settings.right =
-      any_shape(keys, settings.whole_rows ? settings.left.payload_bytes : one_of(payloads));
+      any_shape(keys, settings.whole_rows ? settings.left.payload_bytes : one_of(payloads), scale);
+  if (settings.whole_rows) settings.right.compressible = settings.left.compressible;
   if (one_in(4)) {
     TableShape& skewed = one_in(2) ? settings.left : settings.right;
     skewed.hot_rows = below(skewed.rows + 1);
@@ -75,9 +78,11 @@ void choose_inputs(JoinSpec& spec, bool whole_rows) {
 
 std::string choose_options(JoinSpec& spec) {
   const std::map<std::string, std::vector<std::string>> numbers = {
-      {"request_size", {"4KiB", "16KiB"}}, {"prefetch_depth", {"1", "3"}},
-      {"gap_size", {"0", "64KiB"}},        {"size_estimate", {"0.01", "0.5", "4"}},
-      {"hot_set", {"0.01", "0.9"}},        {"probes_in_flight", {"7", "256"}}};
+      {"request_size", {"4KiB", "16KiB"}},    {"prefetch_depth", {"1", "3"}},
+      {"gap_size", {"0", "64KiB"}},           {"size_estimate", {"0.01", "0.5", "4"}},
+      {"hot_set", {"0.01", "0.9"}},           {"probes_in_flight", {"7", "256"}},
+      {"match_estimate", {"0.01", "50"}},     {"working_share", {"0.001", "0.5", "1"}},
+      {"buffer_share", {"0.001", "0.5", "1"}}};
   spec.options = {};
   std::string chosen;
   for (const OptionInfo& option : option_catalog()) {
@@ -87,6 +92,7 @@ std::string choose_options(JoinSpec& spec) {
                one_of(option.choices.empty() ? numbers.at(option.name) : option.choices));
     chosen += " " + option.name + "=" + option.get(spec.options);
   }
+  if (spec.options.compression != Compression::kNone) spec.options.buffering = BufferPolicy::kTuned;
   spec.device = {};
   if (one_in(3)) {
     spec.device = kSeekingDisk;
@@ -111,7 +117,8 @@ size_t any_threads(size_t most) {
 void check_random_joins(size_t most_threads) {
   std::optional<ReferencesNearTheLimit> near;
   if (one_in(3)) near.emplace(1 + below(2000));
-  const RigSettings settings = any_tables();
+  // Compression needs five times the memory, and so larger tables to spill.
+  const RigSettings settings = any_tables(one_in(5) ? 5 : 1);
   Rig rig(settings);
   choose_inputs(rig.spec(), settings.whole_rows);
   for (const Algorithm* algorithm : algorithms()) {

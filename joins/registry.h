@@ -14,6 +14,8 @@ namespace joinbench::joins {
 class Join;
 class Plan;
 class Estimate;
+struct JoinSpec;
+struct Resources;
 
 enum class Indexes { kNone, kRight, kBoth };
 
@@ -31,8 +33,9 @@ struct Algorithm {
   void (*estimate)(const Plan& plan, Estimate& estimate) = nullptr;
   // Page transfers by its paper's formula, reading the inputs included. Optional.
   double (*paper_pages)(const Plan& plan) = nullptr;
-  // In little memory it uses fewer threads than it is given, instead of asking for more memory.
-  bool sheds_threads = false;
+  // How many of the threads that it is given it will use. Optional: without it, all of them.
+  size_t (*usable_threads)(const Algorithm& algorithm, const JoinSpec& spec,
+                           Resources resources) = nullptr;
 
   bool offers(Kind kind) const;
   bool heeds(std::string_view option) const;
@@ -41,6 +44,9 @@ struct Algorithm {
 // For Algorithm::kinds: the six joins; and those with the four set operations.
 std::vector<Kind> join_kinds();
 std::vector<Kind> all_kinds();
+
+// For an algorithm that does not heed `compression`: a sentence that says so.
+std::string why_uncompressed(const Algorithm& algorithm);
 
 // In a fixed order. The pointers stay valid.
 std::vector<const Algorithm*> algorithms();

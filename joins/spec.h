@@ -53,6 +53,8 @@ struct Input {
   std::shared_ptr<const Index> index = {};
   std::vector<std::shared_ptr<const Index>> term_indexes = {};
 
+  double compressibility = 1;  // for predictions: the factor by which LZ4 shrinks its payloads
+
   static Input of(const Table& table) { return {table.info, &table}; }
 
   // Of its rows as the sink sees them.
@@ -79,6 +81,12 @@ struct CpuProfile {
   double own_cache_bytes = 1 << 20;
   double shared_cache_bytes = 16 << 20;
   double cores = 0;  // that the process may use; 0 if there is one for every thread
+
+  // For a plain byte of rows that shrink to about a third.
+  double lz4_compress_byte = 1.3e-9;
+  double lz4_decompress_byte = 0.35e-9;
+  double zstd_compress_byte = 3e-9;
+  double zstd_decompress_byte = 1e-9;
 };
 
 struct JoinSpec {

@@ -8,10 +8,13 @@ namespace joinbench::workloads {
 namespace {
 
 std::string describe(const GeneratedTable& table) {
-  return fmt::format("[{} {} {} {} {} {} {} {} {} {}]", table.rows, table.min_row_bytes,
+  // Left out at its default, as are options below.
+  const std::string compressibility =
+      table.compressibility == 1 ? "" : fmt::format(" {}", table.compressibility);
+  return fmt::format("[{} {} {} {} {} {} {} {} {} {}{}]", table.rows, table.min_row_bytes,
                      table.max_row_bytes, static_cast<int>(table.keys), table.domain.value_or(0),
                      table.duplicates, table.zipf_exponent, table.match_rate, table.null_share,
-                     table.hot_share);
+                     table.hot_share, compressibility);
 }
 
 std::string describe(const CsvTable& table) {

@@ -26,7 +26,8 @@ struct GeneratedTable {
   double zipf_exponent = 1;
   double match_rate = 1;  // the other rows get keys that no other table has
   double null_share = 0;
-  double hot_share = 0;  // of the rows have one and the same key
+  double hot_share = 0;        // of the rows have one and the same key
+  double compressibility = 1;  // the factor by which LZ4 shrinks the payloads
 
   bool operator==(const GeneratedTable&) const = default;
 };

@@ -36,6 +36,7 @@ struct JoinArguments {
 
   std::string algorithm = "dynamic-hash";
   std::vector<std::string> options;
+  std::string compression;
   std::string memory;
   std::vector<std::string> folders;
   std::string threads = "1";

@@ -8,6 +8,7 @@
 
 #include "bench/join/join_files.h"
 #include "bench/probe/flag_values.h"
+#include "joins/options.h"
 #include "joins/registry.h"
 
 namespace joinbench::bench {
@@ -46,6 +47,8 @@ std::vector<Flag> main_flags(JoinArguments& to) {
       {"--algorithm", "NAME", "See 'joinbench list' (default: dynamic-hash)", &to.algorithm, false,
        algorithm_names()},
       {"--option", "NAME=VALUE", "An option of the algorithm; repeatable", &to.options},
+      {"--compression", "NAME", "Of what spills: auto (default), none, lz4 or zstd",
+       &to.compression, false, joins::find_option("compression").choices},
       {"--memory", "SIZE", "The memory budget (default: 256MiB, or what fits)", &to.memory},
       {"--dir", "FOLDER", "For temporary data; several are striped (default: $TMPDIR or /var/tmp)",
        &to.folders},

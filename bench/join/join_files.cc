@@ -14,6 +14,7 @@
 #include "bench/join/summary.h"
 #include "bench/join/verifier.h"
 #include "io/clock.h"
+#include "io/device/machine.h"
 #include "io/error.h"
 #include "io/names.h"
 #include "joins/execute.h"
@@ -39,7 +40,8 @@ joins::JoinSpec spec_before_import(const JoinArguments& arguments,
   return {.left = table,
           .right = table,
           .kind = joins::parse_kind(arguments.kind),
-          .options = read_join_options(arguments, algorithm)};
+          .options = read_join_options(arguments, algorithm),
+          .cpu = {.cores = static_cast<double>(io::usable_cpus())}};
 }
 
 // Only a join that keeps every row whole is sure to store at least the size of its files.
@@ -132,6 +134,7 @@ void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joi
   summary.traffic = runtime.ledger().finish().total;
   summary.peak_memory_bytes = runtime.memory().peak_bytes();
   summary.algorithm = report.algorithm;
+  summary.counters = report.counters;
   for (const std::string& warning : report.warnings) {
     warn(warning);
   }

@@ -111,8 +111,11 @@ void apply(const FileArguments& given, workloads::CsvFormat& format) {
 
 joins::Options read_join_options(const JoinArguments& arguments,
                                  const joins::Algorithm& algorithm) {
+  std::vector<std::string> settings = arguments.options;
+  if (!arguments.compression.empty()) settings.push_back("compression=" + arguments.compression);
   joins::Options options;
-  for (const std::string& text : arguments.options) {
+  bool names_compression = false;
+  for (const std::string& text : settings) {
     const std::vector<std::string> parts = workloads::split(text, '=');
     if (parts.size() != 2) {
       throw io::UsageError("--option takes NAME=VALUE, such as join_filter=bloom, not " +
@@ -120,10 +123,18 @@ joins::Options read_join_options(const JoinArguments& arguments,
     }
     const joins::OptionInfo& option = joins::find_option(parts[0]);
     option.set(options, parts[1]);
-    if (!algorithm.heeds(option.name)) {
+    if (option.name == "compression") {
+      names_compression = true;
+    } else if (!algorithm.heeds(option.name)) {
       throw io::UsageError(fmt::format("{} has no use for the option {}; leave it out",
                                        algorithm.name, option.name));
     }
+  }
+  if (!algorithm.heeds("compression")) {
+    if (options.compression != joins::Compression::kNone)
+      throw io::UsageError(joins::why_uncompressed(algorithm) + "; leave it out");
+  } else if (!names_compression && options.buffering == joins::BufferPolicy::kTuned) {
+    options.compression = joins::Compression::kAuto;
   }
   return options;
 }

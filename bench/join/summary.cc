@@ -34,6 +34,20 @@ std::string describe_requests(const io::Traffic& traffic) {
       traffic.all_placed() ? "by disk address" : "within each file; no disk addresses here");
 }
 
+// Empty if nothing was spilled, or nothing could be compressed.
+std::string describe_compression(const std::map<std::string, double>& counters) {
+  const auto before = counters.find("spill_before_compression_bytes");
+  if (before == counters.end() || before->second == 0) return "";
+  const double after_bytes = counters.at("spill_after_compression_bytes");
+  const auto percent = [&](const char* name) { return 100 * counters.at(name) / after_bytes; };
+  return fmt::format("{} to {} ({:.0f}% LZ4 and {:.0f}% Zstandard), in {} of processor time",
+                     io::format_size(static_cast<uint64_t>(before->second)),
+                     io::format_size(static_cast<uint64_t>(after_bytes)),
+                     percent("spill_lz4_bytes"), percent("spill_zstd_bytes"),
+                     format_seconds(counters.at("compression_cpu_seconds") +
+                                    counters.at("decompression_cpu_seconds")));
+}
+
 }  // namespace
 
 std::vector<std::string> doubts_about(const std::array<JoinSummary::File, 2>& files) {
@@ -79,6 +93,8 @@ std::string format_join_summary(const JoinSummary& summary) {
       fmt::format("{} read, {} spilled, in {} through {}", io::format_size(traffic.read_bytes),
                   io::format_size(traffic.spill_write_bytes), printable(summary.folders),
                   summary.engine));
+  if (const std::string compression = describe_compression(summary.counters); !compression.empty())
+    add("Shrank", compression);
   add("Requests", describe_requests(traffic));
   add("Memory", fmt::format("{} at the peak, of {}", io::format_size(summary.peak_memory_bytes),
                             io::format_size(summary.memory_bytes)));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,6 +32,7 @@ struct JoinSummary {
   double join_seconds = 0;
   std::optional<double> verify_seconds;
   io::Traffic traffic;  // of the join alone
+  std::map<std::string, double> counters;
 };
 
 // Warnings about rows that are read as they stand, but probably not as their owner means them.

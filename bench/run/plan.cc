@@ -124,10 +124,7 @@ joins::Prediction forecast_or_guess(const CaseRecord& record, const io::DevicePr
 // The indexes need not have been built yet.
 std::optional<joins::Prediction> predict_join(const CaseJoin& step, joins::Resources resources) {
   if (step.indexed_like == nullptr) return joins::predict(*step.algorithm, step.spec, resources);
-  for (const joins::Ranked& ranked : joins::rank_algorithms(step.spec, resources, true)) {
-    if (ranked.algorithm->indexes != joins::Indexes::kBoth) return ranked.prediction;
-  }
-  return std::nullopt;
+  return joins::predict_choice(step.spec, resources, step.indexed_like->indexes);
 }
 
 // Every algorithm of every experiment gets a trace before any gets a second.

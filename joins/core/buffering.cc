@@ -63,16 +63,23 @@ Capacity Capacity::at_most(uint64_t max_rows, const TableInfo& info) const {
 }
 
 Buffering::Buffering(const Options& options, const io::DeviceProfile& device, size_t page_bytes,
-                     size_t threads, const CpuProfile& cpu)
+                     size_t threads, const CpuProfile& cpu, size_t frame_bytes)
     : textbook_(options.buffering == BufferPolicy::kTextbook),
       page_bytes_(page_bytes),
+      frame_bytes_(frame_bytes),
       threads_(threads),
       tuning_(io::tuning_for(device)),
       outruns_a_core_(device.sequential_read_bytes_per_second > kCoreBytesPerSecond),
       cached_table_bytes_(std::min(cpu.shared_cache_bytes, kMostCachedTableBytes)),
       request_bytes_(options.request_bytes),
       depth_(options.prefetch_depth),
-      gap_bytes_(options.gap_bytes) {}
+      gap_bytes_(options.gap_bytes),
+      buffer_share_(options.buffer_share) {}
+
+size_t Buffering::frame_within(size_t bytes) const {
+  const size_t pages = std::max(bytes / page_bytes_, kLeastFramePages);
+  return std::min(pages * page_bytes_, frame_bytes_);
+}
 
 size_t Buffering::request_within(size_t bytes, size_t most_bytes) const {
   bytes = std::min(bytes, request_bytes_.value_or(most_bytes));
@@ -81,16 +88,17 @@ size_t Buffering::request_within(size_t bytes, size_t most_bytes) const {
 
 io::Shape Buffering::stream(size_t memory_bytes) const {
   if (textbook_) return {page_bytes_, 1};
-  const size_t bytes = memory_bytes / (request_bytes_ || depth_ ? kLargeStreamParts : kStreamParts);
+  const size_t parts = request_bytes_ || depth_ ? kLargeStreamParts : kStreamParts;
+  const size_t bytes = io::minus_or_zero(memory_bytes / parts, frame_bytes_);
   const size_t full_requests = bytes / request_bytes_.value_or(tuning_.stream.request_bytes);
   const size_t wanted_depth =
       depth_.value_or(std::clamp(full_requests, kSteadyDepth, tuning_.stream.depth));
   // A second page is worth going over the share for, if the first is within it.
-  const bool doubles = memory_bytes >= kStreamParts * page_bytes_ && !request_bytes_;
+  const bool doubles = memory_bytes >= kStreamParts * least_stream_bytes() && !request_bytes_;
   const size_t affordable_depth =
       std::max(bytes / request_bytes_.value_or(page_bytes_), doubles ? kDoubleBuffering : 1);
   const size_t depth = std::min(wanted_depth, affordable_depth);
-  return {request_within(bytes / depth, tuning_.stream.request_bytes), depth};
+  return {request_within(bytes / depth, tuning_.stream.request_bytes), depth, frame_bytes_};
 }
 
 io::Shape Buffering::shared_stream(size_t memory_bytes) const {
@@ -112,14 +120,14 @@ io::Shape Buffering::one_of_two(size_t memory_bytes) const {
 
 io::Shape Buffering::one_of_many(size_t bytes, size_t streams) const {
   if (textbook_) return {page_bytes_, 1};
-  const size_t share = bytes / std::max<size_t>(streams, 1);
+  const size_t share = io::minus_or_zero(bytes / std::max<size_t>(streams, 1), frame_bytes_);
   const size_t largest = std::max(tuning_.stream.request_bytes, tuning_.good_request_bytes);
   // Where a request costs a seek, halving their number is worth more than overlapping the CPU.
   const bool single = tuning_.takes_turns && streams > 1 && share < kDoubleBuffering * largest;
   const size_t good_depth =
       single ? 1 : std::clamp(share / largest, kDoubleBuffering, kSteadyDepth);
   const size_t depth = std::clamp<size_t>(share / page_bytes_, 1, depth_.value_or(good_depth));
-  return {request_within(share / depth, depth == 1 ? share : largest), depth};
+  return {request_within(share / depth, depth == 1 ? share : largest), depth, frame_bytes_};
 }
 
 // Each file has a block that is being filled, and some more are on their way. Files fill at the
@@ -147,19 +155,20 @@ size_t Buffering::gap_bytes() const {
 
 size_t Buffering::good_stream_bytes() const {
   if (textbook_) return page_bytes_;
-  return kDoubleBuffering *
-         std::max(page_bytes_, request_bytes_.value_or(tuning_.good_request_bytes));
+  return frame_bytes_ + kDoubleBuffering * std::max(page_bytes_, request_bytes_.value_or(
+                                                                     tuning_.good_request_bytes));
 }
 
 size_t Buffering::fan(size_t needed, size_t bytes) const {
-  const size_t most = std::max<size_t>(bytes / page_bytes_, 2);
+  const size_t most = std::max<size_t>(bytes / least_stream_bytes(), 2);
   if (textbook_) return most;
   size_t best = 2;
   double best_cost = std::numeric_limits<double>::infinity();
   for (double passes = 1, streams = 3; streams > 2; ++passes) {
     streams = std::max(2.0, std::ceil(std::pow(needed, 1 / passes) - 1e-9));
     // In transfers of the data: a pass reads it, writes it, and positions for each request.
-    const double request_bytes = static_cast<double>(bytes) / streams;
+    const double request_bytes =
+        std::max<double>(static_cast<double>(bytes) / streams - frame_bytes_, page_bytes_);
     const double cost = passes * (2 + tuning_.break_even_bytes / request_bytes);
     if (streams <= static_cast<double>(most) && cost < best_cost) {
       best = static_cast<size_t>(streams);

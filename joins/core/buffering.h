@@ -29,13 +29,20 @@ struct Capacity {
 
 class Buffering {
  public:
-  // Every request is a multiple of `page_bytes`.
+  // Every request is a multiple of `page_bytes`. If spill is compressed, every sequential stream
+  // has a frame of `frame_bytes`.
   Buffering(const Options& options, const io::DeviceProfile& device, size_t page_bytes,
-            size_t threads, const CpuProfile& cpu = {});
+            size_t threads, const CpuProfile& cpu = {}, size_t frame_bytes = 0);
 
   bool textbook() const { return textbook_; }
   size_t page_bytes() const { return page_bytes_; }
   const io::Tuning& tuning() const { return tuning_; }
+  size_t frame_bytes() const { return frame_bytes_; }
+  // For a writer that can afford only about `bytes` for its frame.
+  size_t frame_within(size_t bytes) const;
+  size_t least_stream_bytes() const { return page_bytes_ + frame_bytes_; }
+  // For a hash join's overflow files, if the user has set it.
+  std::optional<double> buffer_share() const { return buffer_share_; }
 
   // For one sequential stream of a thread that has `memory_bytes` in all.
   io::Shape stream(size_t memory_bytes) const;
@@ -48,7 +55,7 @@ class Buffering {
   io::Shape one_of_two(size_t memory_bytes) const;
   // For each of `streams` readers that share `bytes`.
   io::Shape one_of_many(size_t bytes, size_t streams) const;
-  // For one writer that feeds `files` files out of `bytes`.
+  // For one writer that feeds `files` files out of `bytes`. Their frames are not part of it.
   io::Shape fan_out(size_t bytes, size_t files) const;
   // For a reader of scattered pages, within `bytes`.
   io::Shape scattered(size_t bytes) const;
@@ -82,6 +89,7 @@ class Buffering {
 
   bool textbook_;
   size_t page_bytes_;
+  size_t frame_bytes_;
   size_t threads_;
   io::Tuning tuning_;
   bool outruns_a_core_;
@@ -89,6 +97,7 @@ class Buffering {
   std::optional<size_t> request_bytes_;
   std::optional<size_t> depth_;
   std::optional<size_t> gap_bytes_;
+  std::optional<double> buffer_share_;
 };
 
 // In-memory indexes refer to a row by its offset, shifted right by this.

@@ -1,9 +1,12 @@
 #include "joins/core/join.h"
 
+#include <cmath>
+
 #include <fmt/format.h>
 
 #include "io/clock.h"
 #include "io/error.h"
+#include "joins/compress/compressor.h"
 #include "joins/core/scan.h"
 #include "joins/rows/cursor.h"
 
@@ -27,11 +30,17 @@ Join::Join(io::Runtime& runtime, const Plan& join_plan, io::Space& spill, Sink& 
   for (const Side side : {Side::kLeft, Side::kRight}) {
     screens_[static_cast<size_t>(side)].emplace(plan, side, memory, filter_ ? &*filter_ : nullptr);
   }
+  if (plan.compression.on()) {
+    compressor_ = std::make_unique<Compressor>(plan.compression, memory, runtime.ledger(),
+                                               plan.threads, plan.spec.cpu.cores);
+  }
   const size_t available = memory.available_bytes();
   const size_t bytes = std::min(plan.memory_bytes, available);
   const size_t headroom = plan.buffering.textbook() ? available - bytes : 0;
   worker_.reset(new Worker(*this, 0, memory, bytes, headroom, plan.threads));
 }
+
+Join::~Join() = default;
 
 Relation Join::input(Side side) {
   const Table* table = plan.spec.input(side).table;
@@ -59,6 +68,10 @@ std::shared_ptr<Table> Join::new_table(const TableInfo& info, uint64_t expected_
 
 std::unique_ptr<io::File> Join::new_file() { return std::make_unique<io::File>(spill_); }
 
+Framing Join::framing(std::span<std::byte> frame) const { return {compressor_.get(), frame}; }
+
+io::MemoryBudget& Join::thread_frames() const { return compressor_->thread_frames(); }
+
 void Join::count(const std::string& name, double amount) {
   const std::lock_guard lock(report_mutex_);
   report_.counters[name] += amount;
@@ -74,8 +87,25 @@ void Join::note(const std::string& name, std::string text) {
   report_.notes[name] = std::move(text);
 }
 
+void Join::report_compression() {
+  if (!compressor_) {
+    if (plan.options.compression == Compression::kAuto)
+      note("compression", "off: too little memory");
+    return;
+  }
+  const Compressor::Account account = compressor_->account();
+  const auto [plain_bytes, lz4_bytes, zstd_bytes] = account.written.stored_bytes;
+  count("spill_before_compression_bytes", std::round(account.written.uncompressed_bytes));
+  count("spill_after_compression_bytes", static_cast<double>(plain_bytes + lz4_bytes + zstd_bytes));
+  count("spill_lz4_bytes", static_cast<double>(lz4_bytes));
+  count("spill_zstd_bytes", static_cast<double>(zstd_bytes));
+  count("compression_cpu_seconds", account.compressing_seconds);
+  count("decompression_cpu_seconds", account.decompressing_seconds);
+}
+
 void Join::finish() {
   worker_->out.flush();
+  report_compression();
   if (plan.algorithm.parallel && plan.threads < runtime_.config().threads) {
     count_highest("threads_used", static_cast<double>(plan.threads));
   }

@@ -13,11 +13,14 @@
 
 namespace joinbench::joins {
 
+class Compressor;
+
 class Join {
  public:
   // Takes all of the runtime's free memory.
   Join(io::Runtime& runtime, const Plan& join_plan, io::Space& spill, Sink& sink,
        JoinReport& report);
+  ~Join();
 
   // Thread 0, with all the memory.
   Worker& worker() { return *worker_; }
@@ -34,6 +37,10 @@ class Join {
   // Where new tables go instead of straight to the device. It must outlive them.
   void keep_tables_in(io::MemoryBudget* spare) { file_options_.spare = spare; }
   void page_tables_through(io::BufferPool* pool) { file_options_.pool = pool; }
+  // For a writer or a reader of such tables. An empty `frame` is for plain pages.
+  Framing framing(std::span<std::byte> frame) const;
+  // Where spill is compressed, this holds a frame for each thread's part in a shared scan.
+  io::MemoryBudget& thread_frames() const;
 
   // For the report. Thread-safe.
   void phase(std::string_view name) { runtime_.ledger().enter_phase(name); }
@@ -41,8 +48,10 @@ class Join {
   void count_highest(const std::string& name, double value);
   void note(const std::string& name, std::string text);
 
-  // Flushes the output, and reports on the threads and the filter.
+  // Flushes the output, and reports on the threads, the compression and the filter.
   void finish();
+  // The same for the compression alone.
+  void report_compression();
 
   const Plan& plan;
 
@@ -58,6 +67,7 @@ class Join {
   std::vector<std::unique_ptr<Output>> outputs_;  // by thread
   std::optional<KeyFilter> filter_;
   std::array<std::optional<Screen>, 2> screens_;
+  std::unique_ptr<Compressor> compressor_;
   std::unique_ptr<Worker> worker_;
   // Of thread 0's processor time: where it stood at the start, and what it has spent beside others.
   double started_seconds_;

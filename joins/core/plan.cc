@@ -35,29 +35,30 @@ size_t common_page_bytes(const JoinSpec& spec, bool with_rids) {
 }
 
 // A stream that the user has shaped may take a quarter of what a thread has.
-size_t bytes_for_shaped_stream(const Options& options, size_t page_bytes) {
-  return 4 * options.request_bytes.value_or(page_bytes) * options.prefetch_depth.value_or(1);
+size_t bytes_for_shaped_stream(const Options& options, size_t page_bytes, size_t frame_bytes) {
+  const io::Shape shape{options.request_bytes.value_or(page_bytes),
+                        options.prefetch_depth.value_or(1), frame_bytes};
+  return 4 * shape.bytes();
 }
 
-size_t usable_threads(const Algorithm& algorithm, const JoinSpec& spec, const Options& options,
-                      Resources resources) {
+size_t usable_threads(const Algorithm& algorithm, const JoinSpec& spec, Resources resources) {
   if (!algorithm.parallel) return 1;
-  size_t each_bytes = 0;
-  if (algorithm.heeds("parallel_form") && options.parallel_form == ParallelForm::kAuto) {
-    // Both forms give each thread streams and a heap of its own, which are inefficient in less.
-    constexpr size_t kEachBytes = 16 * io::kMiB;
-    if (io::tuning_for(spec.device).takes_turns) return 1;
-    each_bytes = kEachBytes;
-  } else if (!algorithm.sheds_threads) {
-    return resources.threads;
-  }
-  if (options.buffering == BufferPolicy::kTextbook) return 1;
-  // No options make a thread need more.
-  constexpr size_t kAmplePages = 5 * kMinimumPages;
-  const size_t page_bytes = common_page_bytes(spec, uses_rids(algorithm, options));
-  each_bytes = std::max(
-      {each_bytes, kAmplePages * page_bytes, bytes_for_shaped_stream(options, page_bytes)});
-  return std::clamp<size_t>(resources.memory_bytes / each_bytes, 1, resources.threads);
+  if (algorithm.usable_threads == nullptr) return resources.threads;
+  return algorithm.usable_threads(algorithm, spec, resources);
+}
+
+// `auto` asks for no memory of its own: it stays off until there is twice what LZ4 needs.
+Compression usable_compression(const Algorithm& algorithm, const JoinSpec& spec,
+                               const Options& options, Resources resources) {
+  if (options.buffering == BufferPolicy::kTextbook) return Compression::kNone;
+  if (options.compression != Compression::kAuto) return options.compression;
+  JoinSpec fixed = spec;
+  fixed.options.compression = Compression::kLz4;
+  Algorithm on_these_threads = algorithm;
+  on_these_threads.usable_threads = nullptr;
+  const bool affordable =
+      2 * Plan(on_these_threads, fixed, resources).minimum_bytes <= resources.memory_bytes;
+  return affordable ? Compression::kAuto : Compression::kNone;
 }
 
 TableInfo describe_projected(const Input& input) {
@@ -78,14 +79,16 @@ Plan::Plan(const Algorithm& join_algorithm, const JoinSpec& join_spec, Resources
     : algorithm(join_algorithm),
       spec(join_spec),
       options(heeded_options(algorithm, spec.options)),
-      threads(usable_threads(algorithm, spec, options, resources)),
+      threads(usable_threads(algorithm, spec, resources)),
       budget_bytes(io::round_down(resources.memory_bytes, io::kAlignment)),
-      buffering(options, spec.device, common_page_bytes(spec, uses_rids(algorithm, options)),
-                threads, spec.cpu),
+      compression(usable_compression(algorithm, spec, options, {budget_bytes, threads}),
+                  common_page_bytes(spec, uses_rids(algorithm, options)), budget_bytes, threads),
+      buffering(options, spec.device, compression.page_bytes, threads, spec.cpu,
+                compression.frame_bytes),
       seen_left_(describe_seen(Side::kLeft)),
       seen_right_(describe_seen(Side::kRight)) {
   filter_bytes = size_filter();
-  size_t each_thread = 0;
+  size_t each_thread = compression.each_thread_bytes();
   for (const Side side : {Side::kLeft, Side::kRight}) {
     if (rewrites(side)) each_thread += staging_bytes();
   }
@@ -131,7 +134,7 @@ TableInfo Plan::describe_seen(Side side) const {
 }
 
 size_t Plan::size_filter() const {
-  const TableInfo& source = seen(smaller());
+  const TableInfo source = believed(smaller());
   if (options.join_filter == JoinFilter::kNone) return 0;
   const bool bloom = options.join_filter == JoinFilter::kBloom;
   const size_t wanted = bloom ? source.rows * 3 / 2  // twelve bits a key: about 1% false positives
@@ -148,12 +151,44 @@ size_t Plan::find_minimum() const {
   if (uses_rids(algorithm, options)) pages = 2 * kMinimumPages;
   if (options.join_filter != JoinFilter::kNone) pages += pages / 2 + 1;
   if (rewrites(Side::kLeft) || rewrites(Side::kRight)) pages += buffering.charge(6);
-  size_t bytes = pages * buffering.page_bytes();
+  size_t bytes = pages * buffering.least_stream_bytes();
   if (options.output == OutputMode::kDevice) {
     bytes += buffering.charge(bytes / 4 + 2 * describe_result(spec, 0).layout.page_bytes);
   }
-  const size_t shaped = bytes_for_shaped_stream(options, buffering.page_bytes());
-  return threads * io::round_up(std::max(bytes, buffering.charge(shaped)), io::kAlignment);
+  const size_t shaped =
+      bytes_for_shaped_stream(options, buffering.page_bytes(), buffering.frame_bytes());
+  bytes = std::max(bytes, buffering.charge(shaped)) + compression.each_thread_bytes();
+  return threads * io::round_up(bytes, io::kAlignment);
+}
+
+size_t threads_with_ample_memory(const Algorithm& algorithm, const JoinSpec& spec,
+                                 Resources resources) {
+  const Options options = heeded_options(algorithm, spec.options);
+  if (options.buffering == BufferPolicy::kTextbook) return 1;
+  // No options make a thread need more.
+  constexpr size_t kAmpleStreams = 5 * kMinimumPages;
+  const size_t page_bytes = common_page_bytes(spec, uses_rids(algorithm, options));
+  const bool must_compress = options.compression != Compression::kAuto;
+  const CompressionPlan least(must_compress ? options.compression : Compression::kNone, page_bytes,
+                              0, 1);
+  const size_t each_bytes =
+      least.each_thread_bytes() +
+      std::max(kAmpleStreams * (page_bytes + least.frame_bytes),
+               bytes_for_shaped_stream(options, page_bytes, least.frame_bytes));
+  return std::clamp<size_t>(resources.memory_bytes / each_bytes, 1, resources.threads);
+}
+
+JoinSpec as_believed(const JoinSpec& spec) {
+  JoinSpec believed = spec;
+  for (Input* input : {&believed.left, &believed.right}) {
+    const bool sorted = input->info.sorted;
+    input->info = input->info.scaled(spec.options.size_estimate);
+    input->info.sorted = sorted;
+  }
+  believed.expected_matches =
+      std::llround(std::min(expected_matches(spec) * spec.options.match_estimate, 0x1p62));
+  believed.options.size_estimate = believed.options.match_estimate = 1;
+  return believed;
 }
 
 TableInfo describe_keys_with(const TableInfo& info, size_t payload_bytes, size_t page_bytes) {

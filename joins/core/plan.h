@@ -2,6 +2,7 @@
 // which is why a prediction needs no tables.
 #pragma once
 
+#include "joins/compress/compression_plan.h"
 #include "joins/core/buffering.h"
 #include "joins/registry.h"
 #include "joins/spec.h"
@@ -15,6 +16,8 @@ class Plan {
   const TableInfo& stored(Side side) const { return spec.input(side).info; }
   // As the algorithm gets it: after the predicate and the projection, or as keys and RIDs.
   const TableInfo& seen(Side side) const { return side == Side::kLeft ? seen_left_ : seen_right_; }
+  // The same as planners take it to be. Whatever is decided before the rows are read goes by this.
+  TableInfo believed(Side side) const { return seen(side).scaled(options.size_estimate); }
   Side smaller() const;
   Side larger() const { return other(smaller()); }
 
@@ -38,6 +41,7 @@ class Plan {
   const Options options;  // the spec's, with those that the algorithm does not heed at default
   const size_t threads;
   const size_t budget_bytes;
+  const CompressionPlan compression;
   const Buffering buffering;
   size_t filter_bytes = 0;
   size_t memory_bytes = 0;   // what is left for the algorithm, of all threads
@@ -51,6 +55,13 @@ class Plan {
   TableInfo seen_left_;
   TableInfo seen_right_;
 };
+
+// For Algorithm::usable_threads: fewer threads, rather than more memory than one would need.
+size_t threads_with_ample_memory(const Algorithm& algorithm, const JoinSpec& spec,
+                                 Resources resources);
+
+// The join that a planner takes it for: with the sizes and the matches that it was told.
+JoinSpec as_believed(const JoinSpec& spec);
 
 // Of a table with the keys of `info`, and payloads of `payload_bytes` in place of its own.
 TableInfo describe_keys_with(const TableInfo& info, size_t payload_bytes, size_t page_bytes);

@@ -38,6 +38,11 @@ struct Relation {
     }
   }
 
+  bool compressed() const {
+    return std::any_of(tables.begin(), tables.end(),
+                       [](const auto& table) { return table->compressed(); });
+  }
+
   uint64_t stored_pages() const {
     uint64_t pages = 0;
     for (const auto& table : tables) {

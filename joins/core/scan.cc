@@ -1,5 +1,6 @@
 #include "joins/core/scan.h"
 
+#include "joins/core/join.h"
 #include "joins/core/screen.h"
 
 namespace joinbench::joins {
@@ -28,6 +29,17 @@ std::vector<io::Range> ranges_of(const Relation& relation, const ScanOptions& op
   return ranges;
 }
 
+ScanOptions with_own_frame(ScanOptions options, Worker& worker) {
+  if (options.frames == nullptr) options.frames = &worker.memory;
+  return options;
+}
+
+io::Buffer frame_for(Worker& worker, const Relation& relation, io::MemoryBudget* frames) {
+  if (!relation.compressed()) return {};
+  io::MemoryBudget& memory = frames != nullptr ? *frames : worker.join.thread_frames();
+  return memory.allocate(worker.buffering.frame_bytes());
+}
+
 }  // namespace
 
 Layout stored_layout(const Relation& relation) {
@@ -38,7 +50,7 @@ std::vector<io::Range> ranges_of(const Relation& relation) { return ranges_of(re
 
 Scan::Scan(Worker& worker, const Relation& relation, io::Shape shape, ScanOptions options)
     : Scan(
-          worker, relation, [this] { return reader_->next(); }, options) {
+          worker, relation, [this] { return reader_->next(); }, with_own_frame(options, worker)) {
   reader_.emplace(worker.queue, worker.memory, shape, ranges_of(relation, options),
                   io::ReadOrder{options.backward, options.stripe.rank, options.stripe.size});
 }
@@ -48,8 +60,10 @@ Scan::Scan(Worker& worker, const Relation& relation, BlockSource blocks, ScanOpt
       relation_(relation),
       options_(options),
       hash_(relation.info.layout, kThreadSeed),
+      frame_(frame_for(worker, relation, options.frames)),
       rows_(stored_layout(relation), std::move(blocks),
-            {options.backward, relation.screen != nullptr && relation.screen->rewrites()}) {}
+            {options.backward, relation.screen != nullptr && relation.screen->rewrites(),
+             worker.join.framing(frame_.bytes())}) {}
 
 Batch Scan::next() {
   for (std::span<Row> rows = rows_.next_rows(); !rows.empty(); rows = rows_.next_rows()) {

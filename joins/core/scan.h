@@ -29,6 +29,8 @@ struct ScanOptions {
   // Of a sorted relation: only the keys above the one, and up to the other.
   std::optional<RowKey> above = {};
   std::optional<RowKey> up_to = {};
+  // Where the frame for compressed pages comes from, if not from the usual place.
+  io::MemoryBudget* frames = nullptr;
 };
 
 // Of a relation's pages, before any screen.
@@ -40,7 +42,7 @@ class Scan final : public RowSource {
  public:
   // Takes shape.bytes() from the worker and starts reading.
   Scan(Worker& worker, const Relation& relation, io::Shape shape, ScanOptions options = {});
-  // Over blocks of the relation that the caller reads.
+  // Over blocks of the relation that the caller reads. Any frame is the thread's own.
   Scan(Worker& worker, const Relation& relation, BlockSource blocks, ScanOptions options = {});
 
   Batch next() override;
@@ -56,6 +58,7 @@ class Scan final : public RowSource {
   ScanOptions options_;
   KeyHash hash_;
   std::optional<io::Reader> reader_;
+  io::Buffer frame_;
   TableReader rows_;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "io/device_model.h"
+#include "joins/cost/compression_cost.h"
 
 namespace joinbench::joins {
 namespace {
@@ -226,6 +227,20 @@ double Estimate::output_seconds() const {
   return expected_output_rows(plan_) *
          (cpu_.output_row + cpu_.cache_miss + length_seconds(cpu_, plan_.seen(Side::kLeft)) +
           row_bytes * cpu_.output_byte);
+}
+
+double Estimate::stored_bytes(const TableInfo& info) const {
+  return bytes_in(info) * CompressionCost(plan_, codec_, info).stored_share;
+}
+
+double Estimate::store_seconds(const TableInfo& info) const {
+  return spill_seconds(info) +
+         bytes_in(info) * CompressionCost(plan_, codec_, info).compress_seconds;
+}
+
+double Estimate::reread_seconds(const TableInfo& info) const {
+  return scan_seconds(info) +
+         bytes_in(info) * CompressionCost(plan_, codec_, info).decompress_seconds;
 }
 
 double pages_in(const Plan& plan, uint64_t bytes) {

@@ -51,7 +51,9 @@ class Estimate {
     double times_ = 1;
   };
 
-  explicit Estimate(const Plan& plan) : plan_(plan), cpu_(plan.spec.cpu) {}
+  // With runs and partitions that are compressed by `codec`.
+  explicit Estimate(const Plan& plan, Codec codec = Codec::kNone)
+      : plan_(plan), cpu_(plan.spec.cpu), codec_(codec) {}
 
   Step& step() { return steps_.emplace_back(Step(plan_)); }
   void needs_space(double bytes) { spill_bytes_ = std::max(spill_bytes_, bytes); }
@@ -69,9 +71,16 @@ class Estimate {
   // For the whole result.
   double output_seconds() const;
 
+  // Of a run or a partition, which may be compressed: its size, and the processor's time for
+  // writing it and for reading it.
+  double stored_bytes(const TableInfo& info) const;
+  double store_seconds(const TableInfo& info) const;
+  double reread_seconds(const TableInfo& info) const;
+
  private:
   const Plan& plan_;
   const CpuProfile& cpu_;
+  Codec codec_;
   std::deque<Step> steps_;
   double spill_bytes_ = 0;
 };

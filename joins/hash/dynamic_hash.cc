@@ -2,7 +2,8 @@
 // fitted. Whenever memory overflows it gives up some hash values and destages their rows to many
 // overflow files; the probe input is split by the same rule. Pairs of files are then joined in the
 // same way. It writes and reads the share of both inputs that did not stay in memory, and decides
-// that share by what it sees, not by an estimate.
+// that share by what it sees. The estimate, which is the same as every planner's, only sets the
+// number of files, and makes the last destaging exact where it is right.
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
 #include "joins/hash/hybrid_hash.h"
@@ -13,6 +14,7 @@ namespace {
 
 // Optimistic: hybrid hash's overflow files stand ready, but every hash value starts in memory.
 PassPlan plan_optimistic(const PassMemory& memory) {
+  if (memory.build_fits()) return memory.all_resident(memory.most_standby_partitions());
   PassPlan plan = plan_hybrid(memory);
   plan.first_share = 1;
   return plan;
@@ -20,7 +22,7 @@ PassPlan plan_optimistic(const PassMemory& memory) {
 
 std::vector<HashTask> join_and_destage(Join& join) {
   const Plan& plan = join.plan;
-  if (!plan.options.hot_keys || table_fits(join.worker(), believed_build(plan))) {
+  if (!plan.options.hot_keys || table_fits(join.worker(), plan.believed(plan.smaller()))) {
     return first_pass(join, plan_optimistic);
   }
   join.phase("sample");
@@ -57,7 +59,7 @@ Algorithm dynamic_hash() {
           .family = "hash",
           .summary = "Hybrid hash that starts in memory and destages as it overflows",
           .kinds = all_kinds(),
-          .options = {"hot_keys"},
+          .options = {"hot_keys", "buffer_share", "compression"},
           .parallel = true,
           .run = run,
           .estimate = estimate_cost,

@@ -53,6 +53,8 @@ std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buck
 // much as a partition's hash table.
 size_t working_bytes(const Plan& plan) {
   if (!plan.options.spare_memory) return plan.memory_bytes;
+  if (const auto share = plan.options.working_share)
+    return plan.shared_working_bytes_for(*share * static_cast<double>(plan.memory_bytes));
   const shapiro::Parameters pages = shapiro_pages(plan, plan.memory_bytes);
   const auto page_bytes = static_cast<double>(plan.buffering.page_bytes());
   const double build_bytes = pages.r * pages.fudge * page_bytes * plan.options.size_estimate;
@@ -88,7 +90,7 @@ Algorithm grace_hash() {
           .family = "hash",
           .summary = "Partitions both inputs whole, then joins the partitions pair by pair",
           .kinds = all_kinds(),
-          .options = {"size_estimate", "spare_memory"},
+          .options = {"spare_memory", "working_share", "compression"},
           .parallel = true,
           .run = run,
           .estimate = estimate_cost,

@@ -20,10 +20,11 @@ double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& esti
     const PassPlan pass =
         planner(PassMemory(plan.buffering, cost.working_bytes, plan.threads, believed));
     const double room = static_cast<double>(pass.table.rows) / std::max(rows_in(actual), 1.0);
-    const double resident = std::min(pass.expected_share, room);
+    const double resident = std::min(pass.first_share, room);
 
     const double spilled_bytes =
-        share * (1 - resident) * (bytes_in(plan.seen(build)) + bytes_in(plan.seen(other(build))));
+        share * (1 - resident) *
+        (estimate.stored_bytes(plan.seen(build)) + estimate.stored_bytes(plan.seen(other(build))));
     const double written =
         spilled_bytes > cost.spared_bytes ? 1 - cost.spared_bytes / spilled_bytes : 0;
     for (const Side side : {build, other(build)}) {
@@ -35,12 +36,15 @@ double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& esti
                                  ? estimate.build_seconds(kept)
                                  : estimate.probe_seconds(kept, rows_in(actual) * resident) +
                                        share * resident * estimate.output_seconds();
-      const double read_bytes = bytes_in(read) * on_device;
+      const double read_bytes =
+          (level == 0 ? bytes_in(read) : estimate.stored_bytes(read)) * on_device;
+      const double reading =
+          level == 0 ? estimate.scan_seconds(read) : estimate.reread_seconds(read);
       estimate.step()
-          .read_and_write(read_bytes, pass.read_shape, bytes_in(spilled) * written,
+          .read_and_write(read_bytes, pass.read_shape, estimate.stored_bytes(spilled) * written,
                           pass.write_shape, pass.partitions)
           .seek(tasks - 1 + (together_bytes > 0 ? read_bytes / together_bytes : 0))
-          .compute(estimate.scan_seconds(read) + estimate.spill_seconds(spilled) + joining);
+          .compute(reading + estimate.store_seconds(spilled) + joining);
     }
     if (level == 0) first_level_bytes = spilled_bytes;
     estimate.needs_space(level == 0 ? spilled_bytes : first_level_bytes + spilled_bytes / tasks);

@@ -107,7 +107,7 @@ class PartitionJoin {
     const size_t each_bytes =
         io::round_down(worker.free_bytes() / worker.threads(), io::kAlignment);
     if (worker.threads() == 1 || buffering.shares_scans() ||
-        each_bytes < kMinimumPages * buffering.page_bytes())
+        each_bytes < kMinimumPages * buffering.least_stream_bytes())
       return;
     if (2 * buffering.stream(each_bytes).request_bytes <
         buffering.stream(worker.free_bytes()).request_bytes)
@@ -183,17 +183,13 @@ class PartitionJoin {
 
 HashTask whole_inputs(Join& join) { return {{join.input(Side::kLeft), join.input(Side::kRight)}}; }
 
-TableInfo believed_build(const Plan& plan) {
-  return plan.seen(plan.smaller()).scaled(plan.options.size_estimate);
-}
-
 bool table_fits(const Worker& worker, const TableInfo& build) {
   return memory_of(worker, build).holds_exactly();
 }
 
 std::vector<HashTask> first_pass(Join& join, PassPlanner planner, const HotKeys* hot) {
-  return pass_alone(join.worker(), planner, believed_build(join.plan), whole_inputs(join),
-                    join.plan.smaller(), hot);
+  return pass_alone(join.worker(), planner, join.plan.believed(join.plan.smaller()),
+                    whole_inputs(join), join.plan.smaller(), hot);
 }
 
 void join_partitions(Join& join, std::vector<HashTask> partitions, PassPlanner planner,

@@ -14,8 +14,6 @@
 namespace joinbench::joins {
 
 HashTask whole_inputs(Join& join);
-// The smaller input, as the planner believes it to be.
-TableInfo believed_build(const Plan& plan);
 bool table_fits(const Worker& worker, const TableInfo& build);
 
 // The pass over the inputs themselves. Returns its partitions.

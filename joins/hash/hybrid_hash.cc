@@ -43,7 +43,7 @@ Algorithm hybrid_hash() {
           .family = "hash",
           .summary = "Partitions into B files and joins R0 in memory, both planned up front",
           .kinds = join_kinds(),
-          .options = {"size_estimate"},
+          .options = {"buffer_share", "compression"},
           .parallel = true,
           .run = run,
           .estimate = estimate_cost,

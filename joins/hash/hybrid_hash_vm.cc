@@ -43,7 +43,7 @@ Algorithm hybrid_hash_vm() {
           .family = "hash",
           .summary = "Hybrid hash in a hot set, with its partitions in a paged pool",
           .kinds = join_kinds(),
-          .options = {"size_estimate", "hot_set", "paging"},
+          .options = {"hot_set", "paging", "buffer_share"},
           .run = run,
           .estimate = estimate_cost,
           .paper_pages = paper_pages};

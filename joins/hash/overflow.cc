@@ -1,11 +1,17 @@
 #include "joins/hash/overflow.h"
 
+#include "joins/core/join.h"
+
 namespace joinbench::joins {
 
 Overflow::Overflow(Worker& worker, const PassPlan& plan, const TableInfo& expected)
-    : layout_(expected.layout), partitions_(plan.partitions), stage_bytes_(plan.stage_bytes) {
+    : join_(worker.join),
+      layout_(expected.layout),
+      partitions_(plan.partitions),
+      stage_bytes_(plan.stage_bytes),
+      frame_bytes_(plan.frame_bytes) {
   if (plan.spilling_threads == 1) {
-    direct_.emplace(worker, expected, plan.partitions, plan.write_shape);
+    direct_.emplace(worker, expected, plan.partitions, plan.write_shape, frame_bytes_);
     return;
   }
   shared_.emplace(worker, expected, plan.write_shape, /*fences=*/false);
@@ -26,9 +32,11 @@ Overflow::Port::Port(Overflow& overflow, size_t rank) : overflow_(overflow) {
   if (overflow.direct_) return;
   stages_.reserve(overflow.partitions_);
   for (size_t partition = 0; partition < overflow.partitions_; ++partition) {
-    const size_t offset = (rank * overflow.partitions_ + partition) * overflow.stage_bytes_;
-    stages_.emplace_back(overflow.layout_,
-                         overflow.staging_.bytes().subspan(offset, overflow.stage_bytes_),
+    const size_t bytes = overflow.stage_bytes_ + overflow.frame_bytes_;
+    const std::span<std::byte> memory =
+        overflow.staging_.bytes().subspan((rank * overflow.partitions_ + partition) * bytes, bytes);
+    stages_.emplace_back(overflow.layout_, memory.first(overflow.stage_bytes_),
+                         overflow.join_.framing(memory.last(overflow.frame_bytes_)),
                          [writer = &*overflow.shared_, partition](const StagedPages& pages) {
                            writer->append(partition, pages);
                          });

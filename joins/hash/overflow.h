@@ -31,9 +31,11 @@ class Overflow {
   std::vector<Relation> finish();
 
  private:
+  Join& join_;
   Layout layout_;
   size_t partitions_;
   size_t stage_bytes_;
+  size_t frame_bytes_;
   std::optional<Partitioner> direct_;  // a lone thread writes its rows straight into the blocks
   std::optional<SharedWriter> shared_;
   io::Buffer staging_;

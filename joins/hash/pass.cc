@@ -47,7 +47,8 @@ class Pass {
         lanes_(plan.table, task[build].info, task[build].max_rows, plan.spilling_threads),
         table_(worker.memory, build, task[build].info.layout, lanes_.each, task.level,
                lanes_.lanes),
-        resident_(worker.join, table_, Residency(plan.first_share, hot)) {}
+        resident_(worker.join, table_, Residency(plan.first_share, hot),
+                  size_estimate_of(worker.join.plan, task)) {}
 
   std::vector<HashTask> run() {
     Join& join = worker_.join;

@@ -9,6 +9,7 @@
 
 #include <array>
 
+#include "joins/core/plan.h"
 #include "joins/core/relation.h"
 #include "joins/core/worker.h"
 #include "joins/hash/hot_keys.h"
@@ -27,6 +28,11 @@ struct HashTask {
   Relation& operator[](Side side) { return sides[static_cast<size_t>(side)]; }
   const Relation& operator[](Side side) const { return sides[static_cast<size_t>(side)]; }
 };
+
+// What the planner believes of the task's size, over the truth. Partitions have been counted.
+inline double size_estimate_of(const Plan& plan, const HashTask& task) {
+  return task.level == 0 ? plan.options.size_estimate : 1;
+}
 
 // The scan's next two relations must be the task's, the build side first. Returns a task for each
 // partition that got any rows. `hot` may be null.

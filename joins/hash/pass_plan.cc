@@ -18,15 +18,18 @@ double safe_fill(size_t capacity_rows, double deviations) {
   return std::max(rows / 2, rows - deviations * std::sqrt(rows));
 }
 
-// Even a table that is believed to fit needs somewhere to overflow to: one file, with half of a
-// stream's memory.
+// Even a table that is believed to fit needs somewhere to overflow to, which gets half of a
+// stream's memory. More files than this would slow the joins that overflow only a little.
 constexpr size_t kStandbyParts = 32;
+constexpr size_t kMostStandbyPartitions = 16;
 
 // Stages are larger than a page, and so take their table's lock less often, as far as that costs
 // one part in the first many of the memory. Beyond the second many, fewer threads spill instead.
 constexpr size_t kAmpleStagingParts = 256;
 constexpr size_t kMostStagingParts = 12;
 constexpr size_t kMostStageBytes = 32 * io::kKiB;
+// Frames are larger than the least as far as that costs one part in this many.
+constexpr size_t kAmpleFrameParts = 32;
 
 }  // namespace
 
@@ -70,26 +73,31 @@ size_t PassMemory::partitions_to_cache(double share) const {
 // at W = sqrt(B R V / 2).
 size_t PassMemory::writer_bytes(size_t partitions) const {
   const double build_bytes = static_cast<double>(build_.row_bytes);
-  const double best = std::sqrt(static_cast<double>(partitions) * build_bytes *
-                                buffering_.tuning().write_break_even_bytes / 2);
+  double best = std::sqrt(static_cast<double>(partitions) * build_bytes *
+                          buffering_.tuning().write_break_even_bytes / 2);
+  if (const auto share = buffering_.buffer_share())
+    best = *share * static_cast<double>(memory_bytes_);
   const size_t least = (partitions + 2) * buffering_.page_bytes();
   return std::min(std::max(static_cast<size_t>(best), least), most_writer_bytes_);
 }
 
-// The stages come on top of `bytes`, as far as there is room.
+// The stages and the frames come on top of `bytes`, as far as there is room.
 PassPlan PassMemory::with_writer(size_t partitions, size_t bytes) const {
   const size_t page_bytes = buffering_.page_bytes();
   PassPlan plan{read_shape_, {}, partitions};
+  const size_t least_frame_bytes = buffering_.frame_within(0);
   const size_t room = std::min(memory_bytes_ / kMostStagingParts,
                                io::minus_or_zero(most_writer_bytes_, partitions * page_bytes));
-  const size_t threads = std::min(threads_, room / (partitions * page_bytes));
-  if (threads > 1) {
-    const size_t ample =
-        std::min(std::min(room, memory_bytes_ / kAmpleStagingParts) / (threads * partitions),
-                 kMostStageBytes);
-    plan.spilling_threads = threads;
+  plan.spilling_threads =
+      std::clamp<size_t>(room / (partitions * (page_bytes + least_frame_bytes)), 1, threads_);
+  const size_t streams = plan.spilling_threads * partitions;
+  if (plan.spilling_threads > 1) {
+    const size_t ample = std::min({room / streams - least_frame_bytes,
+                                   memory_bytes_ / kAmpleStagingParts / streams, kMostStageBytes});
     plan.stage_bytes = std::max<size_t>(io::round_down(ample, page_bytes), page_bytes);
   }
+  plan.frame_bytes = buffering_.frame_within(
+      std::min(room / streams - plan.stage_bytes, memory_bytes_ / kAmpleFrameParts / streams));
   plan.write_shape =
       buffering_.fan_out(std::min(bytes, most_writer_bytes_ - plan.staging_bytes()), partitions);
   return plan;
@@ -99,8 +107,16 @@ Capacity PassMemory::sure_capacity(const PassPlan& plan) const {
   return LanePlan(plan.table, build_, plan.spilling_threads).sure;
 }
 
-PassPlan PassMemory::all_resident() const {
-  PassPlan plan = with_writer(1, memory_bytes_ / kStandbyParts);
+size_t PassMemory::most_standby_partitions() const {
+  const double break_even_bytes =
+      buffering_.textbook() ? 0 : buffering_.tuning().write_break_even_bytes;
+  const size_t each_bytes =
+      std::max(static_cast<size_t>(break_even_bytes), threads_ * buffering_.least_stream_bytes());
+  return std::clamp<size_t>(memory_bytes_ / kStandbyParts / each_bytes, 1, kMostStandbyPartitions);
+}
+
+PassPlan PassMemory::all_resident(size_t partitions) const {
+  PassPlan plan = with_writer(partitions, memory_bytes_ / kStandbyParts);
   const size_t buffers = buffering_.charge(plan.write_shape.bytes()) + plan.staging_bytes();
   plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
                                               JoinTable::overhead_bytes(build_));

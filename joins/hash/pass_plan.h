@@ -13,11 +13,15 @@ struct PassPlan {
   // Each of these threads has a stage for each partition. A lone one needs none.
   size_t spilling_threads = 1;
   size_t stage_bytes = 0;
+  size_t frame_bytes =
+      0;  // the same, if the partitions are compressed; a lone thread has these too
   Capacity table = {};
   double first_share = 0;     // of the hash values: resident at the start
   double expected_share = 0;  // and at the end
 
-  size_t staging_bytes() const { return spilling_threads * partitions * stage_bytes; }
+  size_t staging_bytes() const {
+    return spilling_threads * partitions * (stage_bytes + frame_bytes);
+  }
 };
 
 // The arithmetic that all planners share. Threads only add their stages, which are small. How many
@@ -39,7 +43,11 @@ class PassMemory {
   // The most files that it pays to write at once, where `wanted` would save a further pass.
   size_t most_partitions(size_t wanted) const { return buffering_.fan(wanted, most_writer_bytes_); }
 
-  PassPlan all_resident() const;
+  // The most files that can stand by with useful buffers, in the memory that one is given.
+  size_t most_standby_partitions() const;
+
+  // `partitions` stand by, in case the build relation is larger than was thought.
+  PassPlan all_resident(size_t partitions = 1) const;
   // Buffers for the partitions, and the rest of the memory for R0.
   PassPlan partly_resident(size_t partitions) const;
   PassPlan none_resident(size_t partitions) const;

@@ -8,14 +8,17 @@ namespace {
 // If destaging freed nothing, a few keys are to blame, and halving finds them soonest.
 constexpr double kShrinkUnderSkew = 0.5;
 
-// Of the resident hash values, when `rows` have filled the memory at `progress` through the build
-// relation. What has come so far foretells the rest, to within three standard deviations of a
-// count.
+// Of the resident hash values, when `rows` have filled the memory at what the planner takes for
+// `progress` through the build relation. What has come so far foretells the rest, to within three
+// standard deviations of a count. But the planner may be wrong and nothing that is destaged comes
+// back, so it goes in steps, and in even ones once the relation has outgrown its estimate.
 double share_that_fits(double progress, size_t rows) {
   constexpr double kDeviations = 3;
   // Each destaging goes through the whole table, so it must free enough to be worth that.
   constexpr double kMostKept = 0.97;
-  constexpr double kLeastKept = 0.001;
+  constexpr double kLeastKept = 0.7;
+  constexpr double kKeptBlindly = 0.8;
+  if (progress > 1) return kKeptBlindly;
   // The constant term keeps the margin to a half for the smallest tables.
   const double margin =
       kDeviations / std::sqrt(static_cast<double>(rows) + 4 * kDeviations * kDeviations);
@@ -24,8 +27,12 @@ double share_that_fits(double progress, size_t rows) {
 
 }  // namespace
 
-ResidentRows::ResidentRows(Join& join, JoinTable& table, Residency first)
-    : join_(join), table_(table), residency_(first), unused_lanes_(table.store().lanes().size()) {}
+ResidentRows::ResidentRows(Join& join, JoinTable& table, Residency first, double size_estimate)
+    : join_(join),
+      table_(table),
+      size_estimate_(size_estimate),
+      residency_(first),
+      unused_lanes_(table.store().lanes().size()) {}
 
 ResidentRows::Loader::Loader(ResidentRows& rows, Overflow::Port& overflow, const MorselScan& scan)
     : rows_(rows), overflow_(overflow), scan_(scan), residency_(0, nullptr), epoch_(~uint64_t{0}) {}
@@ -44,7 +51,7 @@ void ResidentRows::Loader::add_slowly(Row row, uint64_t hash) {
     if (lane_ != nullptr && lane_->add(row)) return;
     give_back_lane();
     if (take_lane()) continue;
-    const double progress = scan_.progress();
+    const double progress = scan_.progress() / rows_.size_estimate_;
     const std::lock_guard lock(rows_.mutex_);
     if (!rows_.stale_.empty() || rows_.epoch_ != epoch_) continue;
     size_t held_rows = 0;

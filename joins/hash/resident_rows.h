@@ -68,7 +68,7 @@ class ResidentRows {
     uint64_t lane_epoch_ = 0;  // all its rows were resident then
   };
 
-  ResidentRows(Join& join, JoinTable& table, Residency first);
+  ResidentRows(Join& join, JoinTable& table, Residency first, double size_estimate);
 
   // When loading is over.
   const Residency& residency() const { return residency_; }
@@ -76,6 +76,7 @@ class ResidentRows {
  private:
   Join& join_;
   JoinTable& table_;
+  double size_estimate_;
   std::mutex mutex_;
   Residency residency_;
   std::atomic<uint64_t> epoch_{0};  // counts the times that it has shrunk

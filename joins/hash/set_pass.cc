@@ -1,5 +1,6 @@
 #include "joins/hash/set_pass.h"
 
+#include "joins/core/join.h"
 #include "joins/core/key_set.h"
 #include "joins/core/scan.h"
 #include "joins/hash/hybrid_hash.h"
@@ -36,8 +37,10 @@ std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
   const bool keeps_right = keeps_right_rows(worker.out.kind());
   const TableInfo kept = describe_kept(worker.out.kind(), task);
   const Buffering& buffering = worker.buffering;
-  const PassPlan plan = plan_hybrid(PassMemory(buffering, worker.free_bytes(), 1, kept));
-  const size_t buffers = buffering.charge(plan.read_shape.bytes()) + plan.write_shape.bytes();
+  const TableInfo believed = kept.scaled(size_estimate_of(worker.join.plan, task));
+  const PassPlan plan = plan_hybrid(PassMemory(buffering, worker.free_bytes(), 1, believed));
+  const size_t buffers =
+      buffering.charge(plan.read_shape.bytes()) + plan.write_shape.bytes() + plan.staging_bytes();
   const size_t room = std::max(worker.free_bytes() - buffers, 3 * buffering.page_bytes());
   KeySet rows(worker.memory, std::min(room, KeySet::bytes_for(kept)), kept);
   const KeyHash hash(kept.layout, task.level);
@@ -47,7 +50,7 @@ std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
     const bool inserts = side == Side::kLeft || keeps_right;
     Scan scan(worker, task[side], plan.read_shape);
     Partitioner overflow(worker, task[side].info.scaled(1 - plan.expected_share), plan.partitions,
-                         plan.write_shape);
+                         plan.write_shape, plan.frame_bytes);
     for_each_batch(scan, [&](Batch batch) {
       uint64_t hashes[kBatchRows];
       for (size_t i = 0; i < batch.size(); ++i) {

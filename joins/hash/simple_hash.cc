@@ -31,7 +31,7 @@ Algorithm simple_hash() {
           .family = "hash",
           .summary = "Joins a memory-load of hash values in each pass and writes out the rest",
           .kinds = join_kinds(),
-          .options = {"size_estimate"},
+          .options = {"buffer_share", "compression"},
           .parallel = true,
           .run = run,
           .estimate = estimate_cost,

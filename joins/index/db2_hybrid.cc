@@ -169,13 +169,13 @@ Algorithm db2_hybrid() {
       .family = "index",
       .summary = "Sorts the outer input, scans the index once, sorts the RIDs and sweeps the table",
       .kinds = index_kinds(),
-      .options = {"gap_size"},
+      .options = {"gap_size", "compression"},
       .parallel = true,
       .indexes = Indexes::kRight,
       .run = run,
       .estimate = estimate_cost,
       .paper_pages = [](const Plan& plan) { return cheng::hybrid_join(cheng_query(plan)); },
-      .sheds_threads = true};
+      .usable_threads = threads_with_ample_memory};
 }
 
 }  // namespace joinbench::joins

@@ -170,13 +170,13 @@ Algorithm index_nested_loop() {
       .family = "index",
       .summary = "Probes the index from the root and fetches each match at once",
       .kinds = index_kinds(),
-      .options = {"probes_in_flight"},
+      .options = {"probes_in_flight", "compression"},
       .parallel = true,
       .indexes = Indexes::kRight,
       .run = run,
       .estimate = estimate_cost,
       .paper_pages = [](const Plan& plan) { return cheng::nested_loop_join(cheng_query(plan)); },
-      .sheds_threads = true};
+      .usable_threads = threads_with_ample_memory};
 }
 
 }  // namespace joinbench::joins

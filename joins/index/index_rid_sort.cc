@@ -69,12 +69,12 @@ Algorithm index_rid_sort() {
           .family = "index",
           .summary = "Probes from the root, sorts the RIDs it finds, and fetches in one sweep",
           .kinds = index_kinds(),
-          .options = {"probes_in_flight", "gap_size"},
+          .options = {"probes_in_flight", "gap_size", "compression"},
           .parallel = true,
           .indexes = Indexes::kRight,
           .run = run,
           .estimate = estimate_cost,
-          .sheds_threads = true};
+          .usable_threads = threads_with_ample_memory};
 }
 
 }  // namespace joinbench::joins

@@ -143,12 +143,12 @@ Algorithm two_index() {
           .family = "index",
           .summary = "Joins two indexes' keys and RIDs, then fetches from both tables",
           .kinds = index_kinds(),
-          .options = {"gap_size"},
+          .options = {"gap_size", "compression"},
           .parallel = true,
           .indexes = Indexes::kBoth,
           .run = run,
           .estimate = estimate_cost,
-          .sheds_threads = true};
+          .usable_threads = threads_with_ample_memory};
 }
 
 }  // namespace joinbench::joins

@@ -18,6 +18,7 @@ void run_algorithm(io::Runtime& runtime, const Plan& plan, io::Space& spill, Sin
   std::shared_ptr<Table> written = pairs.finish();
   Join fetching(runtime, plan, spill, sink, report);
   fetch_rows(fetching, std::move(written));
+  fetching.report_compression();
 }
 
 void estimate_algorithm(const Plan& plan, Estimate& estimate) {

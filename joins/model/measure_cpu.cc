@@ -1,10 +1,13 @@
 // Calibrates the processor's part of the cost model by timing the shared parts on rows in memory.
 #include <array>
 #include <cmath>
+#include <random>
+#include <tuple>
 
 #include "io/clock.h"
 #include "io/device/machine.h"
 #include "io/device/topology.h"
+#include "joins/compress/codecs.h"
 #include "joins/model/predict.h"
 #include "joins/parts/join_table.h"
 #include "joins/parts/row_sorter.h"
@@ -145,6 +148,53 @@ void measure_sorting(io::MemoryBudget& memory, CpuProfile& cpu) {
   cpu.merge_level = cpu.heap_level * 0.6;
 }
 
+// Wide rows whose payloads repeat their first quarter.
+void fill_compressible(std::span<std::byte> bytes) {
+  constexpr size_t kFreshBytes = 15;
+  std::mt19937_64 random;
+  for (; !bytes.empty(); bytes = bytes.subspan(kWide.fixed_bytes)) {
+    store<uint64_t>(bytes.data(), random() % (16 * kRows));
+    const std::span<std::byte> payload = bytes.first(kWide.fixed_bytes).subspan(kWordBytes);
+    for (size_t at = 0; at < payload.size(); ++at) {
+      payload[at] = at < kFreshBytes ? static_cast<std::byte>(random()) : payload[at - kFreshBytes];
+    }
+  }
+}
+
+// The seconds for compressing a byte, and for decompressing it.
+std::pair<double, double> measure_codec(io::MemoryBudget& memory, Codec codec) {
+  constexpr size_t kPages = 64;
+  const CompressionPlan plan(Compression::kZstd, io::kAlignment, kMemoryBytes, 1);
+  Codecs codecs(memory, plan);
+  const io::Buffer rows = memory.allocate(kPages * plan.frame_bytes);
+  const io::Buffer pages = memory.allocate(kPages * plan.page_bytes);
+  fill_compressible(rows.bytes());
+  const auto frame = [&](size_t at) {
+    return rows.bytes().subspan(at * plan.frame_bytes, plan.frame_bytes);
+  };
+  const auto page = [&](size_t at) {
+    return pages.bytes().subspan(at * plan.page_bytes, plan.page_bytes);
+  };
+
+  std::array<PageCompressor::Fit, kPages> fits;
+  PageCompressor::Guess guess;
+  const double compressing = seconds_for(1, [&] {
+    for (size_t at = 0; at < kPages; ++at) {
+      fits[at] = codecs.compress(codec, frame(at), page(at), guess);
+    }
+  });
+  double plain_bytes = 0;
+  const double decompressing = seconds_for(1, [&] {
+    plain_bytes = 0;
+    for (size_t at = 0; at < kPages; ++at) {
+      codecs.decompress(codec, page(at).first(fits[at].compressed_bytes),
+                        frame(0).first(fits[at].plain_bytes));
+      plain_bytes += static_cast<double>(fits[at].plain_bytes);
+    }
+  });
+  return {compressing / plain_bytes, decompressing / plain_bytes};
+}
+
 void look_up_topology(CpuProfile& cpu) {
   const io::Topology topology = io::topology_around({});
   if (topology.cores == 0) return;
@@ -168,6 +218,8 @@ CpuProfile measure_cpu() {
   measure_pages(memory, cpu);
   measure_hashing(memory, cpu);
   measure_sorting(memory, cpu);
+  std::tie(cpu.lz4_compress_byte, cpu.lz4_decompress_byte) = measure_codec(memory, Codec::kLz4);
+  std::tie(cpu.zstd_compress_byte, cpu.zstd_decompress_byte) = measure_codec(memory, Codec::kZstd);
   return cpu;
 }
 
@@ -188,7 +240,11 @@ std::span<const std::pair<const char*, double CpuProfile::*>> cpu_profile_fields
       {"request", &CpuProfile::request},
       {"own_cache_bytes", &CpuProfile::own_cache_bytes},
       {"shared_cache_bytes", &CpuProfile::shared_cache_bytes},
-      {"cores", &CpuProfile::cores}};
+      {"cores", &CpuProfile::cores},
+      {"lz4_compress_byte", &CpuProfile::lz4_compress_byte},
+      {"lz4_decompress_byte", &CpuProfile::lz4_decompress_byte},
+      {"zstd_compress_byte", &CpuProfile::zstd_compress_byte},
+      {"zstd_decompress_byte", &CpuProfile::zstd_decompress_byte}};
   return kFields;
 }
 

@@ -17,6 +17,12 @@ namespace joinbench::joins {
 std::optional<Prediction> predict(const Algorithm& algorithm, const JoinSpec& spec,
                                   Resources resources);
 
+// For `auto`, where indexes that the inputs do not have yet will be built.
+Prediction predict_choice(const JoinSpec& spec, Resources resources, Indexes assumed);
+
+// The probes_in_flight that `auto` tries beside the one it is given: a SATA drive's whole queue.
+inline constexpr size_t kDeepProbes = 32;
+
 // Pages read and written by the formula of the algorithm's paper, reading the inputs included.
 std::optional<double> paper_pages(const Algorithm& algorithm, const JoinSpec& spec,
                                   Resources resources);

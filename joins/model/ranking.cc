@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "joins/materialize/materialize.h"
+#include "joins/model/predict.h"
 
 namespace joinbench::joins {
 namespace {
@@ -12,10 +13,8 @@ bool has_indexes(const Algorithm& algorithm, const JoinSpec& spec) {
          (algorithm.indexes != Indexes::kBoth || spec.left.index);
 }
 
-}  // namespace
-
-Prediction price(const Plan& plan) {
-  Estimate estimate(plan);
+Prediction price_with(const Plan& plan, Codec codec) {
+  Estimate estimate(plan, codec);
   estimate_algorithm(plan, estimate);
   if (plan.options.output != OutputMode::kDevice) return estimate.total();
 
@@ -29,20 +28,57 @@ Prediction price(const Plan& plan) {
   return prediction;
 }
 
-std::vector<PricedPlan> rank_plans(const JoinSpec& spec, Resources resources, bool assume_indexes) {
-  std::vector<PricedPlan> ranking;
-  for (const Algorithm* algorithm : algorithms()) {
-    if (algorithm->estimate == nullptr || !(assume_indexes || has_indexes(*algorithm, spec)))
-      continue;
-    auto plan = std::make_unique<const Plan>(*algorithm, spec, resources);
-    if (!plan->feasible()) continue;
-    const Prediction prediction = price(*plan);
-    ranking.push_back({algorithm, std::move(plan), prediction});
+std::vector<Options> variants_of(const Algorithm& algorithm, const Options& given) {
+  std::vector<Options> variants = {given};
+  if (algorithm.heeds("probes_in_flight"))
+    variants.emplace_back(given).probes_in_flight = kDeepProbes;
+  return variants;
+}
+
+}  // namespace
+
+Prediction price(const Plan& plan) {
+  std::optional<Prediction> best;
+  for (const Codec codec : plan.compression.codecs()) {
+    const Prediction prediction = price_with(plan, codec);
+    if (!best || prediction.seconds < best->seconds) best = prediction;
   }
-  std::stable_sort(ranking.begin(), ranking.end(), [](const PricedPlan& a, const PricedPlan& b) {
-    return a.prediction.seconds < b.prediction.seconds;
+  // Space is set aside before it is known how far the rows shrink.
+  if (plan.compression.on())
+    best->peak_spill_bytes = price_with(plan, Codec::kNone).peak_spill_bytes;
+  return *best;
+}
+
+std::vector<const Algorithm*> candidates(const JoinSpec& spec, Indexes assumed) {
+  const bool must_compress = spec.options.compression == Compression::kLz4 ||
+                             spec.options.compression == Compression::kZstd;
+  std::vector<const Algorithm*> found = algorithms();
+  std::erase_if(found, [&](const Algorithm* algorithm) {
+    return algorithm->estimate == nullptr ||
+           (algorithm->indexes > assumed && !has_indexes(*algorithm, spec)) ||
+           (must_compress && !algorithm->heeds("compression"));
   });
-  return ranking;
+  return found;
+}
+
+Choice choose_plan(const JoinSpec& spec, Resources resources, Indexes assumed) {
+  JoinSpec believed = as_believed(spec);
+  const Options given = believed.options;
+  std::optional<Choice> best;
+  double least_seconds = 0;
+  for (const Algorithm* algorithm : candidates(spec, assumed)) {
+    for (const Options& options : variants_of(*algorithm, given)) {
+      believed.options = options;
+      const Plan plan(*algorithm, believed, resources);
+      if (!plan.feasible()) continue;
+      const double seconds = price(plan).seconds;
+      if (best && seconds >= least_seconds) continue;
+      best = {algorithm, spec.options};
+      best->options.probes_in_flight = options.probes_in_flight;
+      least_seconds = seconds;
+    }
+  }
+  return best.value();
 }
 
 TableInfo describe_output(const Plan& plan) {

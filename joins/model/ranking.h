@@ -1,7 +1,6 @@
-// Prices plans, and orders them by their price.
+// Prices plans, and chooses among them.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "joins/core/plan.h"
@@ -9,17 +8,21 @@
 
 namespace joinbench::joins {
 
-// The plan must be feasible, and its algorithm must have an estimate.
+// The plan must be feasible, and its algorithm must have an estimate. `compression: auto` is taken
+// to find the best codec.
 Prediction price(const Plan& plan);
 
-struct PricedPlan {
+struct Choice {
   const Algorithm* algorithm;  // in the registry
-  std::unique_ptr<const Plan> plan;
-  Prediction prediction;
+  Options options;
 };
 
-// As rank_algorithms, with the plans that were priced, ready to run.
-std::vector<PricedPlan> rank_plans(const JoinSpec& spec, Resources resources, bool assume_indexes);
+// What `auto` runs: the plan that is cheapest if the estimates of sizes and matches are right. It
+// may use the indexes that the inputs have, and those that are `assumed`.
+Choice choose_plan(const JoinSpec& spec, Resources resources, Indexes assumed = Indexes::kNone);
+
+// Those that have a model, and the indexes that they need.
+std::vector<const Algorithm*> candidates(const JoinSpec& spec, Indexes assumed);
 
 // Of the whole result, if it is written to the device.
 TableInfo describe_output(const Plan& plan);

@@ -14,6 +14,7 @@ Algorithm block_nested_loop() {
       .family = "nested",
       .summary = "Scans the inner input once for each memory-load of the outer",
       .kinds = join_kinds(),
+      .options = {"compression"},
       .parallel = true,
       .run = [](Join& join) { run_loops(join, kStyle); },
       .estimate = [](const Plan& plan,
@@ -24,7 +25,7 @@ Algorithm block_nested_loop() {
             return pages.screened +
                    lecture::block_nested_loop(pages.outer, pages.inner, pages.block);
           },
-      .sheds_threads = true,
+      .usable_threads = threads_with_ample_memory,
   };
 }
 

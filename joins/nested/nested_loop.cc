@@ -14,6 +14,7 @@ Algorithm nested_loop() {
       .family = "nested",
       .summary = "Scans the inner input once for each page of the outer",
       .kinds = join_kinds(),
+      .options = {"compression"},
       .run = [](Join& join) { run_loops(join, kStyle); },
       .estimate = [](const Plan& plan,
                      Estimate& estimate) { estimate_loops(plan, kStyle, estimate); },

@@ -14,6 +14,7 @@ Algorithm zigzag() {
       .family = "nested",
       .summary = "A block nested loop that scans to and fro, keeping the turning page",
       .kinds = join_kinds(),
+      .options = {"compression"},
       .run = [](Join& join) { run_loops(join, kStyle); },
       .estimate = [](const Plan& plan,
                      Estimate& estimate) { estimate_loops(plan, kStyle, estimate); },

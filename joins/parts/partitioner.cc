@@ -6,14 +6,17 @@
 namespace joinbench::joins {
 
 Partitioner::Partitioner(Worker& worker, const TableInfo& expected, size_t partitions,
-                         io::Shape shape) {
+                         io::Shape shape, size_t frame_bytes) {
   if (partitions == 0) return;
   writer_.emplace(worker.queue, worker.memory, shape, worker.buffering.gathers_writes());
+  frames_ = worker.memory.allocate(partitions * frame_bytes);
   const uint64_t expected_bytes = expected.bytes() / partitions;
   pages_.reserve(partitions);
   while (pages_.size() < partitions) {
     tables_.push_back(worker.join.new_table(expected, with_margin(expected_bytes)));
-    pages_.emplace_back(*writer_, *tables_.back());
+    const auto frame = frames_.bytes().subspan(pages_.size() * frame_bytes, frame_bytes);
+    pages_.emplace_back(*writer_, *tables_.back(),
+                        TableWriter::Settings{.framing = worker.join.framing(frame)});
   }
 }
 
@@ -24,6 +27,7 @@ std::vector<Relation> Partitioner::finish() {
   if (writer_) writer_->flush();
   pages_.clear();
   writer_.reset();
+  frames_ = {};
   std::vector<Relation> partitions;
   partitions.reserve(tables_.size());
   for (std::shared_ptr<Table>& table : tables_) {

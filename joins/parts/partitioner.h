@@ -11,7 +11,9 @@ namespace joinbench::joins {
 class Partitioner {
  public:
   // `expected` describes all the rows that will be added. With no partitions it takes no memory.
-  Partitioner(Worker& worker, const TableInfo& expected, size_t partitions, io::Shape shape);
+  // With `frame_bytes`, it takes that much more for each, and compresses them.
+  Partitioner(Worker& worker, const TableInfo& expected, size_t partitions, io::Shape shape,
+              size_t frame_bytes = 0);
 
   // What to preallocate for a partition, so that chance seldom puts it in two pieces.
   static uint64_t with_margin(uint64_t expected_bytes) {
@@ -25,6 +27,7 @@ class Partitioner {
  private:
   std::vector<std::shared_ptr<Table>> tables_;
   std::optional<io::Writer> writer_;
+  io::Buffer frames_;
   std::vector<TableWriter> pages_;
 };
 

@@ -26,7 +26,7 @@ RowSource& Rescan::start_pass(bool settle) {
                   io::ReadOrder{backward()});
   return scan_.emplace(
       worker_, relation_, [this] { return next_block(); },
-      ScanOptions{.settle = settle, .backward = backward()});
+      ScanOptions{.settle = settle, .backward = backward(), .frames = &worker_.memory});
 }
 
 std::optional<io::Block> Rescan::next_block() {

@@ -18,22 +18,25 @@ uint64_t estimate_runs(const Plan& plan, Side side, size_t memory_bytes, double 
   const RunPlan runs =
       heaps ? RunPlan(plan.buffering, memory_bytes, seen, plan.options.run_formation) : shared.runs;
   const uint64_t count = runs.expected_runs(seen.rows, 1);
-  const double written = bytes_in(seen) * on_device;
-  const double loading = estimate.scan_seconds(stored) + estimate.spill_seconds(seen);
+  const double written = estimate.stored_bytes(seen) * on_device;
+  const double scanning = estimate.scan_seconds(stored);
   if (heaps) {
     estimate.step()
         .on(1)
         .read_and_write(bytes_in(stored), runs.shape, written, runs.shape, 1)
-        .compute(loading +
+        .compute(scanning + estimate.store_seconds(seen) +
                  ReplacementSelection::estimate_seconds(plan, seen, runs.capacity, estimate));
   } else {
     const auto visits = static_cast<double>(count);
-    estimate.step().on(shared.threads).read(bytes_in(stored), runs.shape, visits).compute(loading);
+    estimate.step()
+        .on(shared.threads)
+        .read(bytes_in(stored), runs.shape, visits)
+        .compute(scanning + estimate.spill_seconds(seen));
     // One thread sorts a whole load before it writes. Several write a range as they sort the next.
     Estimate::Step& store = estimate.step()
                                 .on(shared.threads)
                                 .write(written, runs.shape, visits)
-                                .compute(estimate.spill_seconds(seen));
+                                .compute(estimate.store_seconds(seen));
     (shared.threads > 1 ? store : estimate.step().on(1)).compute(estimate.sort_seconds(seen));
   }
   return count;
@@ -49,15 +52,15 @@ double estimate_merge_down(const Plan& plan, const TableInfo& info, uint64_t run
         plan.buffering.textbook() ? runs : std::min(runs - after + merges, runs);
     const TableInfo part = info.scaled(static_cast<double>(inputs) / static_cast<double>(runs));
     const size_t streams = std::min<uint64_t>(merge.fan_in, inputs);
-    const double bytes = bytes_in(part) * on_device;
+    const double bytes = estimate.stored_bytes(part) * on_device;
     estimate.step()
         .on(SlicePlan(plan.buffering, merge.read_bytes, streams, plan.threads).threads)
         .read_many_and_write(bytes, plan.buffering.one_of_many(merge.read_bytes, streams), streams,
                              merge.write_shape)
-        .compute(estimate.scan_seconds(part) + estimate.spill_seconds(part) +
+        .compute(estimate.reread_seconds(part) + estimate.store_seconds(part) +
                  estimate.merge_seconds(part, static_cast<double>(streams)));
     runs = after;
-    merged_bytes += bytes_in(part);
+    merged_bytes += estimate.stored_bytes(part);
   }
   return merged_bytes;
 }

@@ -12,6 +12,10 @@ constexpr size_t kLeastSlicePages = 4;
 constexpr size_t kAmpleSlicePages = 128;
 // Few runs do not make so small a slice worth handing out.
 constexpr size_t kLeastRuns = 3;
+// Each thread needs a frame for every run, and these get one part in so many of the memory. It also
+// needs a few streams' worth for itself, which it has if it is counted as no fewer runs than this.
+constexpr size_t kFrameParts = 4;
+constexpr size_t kLeastFramedRuns = 10;
 
 // The page has not been verified yet, so its first row may claim any length.
 RowKey first_key_of(Layout layout, Bytes page) {
@@ -29,7 +33,13 @@ SlicePlan::SlicePlan(const Buffering& buffering, size_t read_bytes, size_t runs,
     : each(buffering.one_of_many(read_bytes, runs)), threads(1), slice_bytes(0) {
   // The first key of a run's next block must be known while the last one is in use.
   if (each.depth < 2) return;
-  const size_t held_bytes = runs * each.bytes() / kHeldParts;
+  if (each.frame_bytes > 0) {
+    const size_t thread_bytes = std::max(runs, kLeastFramedRuns) * buffering.least_stream_bytes();
+    most_threads = std::clamp<size_t>(read_bytes / kFrameParts / thread_bytes, 1, most_threads);
+    each = buffering.one_of_many(read_bytes - (most_threads - 1) * runs * each.frame_bytes, runs);
+    if (each.depth < 2) return;
+  }
+  const size_t held_bytes = runs * each.requests_bytes() / kHeldParts;
   const size_t across_bytes = std::max(runs, kLeastRuns) * buffering.page_bytes();
   threads = std::clamp<size_t>(held_bytes / (kLeastSlicePages * across_bytes), 1, most_threads);
   slice_bytes = std::min(held_bytes / threads, kAmpleSlicePages * across_bytes);
@@ -41,14 +51,17 @@ bool SharedMerge::takes(std::span<const Relation> runs) {
 }
 
 SharedMerge::SharedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan)
-    : worker_(worker), queue_(worker.shared_queue(io::Op::kRead)), plan_(plan) {
+    : worker_(worker),
+      queue_(worker.shared_queue(io::Op::kRead)),
+      plan_(plan),
+      frames_(worker.memory, plan.threads * runs.size() * plan.each.frame_bytes) {
   for (const Relation& relation : runs) {
     Run& run = runs_.emplace_back();
     run.relation = &relation;
     run.pages = relation.stored_pages();
     run.page_bytes = stored_layout(relation).page_bytes;
     run.block_pages = plan.each.request_bytes / run.page_bytes;
-    run.buffer = worker.memory.allocate(plan.each.bytes());
+    run.buffer = worker.memory.allocate(plan.each.requests_bytes());
     run.slots = std::vector<Slot>(plan.each.depth);
     refill(run);
   }
@@ -192,7 +205,7 @@ void SharedMerge::refill(Run& run) {
 }
 
 Merger SharedMerge::Slice::merge(Worker& thread, size_t first_run, size_t count) {
-  ScanOptions options;
+  ScanOptions options{.frames = &owner_.frames_};
   if (above_) options.above = above_->key();
   if (up_to_) options.up_to = up_to_->key();
   Layout layout;

@@ -65,7 +65,7 @@ class SharedMerge {
   // Whether the runs are of the kind that it takes: each in one piece.
   static bool takes(std::span<const Relation> runs);
 
-  // Takes plan.each.bytes() from the worker for every run, and starts reading them.
+  // Takes no more than the plan's `read_bytes` from the worker, and starts reading.
   SharedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan);
 
   // Every thread calls it, and gets slices until there are none left.
@@ -107,6 +107,7 @@ class SharedMerge {
   Worker& worker_;
   io::Queue& queue_;
   SlicePlan plan_;
+  io::MemoryBudget frames_;
   std::mutex cutting_;  // for as long as a slice's end is not known
   std::mutex mutex_;
   std::condition_variable released_;

@@ -20,7 +20,7 @@ void SharedScan::append(const std::vector<io::Range>& ranges, Layout layout) {
     bytes += range.bytes;
   }
   const size_t each =
-      std::min<uint64_t>(shape_.bytes() / 2, bytes / kLeastMorselsPerThread) / threads_;
+      std::min<uint64_t>(shape_.requests_bytes() / 2, bytes / kLeastMorselsPerThread) / threads_;
   const size_t morsel_bytes =
       std::max<size_t>(io::round_down(each, layout.page_bytes), layout.page_bytes);
   reader_.add_section(ranges, threads_ == 1 ? shape_.request_bytes : morsel_bytes);

@@ -9,7 +9,7 @@ namespace joinbench::joins {
 // Reads relations one after another, with one stream's requests.
 class SharedScan {
  public:
-  // Takes shape.bytes() from the worker.
+  // Takes shape.requests_bytes() from the worker.
   SharedScan(Worker& worker, io::Shape shape);
 
   // These are called by one thread while the others are not reading. A relation must live until it

@@ -4,8 +4,15 @@
 #include "joins/core/join.h"
 #include "joins/parts/spool.h"
 #include "joins/rows/cursor.h"
+#include "joins/rows/page.h"
 
 namespace joinbench::joins {
+namespace {
+
+// A stage's frame may have one part in this many of its memory.
+constexpr size_t kFrameParts = 4;
+
+}  // namespace
 
 SharedWriter::SharedWriter(Worker& worker, const TableInfo& like, io::Shape shape, bool fences)
     : worker_(worker), like_(like), shape_(shape), fences_(fences) {
@@ -83,9 +90,8 @@ SharedWriter::Place SharedWriter::reserve(Stream& stream, Bytes rest, const Stag
     ++table.info.pages;
   }
   if (bytes == rest.size()) {
-    table.info.rows += pages.rows;
-    table.info.row_bytes += pages.row_bytes;
-    table.fences.last_word = pages.last_word;
+    table.count(pages.contents);
+    table.fences.last_word = pages.contents.last_word;
   }
   return place;
 }
@@ -126,14 +132,17 @@ OrderedStage::OrderedStage(Worker& thread, SharedWriter& writer, Turns& turns, L
                            size_t bytes)
     : writer_(writer),
       turns_(turns),
-      buffer_(thread.memory.allocate(io::round_down(bytes, layout.page_bytes))),
-      stage_(layout, buffer_.bytes(), [this](const StagedPages& pages) { deliver(pages); }) {}
+      frame_(thread.memory.allocate(thread.buffering.frame_within(bytes / kFrameParts))),
+      buffer_(thread.memory.allocate(io::round_down(bytes - frame_.size(), layout.page_bytes))),
+      stage_(layout, buffer_.bytes(), thread.join.framing(frame_.bytes()),
+             [this](const StagedPages& pages) { deliver(pages); }) {}
 
 void OrderedStage::write(size_t table, size_t piece, RowSource& rows) {
   table_ = table;
   piece_ = piece;
   ending_ = passed_ = false;
   for_each_row(rows, [&](Row row) { stage_.add(row); });
+  stage_.seal_all();
   ending_ = true;
   stage_.flush();
   if (passed_) return;

@@ -19,8 +19,8 @@ namespace joinbench::joins {
 
 class SharedWriter {
  public:
-  // Takes shape.bytes() from the worker, which must be a block for each table that is open at once.
-  // With `fences`, each table's pages must come in key order.
+  // Takes shape.requests_bytes() from the worker, which must be a block for each table that is open
+  // at once. With `fences`, each table's pages must come in key order.
   SharedWriter(Worker& worker, const TableInfo& like, io::Shape shape, bool fences);
 
   // These three are called by one thread while the others are not appending. Tables count from 0.
@@ -97,6 +97,7 @@ class OrderedStage {
 
   SharedWriter& writer_;
   Turns& turns_;
+  io::Buffer frame_;
   io::Buffer buffer_;
   PageStage stage_;
   size_t table_ = 0;

@@ -48,15 +48,16 @@ void Sorter::estimate_cost(const Plan& plan, size_t bytes, const TableInfo& info
   if (runs <= 1) return;
   estimate.step()
       .on(1)
-      .write(bytes_in(info), plan.buffering.stream(bytes), 2 * static_cast<double>(runs))
-      .compute(estimate.spill_seconds(info));
+      .write(estimate.stored_bytes(info), plan.buffering.stream(bytes),
+             2 * static_cast<double>(runs))
+      .compute(estimate.store_seconds(info));
   const MergePlan merge(plan.buffering, bytes, runs);
   estimate_merge_down(plan, info, runs, merge.fan_in, merge, 1, estimate);
   const size_t streams = std::min<uint64_t>(runs, merge.fan_in);
   estimate.step()
       .on(1)
-      .read_many(bytes_in(info), plan.buffering.one_of_many(bytes, streams), streams)
-      .compute(estimate.scan_seconds(info) +
+      .read_many(estimate.stored_bytes(info), plan.buffering.one_of_many(bytes, streams), streams)
+      .compute(estimate.reread_seconds(info) +
                estimate.merge_seconds(info, static_cast<double>(streams)));
   estimate.needs_space(3 * bytes_in(info));
 }

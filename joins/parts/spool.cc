@@ -7,12 +7,15 @@ namespace joinbench::joins {
 Spool::Spool(Worker& worker, const TableInfo& like, io::Shape shape, bool fences)
     : worker_(worker), like_(like), fences_(fences) {
   writer_.emplace(worker.queue, worker.memory, shape, worker.buffering.gathers_writes());
+  frame_ = worker.memory.allocate(shape.frame_bytes);
 }
 
 TableWriter& Spool::start_table(uint64_t expected_bytes) {
   end_table();
   tables_.push_back(worker_.join.new_table(like_, expected_bytes));
-  return pages_.emplace(*writer_, *tables_.back(), TableWriter::Settings{.fences = fences_});
+  return pages_.emplace(
+      *writer_, *tables_.back(),
+      TableWriter::Settings{.fences = fences_, .framing = worker_.join.framing(frame_.bytes())});
 }
 
 // The next table should start where this one ends, so its unused space is given back first.
@@ -28,6 +31,7 @@ std::vector<Relation> Spool::finish() {
   end_table();
   writer_->flush();
   writer_.reset();
+  frame_ = {};
   std::vector<Relation> relations;
   relations.reserve(tables_.size());
   for (std::shared_ptr<Table>& table : tables_) {

@@ -9,7 +9,8 @@ namespace joinbench::joins {
 
 class Spool {
  public:
-  // For rows like `like`'s. With `fences`, each table's rows must come in key order.
+  // For rows like `like`'s. With `fences`, each table's rows must come in key order. They
+  // are compressed if the shape has a frame.
   Spool(Worker& worker, const TableInfo& like, io::Shape shape, bool fences = false);
 
   // Ends the current table, if any, and starts the next.
@@ -25,6 +26,7 @@ class Spool {
   bool fences_;
   std::vector<std::shared_ptr<Table>> tables_;
   std::optional<io::Writer> writer_;
+  io::Buffer frame_;
   std::optional<TableWriter> pages_;
 };
 

@@ -4,49 +4,30 @@
 
 #include <functional>
 
-#include "joins/rows/page.h"
-#include "joins/rows/table.h"
+#include "joins/rows/page_packer.h"
 
 namespace joinbench::joins {
 
 // Sealed pages that have yet to get their numbers.
 struct StagedPages {
   std::span<std::byte> bytes;
-  uint64_t rows = 0;
-  uint64_t row_bytes = 0;
-  uint64_t last_word = 0;
+  PageContents contents;
 };
 
-class PageStage {
+class PageStage final : public PagePacker {
  public:
   // `pages` is a whole number of pages. `deliver` gets them whenever they are full, and at flush.
-  PageStage(Layout layout, std::span<std::byte> pages,
+  PageStage(Layout layout, std::span<std::byte> pages, Framing framing,
             std::function<void(const StagedPages&)> deliver)
-      : layout_(layout),
-        page_(pages.data()),
-        cursor_(page_),
-        limit_(page_ + page_capacity_bytes(layout)),
-        pages_(pages),
-        deliver_(std::move(deliver)) {}
+      : PagePacker(layout, framing), pages_(pages), deliver_(std::move(deliver)) {}
 
-  void add(Row row) {
-    if (static_cast<size_t>(limit_ - cursor_) < layout_.stride(row)) close_page();
-    last_row_ = cursor_;
-    cursor_ += layout_.copy(cursor_, row);
-    ++page_rows_;
-  }
   void flush();
 
  private:
-  void close_page();
+  std::span<std::byte> next_page() override;
+  void page_sealed(Bytes page, const PageContents& contents) override;
   void deliver();
 
-  Layout layout_;
-  std::byte* page_;
-  std::byte* cursor_;
-  std::byte* limit_;
-  size_t page_rows_ = 0;
-  Row last_row_ = nullptr;
   std::span<std::byte> pages_;
   StagedPages staged_;
   std::function<void(const StagedPages&)> deliver_;

@@ -46,6 +46,12 @@ void Fences::note_page(uint64_t number, uint64_t first_word) {
   words.push_back(first_word);
 }
 
+void Table::count(const PageContents& added) {
+  info.rows += added.rows;
+  info.row_bytes += added.row_bytes;
+  most_compressed_row_bytes = std::max(most_compressed_row_bytes, added.most_compressed_row_bytes);
+}
+
 uint32_t page_bytes_for(size_t row_bytes, uint32_t page_bytes) {
   while (page_bytes < row_bytes + kPageTrailerBytes) {
     page_bytes *= 2;

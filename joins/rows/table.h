@@ -44,10 +44,31 @@ struct Fences {
   void note_page(uint64_t number, uint64_t first_word);
 };
 
+// Of one page or several.
+struct PageContents {
+  uint64_t rows = 0;
+  uint64_t row_bytes = 0;
+  uint64_t last_word = 0;
+  uint64_t most_compressed_row_bytes = 0;  // in any one page; 0 if all are plain
+
+  void add(const PageContents& later) {
+    rows += later.rows;
+    row_bytes += later.row_bytes;
+    last_word = later.last_word;
+    most_compressed_row_bytes =
+        std::max(most_compressed_row_bytes, later.most_compressed_row_bytes);
+  }
+};
+
 struct Table {
   TableInfo info;
   std::unique_ptr<io::File> file;
   Fences fences = {};
+  uint64_t most_compressed_row_bytes = 0;  // as in PageContents
+
+  bool compressed() const { return most_compressed_row_bytes > 0; }
+  // Adds the rows of some new pages to the counts.
+  void count(const PageContents& added);
 };
 
 // The smallest page, from `page_bytes` up, that holds a row of `row_bytes`.

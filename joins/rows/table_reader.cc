@@ -19,23 +19,30 @@ std::span<Row> TableReader::next_rows() {
   return {batch_.data(), count};
 }
 
-bool TableReader::open_page(bool may_change_block) {
+bool TableReader::open_page(bool may_reuse_memory) {
   const size_t page_bytes = layout_.page_bytes;
   if (pages_left_ == 0) {
-    if (!may_change_block || ended_) return false;
+    if (!may_reuse_memory || ended_) return false;
     const std::optional<io::Block> block = blocks_();
     ended_ = !block;
     if (ended_) return false;
     block_ = *block;
     pages_left_ = block_.data.size() / page_bytes;
   }
-  --pages_left_;
-  const size_t from_start = block_.data.size() / page_bytes - 1 - pages_left_;
-  const size_t offset = (settings_.backward ? pages_left_ : from_start) * page_bytes;
+  const size_t from_start = block_.data.size() / page_bytes - pages_left_;
+  const size_t offset = (settings_.backward ? pages_left_ - 1 : from_start) * page_bytes;
   const Bytes page = block_.data.subspan(offset, page_bytes);
-  verify_page(page, (block_.offset + offset) / page_bytes);
+  const uint64_t number = (block_.offset + offset) / page_bytes;
+  const Framing& framing = settings_.framing;
+  if (!may_reuse_memory && !framing.frame.empty() && page_codec(page) != Codec::kNone) return false;
+  verify_page(page, number);
+  --pages_left_;
   ++pages_read_;
   cursor_ = page.data();
+  if (page_codec(page) != Codec::kNone) {
+    decompress_page(framing, layout_, page, number);
+    cursor_ = framing.frame.data();
+  }
   rows_left_ = page_rows(page);
   if (settings_.backward) {
     page_rows_.resize(rows_left_);

@@ -1,4 +1,5 @@
-// Unpacks rows from the blocks that an io::Reader delivers, verifying each page on the way.
+// Unpacks rows from the blocks that an io::Reader delivers, verifying and, if need be,
+// decompressing each page on the way.
 #pragma once
 
 #include <array>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "io/reader.h"
+#include "joins/rows/page_compressor.h"
 #include "joins/rows/row.h"
 
 namespace joinbench::joins {
@@ -18,6 +20,7 @@ class TableReader final : public RowSource {
   struct Settings {
     bool backward = false;      // pages and rows last to first; the blocks must come that way too
     bool page_by_page = false;  // no batch spans two pages
+    Framing framing = {};       // for a table with compressed pages
   };
 
   TableReader(Layout layout, BlockSource blocks, Settings settings);
@@ -26,12 +29,13 @@ class TableReader final : public RowSource {
   // The caller may rearrange the batch.
   std::span<Row> next_rows();
 
-  // A row's RID is its position in the table's file. `row` must be in the latest batch.
+  // A row's RID is its position in the table's file. `row` must be in the latest batch, and the
+  // table must not be compressed.
   uint64_t rid_of(Row row) const { return block_.offset + (row - block_.data.data()); }
   uint64_t pages_read() const { return pages_read_; }
 
  private:
-  bool open_page(bool may_change_block);
+  bool open_page(bool may_reuse_memory);
   size_t take_rows(Row* to, size_t most);
 
   Layout layout_;

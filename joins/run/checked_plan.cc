@@ -44,6 +44,11 @@ void check_inputs(const Plan& plan) {
           name_of(spec.kind)));
     }
   }
+  if (plan.buffering.textbook() && plan.options.compression != Compression::kNone) {
+    throw io::UsageError(
+        "textbook buffering counts whole pages of rows, as the papers do, so it takes no "
+        "compression; use tuned buffering, or compression none");
+  }
   if (plan.buffering.textbook() &&
       kUncountedPages * plan.buffering.page_bytes() * plan.threads > kTextbookHeadroomBytes) {
     throw io::UsageError(

@@ -71,7 +71,15 @@ JoinReport run_join(io::Runtime& runtime, const Algorithm& algorithm, const Join
   const Resources resources{io::minus_or_zero(config.memory_bytes, taken_bytes), config.threads};
   const Plan plan = checked_plan(algorithm, spec, resources);
   if (algorithm.run != nullptr) return run_plan(runtime, plan, sink);
-  return run_plan(runtime, *rank_plans(spec, resources, false).at(0).plan, sink);
+
+  const Choice choice = choose_plan(spec, resources);
+  JoinSpec chosen = spec;
+  chosen.options = choice.options;
+  JoinReport report = run_plan(runtime, Plan(*choice.algorithm, chosen, resources), sink);
+  if (chosen.options.probes_in_flight != spec.options.probes_in_flight)
+    report.counters["chosen_probes_in_flight"] =
+        static_cast<double>(chosen.options.probes_in_flight);
+  return report;
 }
 
 }  // namespace joinbench::joins

@@ -17,6 +17,7 @@ Algorithm automatic() {
           .family = "auto",
           .summary = "Runs whichever algorithm the cost model expects to be fastest",
           .kinds = all_kinds(),
+          .options = {"compression"},
           .parallel = true};
 }
 
@@ -61,8 +62,9 @@ bool Algorithm::offers(Kind kind) const {
 }
 
 bool Algorithm::heeds(std::string_view option) const {
-  constexpr std::array<std::string_view, 5> kAlways = {"buffering", "request_size",
-                                                       "prefetch_depth", "spill_layout", "output"};
+  constexpr std::array<std::string_view, 7> kAlways = {
+      "buffering", "request_size",  "prefetch_depth", "spill_layout",
+      "output",    "size_estimate", "match_estimate"};
   // These work at the scan, which an index join's inner table does not have.
   constexpr std::array<std::string_view, 2> kAtTheScan = {"join_filter", "materialization"};
   const auto among = [&](const auto& list) {
@@ -81,6 +83,13 @@ std::vector<Kind> all_kinds() {
     kinds.push_back(static_cast<Kind>(number));
   }
   return kinds;
+}
+
+std::string why_uncompressed(const Algorithm& algorithm) {
+  const bool paged = algorithm.heeds("paging");
+  return algorithm.name +
+         (paged ? " spills through a paged pool, as virtual memory does, so it" : "") +
+         " takes no compression";
 }
 
 std::vector<const Algorithm*> algorithms() {

@@ -12,6 +12,7 @@
 // would not, the larger input's runs are merged into longer ones; under heavy skew that ends in the
 // merge join, which copes with anything. One thread moves the window, and all probe it.
 #include <cmath>
+#include <functional>
 
 #include "io/error.h"
 #include "joins/algorithms.h"
@@ -28,6 +29,7 @@ namespace {
 struct Block {
   io::Range range;
   KeyRange keys;
+  uint64_t most_row_bytes;
 };
 
 Block block_at(const Table& table, size_t number) {
@@ -35,8 +37,11 @@ Block block_at(const Table& table, size_t number) {
   const uint64_t stride_bytes = fences.stride_pages * table.info.layout.page_bytes;
   const uint64_t offset = number * stride_bytes;
   const bool last = number + 1 == fences.words.size();
-  return {{table.file.get(), offset, std::min(stride_bytes, table.info.bytes() - offset)},
-          {fences.words[number], last ? fences.last_word : fences.words[number + 1]}};
+  const uint64_t bytes = std::min(stride_bytes, table.info.bytes() - offset);
+  const uint64_t page_bytes = table.info.layout.page_bytes;
+  return {{table.file.get(), offset, bytes},
+          {fences.words[number], last ? fences.last_word : fences.words[number + 1]},
+          bytes / page_bytes * std::max(page_bytes, table.most_compressed_row_bytes)};
 }
 
 template <typename Visit>
@@ -52,7 +57,7 @@ struct WindowPlan {
   WindowPlan(const Plan& plan, size_t memory_bytes, size_t smaller_runs)
       : shape(plan.buffering.stream(memory_bytes)),
         read_bytes(std::max(io::round_down(memory_bytes / 4, io::kAlignment),
-                            2 * plan.buffering.page_bytes())),
+                            2 * plan.buffering.least_stream_bytes())),
         fan_in(plan.buffering.fan(smaller_runs, read_bytes)) {
     // The fences bound the window's bytes, not its rows, so allow for the shortest rows there are.
     TableInfo shortest = plan.seen(plan.smaller());
@@ -75,8 +80,8 @@ bool window_covers(const Plan& plan, const WindowPlan& window, const Runs& small
   Totals started{{0, 0}};
   Totals ended{{0, 0}};
   for_each_block(smaller, [&](const Block& block) {
-    started.emplace_back(block.keys.low, block.range.bytes);
-    ended.emplace_back(block.keys.high, block.range.bytes);
+    started.emplace_back(block.keys.low, block.most_row_bytes);
+    ended.emplace_back(block.keys.high, block.most_row_bytes);
   });
   for (Totals* totals : {&started, &ended}) {
     std::sort(totals->begin() + 1, totals->end());
@@ -152,6 +157,11 @@ class Window {
 
 void slide_window(Worker& worker, const WindowPlan& plan, const Runs& smaller, const Runs& larger) {
   Window window(worker, plan, smaller, worker.join.plan.seen(worker.join.plan.smaller()));
+  // The scan takes the runs' pages for those of one relation, which is compressed if any of them
+  // is.
+  const auto compressed =
+      std::find_if(larger.begin(), larger.end(), std::mem_fn(&Relation::compressed));
+  const auto like = compressed != larger.end() ? compressed : larger.begin();
   std::vector<size_t> next_blocks(larger.size());
   const auto pending = [&](size_t run) -> std::optional<Block> {
     const Table& table = *larger[run].tables.front();
@@ -180,14 +190,15 @@ void slide_window(Worker& worker, const WindowPlan& plan, const Runs& smaller, c
     }
     JB_CHECK(!ranges.empty());
     SharedScan scan(worker, plan.shape);
-    scan.append(ranges, stored_layout(larger.front()));
+    scan.append(ranges, stored_layout(*like));
     worker.fork([&](Worker& thread, TeamMember) {
-      MorselScan rows(thread, scan, larger.front());
+      MorselScan rows(thread, scan, *like);
       window.table().probe_and_settle(rows, thread.out);
     });
   }
 }
 
+// This is no estimate: the first memory-load shows it, and would otherwise be the first run.
 bool fits_in_memory(const Plan& plan) {
   const TableInfo& smaller = plan.seen(plan.smaller());
   return plan_blocks(plan.buffering, plan.memory_bytes, BlockPlan::Style::kBlock, smaller,
@@ -244,16 +255,17 @@ void estimate_cost(const Plan& plan, Estimate& estimate) {
   const size_t streams = std::min<uint64_t>(smaller_runs, window.fan_in);
   estimate.step()
       .on(1)
-      .read_many(bytes_in(smaller), plan.buffering.one_of_many(window.read_bytes, streams), streams)
-      .compute(estimate.scan_seconds(smaller) + estimate.build_seconds(smaller) +
+      .read_many(estimate.stored_bytes(smaller),
+                 plan.buffering.one_of_many(window.read_bytes, streams), streams)
+      .compute(estimate.reread_seconds(smaller) + estimate.build_seconds(smaller) +
                estimate.merge_seconds(smaller, static_cast<double>(streams)));
   const double visits = std::ceil(static_cast<double>(smaller.row_bytes) /
                                   static_cast<double>(window.capacity.row_bytes)) *
                         static_cast<double>(larger_runs);
   estimate.step()
-      .read(bytes_in(larger), window.shape)
+      .read(estimate.stored_bytes(larger), window.shape)
       .seek(visits)
-      .compute(estimate.scan_seconds(larger) +
+      .compute(estimate.reread_seconds(larger) +
                estimate.probe_seconds(larger, static_cast<double>(window.capacity.rows)) +
                estimate.output_seconds());
   estimate.needs_space(2 * unsorted_bytes(plan));
@@ -266,11 +278,11 @@ Algorithm g_join() {
           .family = "sort",
           .summary = "Joins unmerged runs of the larger input with a moving window of the smaller",
           .kinds = join_kinds(),
-          .options = {"run_formation"},
+          .options = {"run_formation", "compression"},
           .parallel = true,
           .run = run,
           .estimate = estimate_cost,
-          .sheds_threads = true};
+          .usable_threads = threads_with_ample_memory};
 }
 
 }  // namespace joinbench::joins

@@ -6,6 +6,19 @@
 #include "joins/sort/heap_filter_join.h"
 
 namespace joinbench::joins {
+namespace {
+
+// Both parallel forms give each thread streams and a heap of its own. Those are inefficient in less
+// than this, and on a device where streams slow each other.
+size_t usable_threads(const Algorithm& algorithm, const JoinSpec& spec, Resources resources) {
+  constexpr size_t kEachBytes = 16 * io::kMiB;
+  if (spec.options.parallel_form != ParallelForm::kAuto) return resources.threads;
+  if (io::tuning_for(spec.device).takes_turns) return 1;
+  return std::clamp<size_t>(resources.memory_bytes / kEachBytes, 1,
+                            threads_with_ample_memory(algorithm, spec, resources));
+}
+
+}  // namespace
 
 Algorithm heap_filter() {
   return {
@@ -13,7 +26,7 @@ Algorithm heap_filter() {
       .family = "sort",
       .summary = "Merges each run of the outer input with the sorted inner, writing no outer page",
       .kinds = join_kinds(),
-      .options = {"run_formation", "parallel_form"},
+      .options = {"run_formation", "parallel_form", "compression"},
       .parallel = true,
       .run = [](Join& join) { heap_filter_join(join, /*alternating=*/false); },
       .estimate =
@@ -24,6 +37,7 @@ Algorithm heap_filter() {
           [](const Plan& plan) {
             return input_pages(plan) + graefe::heap_filter(graefe_pages(plan));
           },
+      .usable_threads = usable_threads,
   };
 }
 

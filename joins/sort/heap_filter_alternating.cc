@@ -13,7 +13,7 @@ Algorithm heap_filter_alternating() {
       .family = "sort",
       .summary = "Heap-filter with runs up and down in turn, keeping the turning page",
       .kinds = join_kinds(),
-      .options = {"run_formation"},
+      .options = {"run_formation", "compression"},
       .run = [](Join& join) { heap_filter_join(join, /*alternating=*/true); },
       .estimate =
           [](const Plan& plan, Estimate& estimate) {

@@ -219,7 +219,7 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
   scans += filtering.marks_bytes > 0 ? 1 : 0;
   // The two scans advance side by side, so each request of the slower one costs two jumps.
   const double outer_bytes = bytes_in(plan.stored(plan.larger()));
-  const double inner_bytes = scans * bytes_in(inner);
+  const double inner_bytes = scans * estimate.stored_bytes(inner);
   const auto request_bytes = static_cast<double>(filtering.shape.request_bytes);
   const double turns =
       std::min(outer_bytes * (1 - 1 / std::max(loads, 1.0)), inner_bytes) / request_bytes;
@@ -231,7 +231,7 @@ void estimate_heap_filter(const Plan& plan, bool alternating, Estimate& estimate
       .compute(estimate.scan_seconds(plan.stored(plan.larger())) +
                ReplacementSelection::estimate_seconds(plan, outer, filtering.heap, estimate) +
                estimate.merge_seconds(outer, 1) + estimate.output_seconds() +
-               scans * (estimate.scan_seconds(inner) + estimate.merge_seconds(inner, 1)));
+               scans * (estimate.reread_seconds(inner) + estimate.merge_seconds(inner, 1)));
 }
 
 graefe::Parameters graefe_pages(const Plan& plan) {

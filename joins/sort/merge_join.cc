@@ -18,7 +18,7 @@ MergeJoin::MergeJoin(Worker& worker, Side inner_side, const TableInfo& inner, si
 size_t MergeJoin::bytes_needed(const Buffering& buffering, size_t memory_bytes) {
   const size_t page_bytes = buffering.page_bytes();
   const size_t share = buffering.charge(memory_bytes / 32);
-  return std::max<size_t>(io::round_down(share, page_bytes), 2 * page_bytes);
+  return std::max<size_t>(io::round_down(share, page_bytes), 2 * buffering.least_stream_bytes());
 }
 
 void MergeJoin::run(RowSource& outer, RowSource& inner) {

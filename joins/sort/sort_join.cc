@@ -22,10 +22,11 @@ SlicePlan plan_slices(const Plan& plan, size_t read_bytes, size_t runs) {
   return {plan.buffering, read_bytes - read_bytes / kGroupParts, runs, plan.threads};
 }
 
+// As they are before any compression.
 uint64_t pages_of(const Runs& runs) {
   uint64_t pages = 0;
   for (const Relation& run : runs) {
-    pages += run.info.pages;
+    pages += run.compressed() ? run.info.with_rows(run.info.rows).pages : run.info.pages;
   }
   return pages;
 }
@@ -41,11 +42,14 @@ negri::Sizes seen_pages(const Plan& plan) {
 // the writer and the groups of duplicates.
 size_t working_bytes(const Plan& plan) {
   if (!plan.options.spare_memory) return plan.memory_bytes;
+  if (const auto share = plan.options.working_share)
+    return plan.shared_working_bytes_for(*share * static_cast<double>(plan.memory_bytes));
   // A load's rows get two thirds of the memory, beside their index and the streams. The papers
   // count neither, and then the margin is only for rounding.
   const double memory_per_load = plan.buffering.textbook() ? 1.1 : 1.5;
   const bool heap = plan.options.run_formation == RunFormation::kReplacementSelection;
-  const double loads = unsorted_bytes(plan) / (heap ? kHeapRunLoads : 1) * memory_per_load;
+  const double loads = unsorted_bytes(plan) * plan.options.size_estimate /
+                       (heap ? kHeapRunLoads : 1) * memory_per_load;
   const auto buffer_bytes = static_cast<double>(plan.buffering.good_stream_bytes());
   return plan.shared_working_bytes_for(std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes);
 }
@@ -155,7 +159,10 @@ double unsorted_bytes(const Plan& plan) {
 
 double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memory_bytes,
                           double spared_bytes, Estimate& estimate) {
-  const double run_bytes = unsorted_bytes(plan);
+  double run_bytes = 0;
+  for (const Side side : kSides) {
+    if (!plan.seen(side).sorted) run_bytes += estimate.stored_bytes(plan.seen(side));
+  }
   const double on_device = run_bytes > spared_bytes ? 1 - spared_bytes / run_bytes : 0;
   const negri::Sizes runs = {estimate_runs(plan, Side::kLeft, memory_bytes, on_device, estimate),
                              estimate_runs(plan, Side::kRight, memory_bytes, on_device, estimate)};
@@ -172,9 +179,10 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
     const uint64_t left_over = std::min(runs[number], schedule.targets[number]);
     merged_bytes += estimate_merge_down(plan, seen, runs[number], schedule.targets[number], merge,
                                         on_device, estimate);
-    read_bytes += seen.sorted ? bytes_in(plan.stored(kSides[number])) : bytes_in(seen) * on_device;
-    seconds +=
-        estimate.scan_seconds(seen) + estimate.merge_seconds(seen, static_cast<double>(left_over));
+    read_bytes += seen.sorted ? bytes_in(plan.stored(kSides[number]))
+                              : estimate.stored_bytes(seen) * on_device;
+    seconds += estimate.reread_seconds(seen) +
+               estimate.merge_seconds(seen, static_cast<double>(left_over));
     streams += left_over;
   }
   estimate.step()

@@ -50,7 +50,7 @@ Algorithm sort_join_algorithm(const char* name, const char* summary) {
       .family = "sort",
       .summary = summary,
       .kinds = all_kinds(),
-      .options = {"run_formation", "spare_memory"},
+      .options = {"run_formation", "spare_memory", "working_share", "compression"},
       .parallel = true,
       .run = [](Join& join) { run_with_spare_memory(join, kVariant); },
       .estimate = [](const Plan& plan,

@@ -51,6 +51,11 @@ TestRow make_row(uint32_t id, std::optional<uint64_t> key, uint64_t seed, const 
                                                          : 8 + random() % spread);
   std::generate(payload.begin(), payload.end(),
                 [&] { return static_cast<std::byte>(random() >> 8U); });
+  if (shape.compressible) {
+    const size_t fresh_bytes =
+        random() % 16 == 0 ? payload.size() : payload.size() / (3 + random() % 8);
+    std::fill(payload.begin() + static_cast<ptrdiff_t>(fresh_bytes), payload.end(), std::byte{'x'});
+  }
   std::memcpy(payload.data(), row.columns, sizeof row.columns);
   store(&payload[4], id);
   row.bytes = encode(row, type, payload);

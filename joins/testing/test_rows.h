@@ -19,7 +19,8 @@ struct TableShape {
   size_t payload_bytes = 56;  // variable rows have from 8 up to twice this
   uint64_t key_stride = 1;
   bool sorted = false;
-  bool unique = false;  // keys are a shuffle of the row numbers
+  bool unique = false;        // keys are a shuffle of the row numbers
+  bool compressible = false;  // most payloads are, some far more than others
 };
 
 // A payload starts with two predicate columns and the row's id.

@@ -11,6 +11,7 @@ set(public_headers
   joins/rows/row.h joins/rows/row_builder.h joins/rows/table.h joins/rows/table_builder.h
   # To write an algorithm
   joins/rows/cursor.h joins/rows/key_hash.h joins/rows/table_reader.h joins/rows/table_writer.h
+  joins/rows/page_compressor.h joins/rows/page_packer.h joins/compress/compression_plan.h
   joins/core/buffering.h joins/core/join.h joins/core/key_filter.h joins/core/key_set.h
   joins/core/output.h joins/core/plan.h joins/core/relation.h joins/core/scan.h joins/core/screen.h
   joins/core/worker.h joins/cost/estimate.h

@@ -8,6 +8,7 @@
 #include "io/error.h"
 #include "joins/rows/page.h"
 #include "joins/rows/table_builder.h"
+#include "workloads/generate/payload.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -29,13 +30,6 @@ void encode_key(joins::RowBuilder& builder, KeyType type, uint64_t key, size_t d
       text[at] = kDigits[key % kDigits.size()];
     }
     builder.add_text({text.data(), text.size()});
-  }
-}
-
-// Writes whole words, so up to seven bytes more than asked.
-void fill_random(std::byte* to, size_t bytes, uint64_t seed) {
-  for (size_t at = 0; at < bytes; at += sizeof seed) {
-    joins::store(to + at, random_at(seed, at));
   }
 }
 
@@ -136,8 +130,8 @@ joins::Row RowGenerator::make(uint64_t row, uint64_t key) {
   const uint64_t row_seed = seed_of(row, key);
   if (layout_.fixed()) {
     joins::store(bytes_.data(), key * key_stride_);
-    fill_random(bytes_.data() + joins::kWordBytes, layout_.fixed_bytes - joins::kWordBytes,
-                row_seed);
+    fill_payload(bytes_.data() + joins::kWordBytes, layout_.fixed_bytes - joins::kWordBytes,
+                 row_seed, table_.compressibility);
     return bytes_.data();
   }
   size_t payload_bytes = row_bytes(row_seed) - overhead_bytes_;
@@ -148,7 +142,7 @@ joins::Row RowGenerator::make(uint64_t row, uint64_t key) {
   } else {
     encode_key(builder_, key_type_, key * key_stride_, key_digits_);
   }
-  fill_random(bytes_.data(), payload_bytes, row_seed);
+  fill_payload(bytes_.data(), payload_bytes, row_seed, table_.compressibility);
   return builder_.finish({bytes_.data(), payload_bytes});
 }
 

@@ -1,5 +1,4 @@
-// The rows of a generated table. Payloads are random, so that no disk can compress them and any two
-// bytes make a uniform column for a predicate.
+// The rows of a generated table.
 #pragma once
 
 #include <vector>

@@ -44,7 +44,7 @@ void read_chain(Point& point, Case& a_case) {
   }
 }
 
-void read_options(Point& point, Case& a_case) {
+void read_options(Point& point, CsvFiles& files, Case& a_case) {
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const auto changed = point.read(option.name, [&](const std::string& text) {
       joins::Options options = a_case.options;
@@ -53,8 +53,11 @@ void read_options(Point& point, Case& a_case) {
     });
     if (!changed) continue;
     point.unlabel(option.name);
-    if (!any_algorithm(a_case, [&](auto* algorithm) { return algorithm->heeds(option.name); }))
+    if (!any_algorithm(a_case, [&](auto* algorithm) { return algorithm->heeds(option.name); })) {
+      if (changed->compression != a_case.options.compression)
+        files.add_note(joins::why_uncompressed(*a_case.algorithm) + ", and runs without it");
       continue;
+    }
     a_case.options = *changed;
     Parameter parameter = {option.name, option.get(*changed), parse_fraction(option.get(*changed))};
     if (!parameter.value) parameter.value = io::parse_size(parameter.text);
@@ -127,7 +130,7 @@ std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& 
   }
   read_chain(point, a_case);
   read_tables(point, files, a_case);
-  read_options(point, a_case);
+  read_options(point, files, a_case);
   read_resources(point, a_case);
   read_timing(point, a_case);
 

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "workloads/generate/payload.h"
 #include "workloads/generate/rows.h"
 #include "workloads/load/values.h"
 #include "workloads/text.h"
@@ -68,6 +69,15 @@ ScanSettings read_scan(Point& point, const Tables& tables, size_t position) {
   if (table->min_row_bytes < needed_bytes) {
     point.refuse(prefix + "filter",
                  fmt::format("this filter needs a row_size of at least {}", needed_bytes));
+  }
+  const size_t columns =
+      independent_bytes(table->min_row_bytes - overhead_bytes, table->compressibility) /
+      sizeof(uint16_t);
+  if (scan.predicate.terms.size() > columns) {
+    point.refuse(prefix + "filter",
+                 fmt::format("rows as compressible as these have independent columns for only {} "
+                             "of the filter's shares; lower compressibility, or raise row_size",
+                             columns));
   }
   const Bounds<uint64_t> payload_bytes = {0, table->max_row_bytes - overhead_bytes};
   scan.projected_bytes = point.bytes(prefix + "projection", payload_bytes);

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "workloads/csv/table.h"
+#include "workloads/generate/payload.h"
 #include "workloads/generate/rows.h"
 #include "workloads/load/read_scan.h"
 #include "workloads/load/values.h"
@@ -75,6 +76,7 @@ GeneratedTable read_generated(Point& point, size_t position) {
   table.match_rate = point.fraction(prefix + "match_rate", {0, 1}).value_or(1);
   table.null_share = point.fraction(prefix + "null_share", {0, 1}).value_or(0);
   table.hot_share = point.fraction(prefix + "hot_share", {0, 1}).value_or(0);
+  table.compressibility = point.fraction(prefix + "compressibility", {1, 32}).value_or(1);
   if (table.null_share + table.hot_share > 1) {
     point.refuse(prefix + "hot_share", "null_share and hot_share add up to more than 1; lower one");
   }
@@ -114,6 +116,18 @@ uint64_t read_rows(Point& point, const Tables& tables, size_t position) {
   return fitting;
 }
 
+void check_compressibility(const Point& point, const std::string& prefix,
+                           const GeneratedTable& table, uint32_t overhead_bytes) {
+  constexpr double kNearEnough = 0.92;
+  const size_t payload_bytes = (table.min_row_bytes + table.max_row_bytes) / 2 - overhead_bytes;
+  const double most = most_compressibility(payload_bytes);
+  if (most >= kNearEnough * table.compressibility) return;
+  point.refuse(prefix + "compressibility",
+               fmt::format("payloads of {} bytes shrink by at most {:.1f}; lower "
+                           "{}compressibility, or raise row_size",
+                           payload_bytes, most, prefix));
+}
+
 void check_generated(const Point& point, const Tables& tables, size_t position) {
   const std::string prefix = table_name(position) + ".";
   const auto& table = std::get<GeneratedTable>(tables.sources[position]);
@@ -130,6 +144,7 @@ void check_generated(const Point& point, const Tables& tables, size_t position) 
                              "sizes, that is a row's header and key",
                              prefix, overhead));
   }
+  check_compressibility(point, prefix, table, row_overhead_bytes(tables));
   if (!tables.whole_rows) return;
   if (table.null_share > 0) {
     point.refuse(prefix + "null_share", "a set operation has no NULL keys; delete null_share");
@@ -137,6 +152,10 @@ void check_generated(const Point& point, const Tables& tables, size_t position) 
   const auto& left = std::get<GeneratedTable>(tables.sources.front());
   if (table.min_row_bytes != left.min_row_bytes || table.max_row_bytes != left.max_row_bytes) {
     point.refuse(prefix + "row_size", "a set operation needs the same row_size in both tables");
+  }
+  if (table.compressibility != left.compressibility) {
+    point.refuse(prefix + "compressibility",
+                 "a set operation needs the same compressibility in both tables");
   }
 }
 
@@ -222,10 +241,14 @@ CsvTable CsvFiles::sample(const CsvTable& table, KeyType key_type) {
   CsvTable resolved = table;
   resolved.path = folder_ / table.path;
   for (const std::string& note : sample_table(resolved, key_type)) {
-    if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
+    add_note(note);
   }
   sampled_.push_back({table, key_type, resolved});
   return resolved;
+}
+
+void CsvFiles::add_note(const std::string& note) {
+  if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
 }
 
 void read_tables(Point& point, CsvFiles& files, Case& a_case) {

@@ -17,7 +17,9 @@ class CsvFiles {
 
   // With its path resolved and its estimates filled in. Throws UsageError.
   CsvTable sample(const CsvTable& table, KeyType key_type);
+  // For the user: what was assumed of the files, and any other remark on the workload, once each.
   const std::vector<std::string>& notes() const { return notes_; }
+  void add_note(const std::string& note);
 
  private:
   struct Sampled {

@@ -140,9 +140,10 @@ std::string table_name(size_t table) {
 
 std::span<const std::string> generator_keys() {
   static const Names kKeys = {
-      "rows",      "pages",      "size",       "row_size",   "keys",
-      "domain",    "duplicates", "zipf",       "match_rate", "null_share",
-      "hot_share", "filter",     "projection", "included",   "index_filter_columns"};
+      "rows",           "pages",      "size",       "row_size",   "keys",
+      "domain",         "duplicates", "zipf",       "match_rate", "null_share",
+      "hot_share",      "filter",     "projection", "included",   "index_filter_columns",
+      "compressibility"};
   return kKeys;
 }
 

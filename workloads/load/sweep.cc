@@ -34,6 +34,8 @@ void refuse_unheeded(const Entry& entry) {
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const Setting* setting = find_setting(entry.settings, option.name);
     if (setting == nullptr || entry.algorithm->heeds(option.name)) continue;
+    if (option.name == "compression")
+      setting->node->refuse(joins::why_uncompressed(*entry.algorithm) + "; delete it");
     setting->node->refuse(
         fmt::format("{} has no use for {}; delete it", entry.algorithm->name, option.name));
   }

@@ -1,0 +1,152 @@
+#include "joins/compress/compressor.h"
+
+#include <cmath>
+#include <utility>
+
+#include "io/clock.h"
+
+namespace joinbench::joins {
+namespace {
+
+constexpr uint64_t kCallsPerTimedCall = 8;
+
+// `auto` chooses anew after so many bytes of rows, and gives the other codecs a frame after so many
+// choices, which costs under a hundredth of the processor's time.
+constexpr double kBytesPerChoice = io::kMiB;
+constexpr uint64_t kChoicesPerTrial = 32;
+// A sort reads a memory-load and then writes it, so the regulator looks back over two such rounds.
+constexpr double kHorizonLoads = 4;
+constexpr double kLeastHorizonBytes = 64 * io::kMiB;
+
+size_t at(Codec codec) { return static_cast<size_t>(codec); }
+
+}  // namespace
+
+template <typename Call>
+std::optional<double> Compressor::Meter::run(bool always, const Call& call) {
+  const uint64_t number = calls++;
+  if (!always && number >= kCallsPerTimedCall && number % kCallsPerTimedCall != 0) {
+    call();
+    return std::nullopt;
+  }
+  const double started_seconds = io::thread_cpu_seconds();
+  call();
+  const double taken_seconds = io::thread_cpu_seconds() - started_seconds;
+  ++timed_calls;
+  timed_seconds += taken_seconds;
+  return taken_seconds;
+}
+
+double Compressor::Meter::seconds() const {
+  if (timed_calls == 0) return 0;
+  return timed_seconds * static_cast<double>(calls) / static_cast<double>(timed_calls);
+}
+
+Compressor::Compressor(const CompressionPlan& plan, io::MemoryBudget& memory,
+                       const io::Ledger& ledger, size_t threads, double cores)
+    : plan_(plan),
+      ledger_(ledger),
+      thread_frames_(memory, threads * plan.frame_bytes),
+      codec_(plan.mode == Compression::kZstd ? Codec::kZstd : Codec::kLz4),
+      regulator_(std::max(kHorizonLoads * memory.capacity_bytes(), kLeastHorizonBytes),
+                 cores > 0 ? cores : static_cast<double>(threads)),
+      last_reading_(take_reading()) {
+  while (kits_.size() < threads) {
+    kits_.emplace_back(memory, plan);
+  }
+  wants_trial_[at(Codec::kZstd)] = plan.mode == Compression::kAuto && plan.zstd;
+}
+
+Codec Compressor::choose() {
+  for (const Codec codec : {Codec::kLz4, Codec::kZstd}) {
+    std::atomic<bool>& wanted = wants_trial_[at(codec)];
+    if (wanted && wanted.exchange(false)) return codec;
+  }
+  return codec_;
+}
+
+void Compressor::note(const Tally& written) {
+  if (written.uncompressed_bytes == 0) return;
+  for (size_t codec = 0; codec < kCodecs; ++codec) {
+    if (written.stored_bytes[codec] > 0) stored_bytes_[codec] += written.stored_bytes[codec];
+  }
+  const double before = uncompressed_bytes_.fetch_add(written.uncompressed_bytes);
+  const bool due =
+      std::fmod(before, kBytesPerChoice) + written.uncompressed_bytes >= kBytesPerChoice;
+  if (due && plan_.mode == Compression::kAuto) regulate();
+}
+
+PageCompressor::Fit Compressor::compress(Codec codec, Bytes plain, std::span<std::byte> room,
+                                         Guess& guess) {
+  std::unique_lock<std::mutex> taken;
+  Kit& kit = take_kit(taken);
+  Fit fit;
+  const std::optional<double> seconds = kit.compressing[at(codec)].run(
+      /*always=*/codec != codec_, [&] { fit = kit.codecs.compress(codec, plain, room, guess); });
+  if (!seconds || plan_.mode != Compression::kAuto) return fit;
+
+  // A page that took all there was could have held more, so only its used part counts.
+  const auto stored_bytes =
+      static_cast<double>(fit.plain_bytes == plain.size() ? fit.compressed_bytes : room.size());
+  const bool shrank = static_cast<double>(fit.plain_bytes) >= kLeastShrinking * stored_bytes;
+  const std::lock_guard lock(regulator_mutex_);
+  CodecSample& sample = samples_[at(codec)];
+  sample.plain_bytes += shrank ? static_cast<double>(fit.plain_bytes) : stored_bytes;
+  sample.stored_bytes += stored_bytes;
+  sample.seconds += *seconds;
+  return fit;
+}
+
+bool Compressor::decompress(Codec codec, Bytes compressed, std::span<std::byte> plain) {
+  if (at(codec) >= kCodecs) return false;
+  std::unique_lock<std::mutex> taken;
+  Kit& kit = take_kit(taken);
+  bool sound = false;
+  kit.decompressing[at(codec)].run(
+      /*always=*/false, [&] { sound = kit.codecs.decompress(codec, compressed, plain); });
+  return sound;
+}
+
+Compressor::Account Compressor::account() const {
+  Account account{{uncompressed_bytes_}};
+  for (size_t codec = 0; codec < kCodecs; ++codec) {
+    account.written.stored_bytes[codec] = stored_bytes_[codec];
+    for (const Kit& kit : kits_) {
+      account.compressing_seconds += kit.compressing[codec].seconds();
+      account.decompressing_seconds += kit.decompressing[codec].seconds();
+    }
+  }
+  return account;
+}
+
+// There is one for every thread. Each comes back to its last, whose memory is in its cache.
+Compressor::Kit& Compressor::take_kit(std::unique_lock<std::mutex>& lock) {
+  thread_local size_t usual = 0;
+  for (;; ++usual) {
+    Kit& kit = kits_[usual % kits_.size()];
+    lock = std::unique_lock(kit.mutex, std::try_to_lock);
+    if (lock) return kit;
+  }
+}
+
+Compressor::Reading Compressor::take_reading() const {
+  return {io::now_seconds(), io::cpu_seconds(), ledger_.odometer()};
+}
+
+void Compressor::regulate() {
+  const std::lock_guard lock(regulator_mutex_);
+  const Reading now = take_reading();
+  const Reading last = std::exchange(last_reading_, now);
+  codec_ = regulator_.choose(
+      {.seconds = now.seconds - last.seconds,
+       .wait_seconds = now.device.wait_seconds - last.device.wait_seconds,
+       .cpu_seconds = now.cpu_seconds - last.cpu_seconds,
+       .moved_bytes = static_cast<double>(now.device.moved_bytes - last.device.moved_bytes),
+       .samples = std::exchange(samples_, {})});
+  if (++choices_ % kChoicesPerTrial != 0) return;
+  for (const Codec codec : plan_.codecs()) {
+    wants_trial_[at(codec)] = codec != codec_;
+  }
+}
+
+}  // namespace joinbench::joins

@@ -1,0 +1,59 @@
+// Packs rows into sealed pages, which the class that derives from it provides and takes back.
+//
+// A plain page is filled where it lies. Rows that are to be compressed gather in a frame first, and
+// each page takes as many from its front as will fit.
+#pragma once
+
+#include "joins/rows/page_compressor.h"
+#include "joins/rows/table.h"
+
+namespace joinbench::joins {
+
+class PagePacker {
+ public:
+  void add(Row row) { layout_.copy(reserve(layout_.stride(row)), row); }
+
+  // Room for a row of this stride, to be written before the next call.
+  std::byte* reserve(size_t stride) {
+    if (static_cast<size_t>(limit_ - cursor_) < stride) make_room();
+    last_row_ = cursor_;
+    cursor_ += stride;
+    ++page_rows_;
+    return last_row_;
+  }
+
+  // Puts all rows so far into pages.
+  void seal_all();
+
+ protected:
+  PagePacker(Layout layout, Framing framing) : layout_(layout), framing_(framing) {}
+  PagePacker(const PagePacker&) = default;
+  ~PagePacker() = default;
+
+  // Each page is sealed before the next is asked for.
+  virtual std::span<std::byte> next_page() = 0;
+  virtual void page_sealed(Bytes page, const PageContents& contents) = 0;
+
+  const Layout layout_;
+
+ private:
+  void make_room();
+  Codec next_codec();
+  void seal_plain_page();
+  void empty_frame(bool wholly);
+  size_t pack_front(Bytes rows);
+  PageContents whole_rows(Bytes bytes) const;
+  void seal(std::span<std::byte> page, const PageContents& contents, Codec codec);
+
+  std::byte* cursor_ = nullptr;
+  std::byte* limit_ = nullptr;
+  std::byte* last_row_ = nullptr;
+  size_t page_rows_ = 0;
+  std::span<std::byte> page_;   // the plain one that is being filled
+  Codec codec_ = Codec::kNone;  // with any other, the cursor is in the frame
+  Framing framing_;
+  PageCompressor::Guess guess_;
+  PageCompressor::Tally tally_;  // since the compressor was last told
+};
+
+}  // namespace joinbench::joins
