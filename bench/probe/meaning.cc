@@ -95,7 +95,7 @@ std::string postgres_lines(const Meaning& meaning) {
     table.add_row({"effective_io_concurrency", std::to_string(*meaning.random_depth),
                    "the random reads to keep in flight"});
   }
-  if (meaning.scan && meaning.swept) {
+  if (meaning.scan) {
     table.add_row({"io_combine_limit", io::format_size(meaning.scan->request_bytes),
                    fmt::format("a scan's request, at depth {}", meaning.scan->depth)});
   }
