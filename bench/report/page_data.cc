@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <set>
 #include <utility>
 
@@ -183,6 +184,24 @@ std::vector<size_t> newest_first(std::span<const Run> runs) {
   return order;
 }
 
+// Of the candidates, the latest run of each device that took turns with `subject`, its own
+// included.
+std::vector<size_t> took_turns(std::span<const Run> runs, std::span<const size_t> candidates,
+                               const Run& subject) {
+  std::vector<size_t> found;
+  for (const std::string& label : subject.alternated) {
+    std::optional<size_t> latest;
+    for (const size_t position : candidates) {
+      const Run& run = runs[position];
+      if (run.label != label || run.machine != subject.machine) continue;
+      if (run.alternated != subject.alternated) continue;
+      if (!latest || run.date > runs[*latest].date) latest = position;
+    }
+    if (latest && std::count(found.begin(), found.end(), *latest) == 0) found.push_back(*latest);
+  }
+  return found;
+}
+
 // A few runs of one suite are what the reader asked to compare. Among more it is the newest, with
 // those that took turns with it, or with the only other run of the same workload.
 std::vector<size_t> opening_runs(std::span<const Run> runs, size_t newest) {
@@ -201,11 +220,8 @@ std::vector<size_t> opening_runs(std::span<const Run> runs, size_t newest) {
   }
   if (one_suite && all.size() <= kMostShown) return all;
   if (alike.size() <= 2) return alike;
-  std::erase_if(alike, [&](size_t i) {
-    return subject.alternated.empty() || runs[i].alternated != subject.alternated ||
-           runs[i].machine != subject.machine;
-  });
-  return alike.empty() || alike.size() > kMostShown ? std::vector{newest} : alike;
+  const std::vector<size_t> turns = took_turns(runs, alike, subject);
+  return turns.empty() || turns.size() > kMostShown ? std::vector{newest} : turns;
 }
 
 }  // namespace

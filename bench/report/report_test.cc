@@ -87,6 +87,23 @@ TEST_F(Report, AmongManyRunsOpensWithTheNewestAndComparesAnyTwo) {
   EXPECT_THAT(oldest, HasSubstr("<span class=\"value\">7.00×</span>"));
 }
 
+TEST_F(Report, OpensWithTheLatestRunsOfTheDevicesThatTookTurns) {
+  for (const std::string day : {"04", "05"}) {
+    for (const std::string label : {"ssd", "hdd"}) {
+      Fixture fixture(label);
+      fixture.document["context"]["date"] = "2001-02-" + day + "T00:00:00Z";
+      fixture.document["context"]["evidence"]["alternated"] = {"ssd", "hdd"};
+      fixture.timed("hash", 8, {1});
+      save(day + label + ".json", fixture);
+    }
+  }
+  ASSERT_EQ(joinbench({"report", "."}).status, 0);
+  const std::string page = read_file(path("report.html"));
+  EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 2);
+  EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On ssd #2, "));
+  EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On hdd #2, "));
+}
+
 TEST_F(Report, PutsWaitingDownToTransfersFirstAndThenToSeeks) {
   Fixture fixture("hdd");
   auto& entry = fixture.timed("hash", 8, {10});
