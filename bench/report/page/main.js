@@ -72,7 +72,8 @@ function pickers(shown) {
     suites.length > 1 &&
       selector("Suite", suites, suites.indexOf(suite), (i) => show(counterparts(suites[i], shown))),
     lines.length > 1 && [
-      selector(suites.length > 1 ? "on" : "Show", titles, lines.indexOf(shown[0]), (i) => replace(0, lines[i])),
+      selector(suites.length > 1 ? "on" : "Show", titles, lines.indexOf(shown[0]),
+        (i) => replace(0, lines[i])),
       rival(1),
       shown.length > 2 && rival(2),
     ],
