@@ -97,12 +97,35 @@ TEST_F(Compare, EndsWithWhatToUseAndWhatToDoNext) {
   const std::string text = joinbench({"compare", "ssd.json", "it's slow.json"}).out;
   EXPECT_EQ(text.substr(text.find("In short")), R"(In short
 
-- On ssd, use hash: of 2 settings it wins 2.
-- On hdd (emulated), use hash: of 2 settings it wins 1. Use sort at memory 8MiB, where it is 3.00× as fast.
+- On ssd, use hash: it wins 2 of 2 settings.
+- On hdd (emulated), use hash: it wins 1 of 2 settings. Use sort at memory 8MiB, where it is 3.00× as fast.
 - The typical join takes 5.00× as long on hdd (emulated) as on ssd (from 5.00× to 30.0× over 4 cases).
 
 Next, for the charts: joinbench report ssd.json 'it'\''s slow.json' --output report.html
 )");
+}
+
+TEST_F(Compare, RecommendsInGeneralOnlyAJoinThatRanEverywhere) {
+  Fixture fixture("ssd");
+  for (const int memory_mib : {8, 16, 32}) {
+    fixture.timed("hash", memory_mib, {2, 2, 2});
+    fixture.timed(memory_mib == 8 ? "sort" : "index", memory_mib,
+                  std::vector(3, memory_mib == 8 ? 4.0 : 1.0));
+  }
+  save("a.json", fixture);
+  EXPECT_THAT(joinbench({"compare", "a.json"}).out,
+              HasSubstr("use hash: it wins 1 of 3 settings. Use index at memory 16MiB or memory "
+                        "32MiB, where it is 2.00× as fast."));
+}
+
+TEST_F(Compare, MarksACaseAsStalledIfOverATenthOfItsRepetitionsWere) {
+  const auto is_marked = [&](size_t repetitions) {
+    Fixture fixture("ssd");
+    fixture.timed("hash", 8, std::vector(repetitions, 1.0))["stalled"] = true;
+    return first_race(fixture)["cases"][0].contains("stalled");
+  };
+  EXPECT_TRUE(is_marked(9));
+  EXPECT_FALSE(is_marked(10));
 }
 
 TEST_F(Compare, ReportsTheControlsNoiseAndDoubtsARunThatTellsItFromItself) {

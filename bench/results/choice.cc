@@ -4,7 +4,6 @@
 #include <iterator>
 #include <map>
 #include <set>
-#include <tuple>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -18,7 +17,7 @@ using Kind = Verdict::Kind;
 using Texts = std::vector<std::string>;
 
 // More would no longer be a few lines. The tables have the rest.
-constexpr size_t kMostExceptions = 2;
+constexpr size_t kMostExceptions = 3;
 constexpr size_t kMostPlaces = 2;
 
 // One setting in the run.
@@ -56,20 +55,36 @@ size_t count_kind(const Places& places, Kind kind) {
                        [&](const Place& place) { return place.kind() == kind; });
 }
 
-// The contender that leads in the most places, and those places, which leave the list.
+size_t count_entries(const Places& places, const std::string& contender) {
+  return std::count_if(places.begin(), places.end(),
+                       [&](const Place& place) { return place.sample_of(contender) != nullptr; });
+}
+
+// The contender that leads in the most places, and those places, which leave the list. One that was
+// entered in all of them comes first, since it alone can be the general choice.
 std::pair<std::string, Places> take_best(Places& places) {
-  std::map<std::string, std::tuple<size_t, size_t, size_t>> scores;  // leads, wins, firsts
+  struct Score {
+    bool is_general = false;
+    size_t leads = 0;
+    size_t wins = 0;
+    size_t firsts = 0;
+
+    auto operator<=>(const Score&) const = default;
+  };
+  std::map<std::string, Score> scores;
   for (const Place& place : places) {
     const Texts leaders = place.leaders();
     for (const std::string& leader : leaders) {
-      ++std::get<0>(scores[leader]);
+      ++scores[leader].leads;
     }
-    if (leaders.size() == 1) ++std::get<1>(scores[leaders.front()]);
-    ++std::get<2>(scores[leaders.front()]);
+    if (leaders.size() == 1) ++scores[leaders.front()].wins;
+    ++scores[leaders.front()].firsts;
   }
-  const std::string best = std::max_element(scores.begin(), scores.end(), [](auto& a, auto& b) {
-                             return a.second < b.second;
-                           })->first;
+  for (auto& [contender, score] : scores) {
+    score.is_general = count_entries(places, contender) == places.size();
+  }
+  const auto scores_less = [](const auto& a, const auto& b) { return a.second < b.second; };
+  const std::string best = std::max_element(scores.begin(), scores.end(), scores_less)->first;
   const auto rest = std::stable_partition(
       places.begin(), places.end(), [&](const Place& place) { return place.is_led_by(best); });
   Places led(places.begin(), rest);
@@ -136,15 +151,18 @@ std::string advantage(const Places& places, const std::string& leader, const std
   return fmt::format(", where it is {} as fast", least == most ? most : least + " to " + most);
 }
 
+// "it wins 2 of 4 settings and is unbeaten in 1"
 std::string record_of(const Places& led, size_t settings) {
   Texts parts;
   for (const auto& [kind, words] : {std::pair{Kind::kWinner, "wins"},
                                     {Kind::kLevel, "is level with the best in"},
                                     {Kind::kUndecided, "is unbeaten in"}}) {
     const size_t count = count_kind(led, kind);
-    if (count > 0) parts.push_back(fmt::format("{} {}", words, count));
+    if (count == 0) continue;
+    const std::string of = parts.empty() ? " of " + plural(settings, "setting") : "";
+    parts.push_back(fmt::format("{} {}{}", words, count, of));
   }
-  return fmt::format("of {} it {}", plural(settings, "setting"), enumerate(parts));
+  return "it " + enumerate(parts);
 }
 
 std::string describe_one(const Place& place) {
@@ -164,11 +182,14 @@ std::string describe_one(const Place& place) {
                          : "no rival finished");
 }
 
-std::string describe_best(const std::string& best, const Places& led, size_t settings) {
+// `where` is empty for a contender that was entered everywhere.
+std::string describe_best(const std::string& best, const std::string& where, const Places& led,
+                          size_t settings) {
   const std::string record = record_of(led, settings);
-  if (count_kind(led, Kind::kUndecided) < led.size())
-    return fmt::format("use {}: {}.", best, record);
-  return fmt::format("{} leads, but was not shown to be the fastest: {}.", best, record);
+  if (count_kind(led, Kind::kUndecided) < led.size()) {
+    return fmt::format("use {}{}: {}.", best, where, record);
+  }
+  return fmt::format("try {}{}: {}, but was not shown to be the fastest.", best, where, record);
 }
 
 // `places` are those where `best` was beaten, or did not run.
@@ -212,13 +233,17 @@ Choice choose(const Comparison& comparison, size_t run) {
                         best, led.size(), plural(settings, "setting"))};
   }
   if (tested.size() == 1 && untested.empty()) return {on + describe_one(tested.front())};
-  const size_t settings = tested.size();
-  const auto [best, led] = take_best(tested);
-  Texts exceptions = describe_exceptions(tested, best, comparison.contests.size() > 1);
+  const bool names_experiments = comparison.contests.size() > 1;
+  Places rest = tested;
+  const auto [best, led] = take_best(rest);
+  const size_t settings = count_entries(tested, best);
+  const std::string where = settings < tested.size() ? " " + locate(led, names_experiments) : "";
+  Texts exceptions = describe_exceptions(rest, best, names_experiments);
   if (!untested.empty()) {
     exceptions.push_back(plural(untested.size(), "more setting") + " had only one repetition.");
   }
-  return {on + describe_best(best, led, settings), fmt::format("{}", fmt::join(exceptions, " "))};
+  return {on + describe_best(best, where, led, settings),
+          fmt::format("{}", fmt::join(exceptions, " "))};
 }
 
 }  // namespace joinbench::bench

@@ -22,6 +22,7 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
   bool all_paired = true;
   size_t differences = 0;
   size_t level = 0;
+  size_t untested = 0;
   for (const Sample& sample : run.samples) {
     const Sample* other = first.find(sample.name);
     if (!comparable(other, &sample)) continue;
@@ -30,6 +31,7 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
     all_paired &= judgement.paired_rounds > 0;
     differences += judgement.difference < Difference::kLevel ? 1 : 0;
     level += judgement.difference == Difference::kLevel ? 1 : 0;
+    untested += judgement.difference == Difference::kUnknown ? 1 : 0;
   }
   if (ratios.empty()) return;
   const std::string cases = plural(ratios.size(), "case");
@@ -47,10 +49,12 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
                                 ? ""
                                 : fmt::format(" (from {} to {} over {})", format_ratio(*least),
                                               format_ratio(*most), cases);
-  conclusion.speeds.push_back(fmt::format(
-      "The typical join takes {} as long on {} as on {}{}{}.", format_ratio(median(ratios)),
-      (first_is_slower ? first : run).title, (first_is_slower ? run : first).title, range,
-      differences == 0 ? ", but no case rules out noise" : ""));
+  const char* caveat = untested == ratios.size() ? ", from single repetitions"
+                                                 : ", though no case was shown to differ";
+  conclusion.speeds.push_back(
+      fmt::format("The typical join takes {} as long on {} as on {}{}{}.",
+                  format_ratio(median(ratios)), (first_is_slower ? first : run).title,
+                  (first_is_slower ? run : first).title, range, differences == 0 ? caveat : ""));
   if (!all_paired && differences > 0 && median(ratios) < kDriftRatio) {
     conclusion.doubts.push_back(
         fmt::format("{} and {} did not take turns, so drift could explain so small a difference.",

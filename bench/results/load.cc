@@ -77,9 +77,11 @@ bool can_be_paired(const std::vector<size_t>& rounds, size_t repetitions) {
 }
 
 void add_flags(Sample& sample, const Json& object) {
-  sample.disturbed |= is_set(object, "disturbed");
+  sample.disturbed_repetitions += is_set(object, "disturbed") ? 1 : 0;
+  sample.disturbed_repetitions += member(object, "disturbed_rounds").size();
+  sample.stalled_repetitions += is_set(object, "stalled") ? 1 : 0;
+  sample.stalled_repetitions += member(object, "stalled_rounds").size();
   sample.cache_served |= is_set(object, "cache_served");
-  sample.stalled |= is_set(object, "stalled");
   sample.scale_to_avoid_cache =
       std::max(sample.scale_to_avoid_cache, number(object, "scale_to_avoid_cache"));
 }
@@ -99,6 +101,8 @@ void add_times(Sample& sample, const Json& entry) {
 
 // Drops the lists that do not go with the times, as in a file that was edited or joined to another.
 void finish_sample(Sample& sample) {
+  sample.disturbed = marks_case(sample.disturbed_repetitions, sample.seconds.size());
+  sample.stalled = marks_case(sample.stalled_repetitions, sample.seconds.size());
   if (!sample.timed()) sample.seconds.clear();
   if (sample.cpu_seconds.size() != sample.seconds.size() ||
       std::count(sample.cpu_seconds.begin(), sample.cpu_seconds.end(), 0) > 0) {

@@ -17,6 +17,10 @@
 
 namespace joinbench::bench {
 
+// Whether so many disturbed or stalled repetitions mark their case. Among hundreds there is always
+// one, and the rule's trimming takes care of up to a tenth.
+inline bool marks_case(size_t marked, size_t repetitions) { return 10 * marked > repetitions; }
+
 // The repetitions of one case.
 struct Sample {
   enum class Status { kTimed, kTimedOut, kSkipped, kFailed, kWrongAnswer };
@@ -37,9 +41,11 @@ struct Sample {
   std::string message;
   std::optional<double> time_limit_seconds;
   std::optional<double> predicted_seconds;
-  bool disturbed = false;  // in any repetition
-  bool cache_served = false;
+  bool disturbed = false;     // this and `stalled` follow from the counts below: see marks_case
+  bool cache_served = false;  // in any repetition
   bool stalled = false;
+  size_t disturbed_repetitions = 0;
+  size_t stalled_repetitions = 0;
   std::optional<double> scale_to_avoid_cache;
   // A cache served it where the run is meant to show a device. It then decides nothing.
   bool hides_device = false;

@@ -89,7 +89,7 @@ TEST_F(RunParts, ThousandsOfRoundsAreFoldedIntoAMegabyteAndReadBackWhole) {
   ASSERT_EQ(sample.seconds.size(), kRounds);
   EXPECT_EQ(sample.seconds.back(), kRounds);
   EXPECT_EQ(sample.rounds.back(), kRounds);
-  EXPECT_TRUE(sample.stalled);
+  EXPECT_GE(sample.stalled_repetitions, 1U);
 
   RunRecord resumed = start();
   resume_from(path("out.json"), resumed);

@@ -204,9 +204,9 @@ Json folded_json(std::span<const Repetition> repetitions) {
     json["rounds"].push_back(repetition.slot.round);
     json["seconds"].push_back(repetition.seconds);
     json["cpu_seconds"].push_back(repetition.cpu_seconds);
-    if (repetition.disturbed) json["disturbed"] = true;
+    if (repetition.disturbed) json["disturbed_rounds"].push_back(repetition.slot.round);
     if (repetition.cache_served) json["cache_served"] = true;
-    if (repetition.stalled) json["stalled"] = true;
+    if (repetition.stalled) json["stalled_rounds"].push_back(repetition.slot.round);
     scale = std::max(scale, repetition.scale_to_avoid_cache);
   }
   if (scale) json["scale_to_avoid_cache"] = *scale;

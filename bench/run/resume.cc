@@ -1,6 +1,7 @@
 #include "bench/run/resume.h"
 
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -52,12 +53,12 @@ void restore_unfinished(const Json& entry, CaseRecord& record) {
   }
 }
 
-// Each gets the marks of all, which is how they will be folded again.
+// A cache that served one is held against all, which is how they will be folded again.
 void unfold(const Json& more, CaseRecord& record) {
+  const auto disturbed = more.value("disturbed_rounds", std::set<size_t>());
+  const auto stalled = more.value("stalled_rounds", std::set<size_t>());
   Repetition repetition{.json = "",
-                        .disturbed = more.value("disturbed", false),
                         .cache_served = more.value("cache_served", false),
-                        .stalled = more.value("stalled", false),
                         .slot = record.repetitions.back().slot};
   if (more.contains("scale_to_avoid_cache")) {
     repetition.scale_to_avoid_cache = more["scale_to_avoid_cache"].get<double>();
@@ -66,6 +67,8 @@ void unfold(const Json& more, CaseRecord& record) {
     repetition.seconds = more.at("seconds").at(i);
     repetition.cpu_seconds = more.at("cpu_seconds").at(i);
     repetition.slot.round = more.at("rounds").at(i);
+    repetition.disturbed = disturbed.contains(repetition.slot.round);
+    repetition.stalled = stalled.contains(repetition.slot.round);
     record.repetitions.push_back(repetition);
   }
 }

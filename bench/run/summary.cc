@@ -1,6 +1,7 @@
 #include "bench/run/summary.h"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <set>
 
@@ -50,16 +51,15 @@ std::string shares(const io::PatternCounts& requests) {
 }
 
 std::string marks(const RunRecord& run, const CaseRecord& record, Notes& notes) {
-  const auto any = [&](bool Repetition::*flag) {
-    return std::any_of(record.repetitions.begin(), record.repetitions.end(),
-                       [&](const Repetition& repetition) { return repetition.*flag; });
+  const auto count = [&](bool Repetition::*flag) {
+    return std::count_if(record.repetitions.begin(), record.repetitions.end(), std::mem_fn(flag));
   };
   std::string text;
-  if (any(&Repetition::disturbed)) {
+  if (marks_case(count(&Repetition::disturbed), record.repetitions.size())) {
     text += "!";
     notes.insert("! Other I/O on the device disturbed a repetition.");
   }
-  if (any(&Repetition::stalled)) {
+  if (marks_case(count(&Repetition::stalled), record.repetitions.size())) {
     text += "s";
     notes.insert(
         "s A repetition was stalled: by other processes, a CPU quota, the host or a pause.");
@@ -72,7 +72,7 @@ std::string marks(const RunRecord& run, const CaseRecord& record, Notes& notes) 
     notes.insert(fmt::format(
         "c Faster than the medium allows: the device's cache served it. --scale {:g} avoids that.",
         *run.scale_to_avoid_cache()));
-  } else if (any(&Repetition::cache_served)) {
+  } else if (count(&Repetition::cache_served) > 0) {
     text += "c";
     notes.insert("c A cache served reads that should have reached the device.");
   }
