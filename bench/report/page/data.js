@@ -4,9 +4,15 @@
 const catalog = JSON.parse(document.getElementById("index").textContent);
 catalog.runs.forEach((line, id) => (line.id = id));
 
+// Tens of megabytes would hold up every tool that walks the document, so many runs are taken out of
+// it. A few stay, so that a browser's saved copy of the page still has them.
+const MOST_ATTACHED_RUNS = 100;
+const runElements = catalog.runs.map(({ id }) => document.getElementById(`run-${id}`));
+if (runElements.length > MOST_ATTACHED_RUNS) runElements.forEach((node) => node.remove());
+
 // A run's line in the catalog, with all that the page has on it.
 function readRun(line) {
-  const run = JSON.parse(document.getElementById(`run-${line.id}`).textContent);
+  const run = JSON.parse(runElements[line.id].textContent);
   const [facts] = run.runs || [];
   return { ...facts, ...run, ...line };
 }

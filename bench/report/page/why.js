@@ -1,6 +1,6 @@
 // Why one setting came out as it did: where the time went, and where on the disk the requests fell.
 /* global element, note, selector, format, barTable, swatches, releaseCharts, caseOf, entryOf */
-/* global runHeads, timeBar, slowestOf, byStanding, settingTitle, tellingSettings */
+/* global runHeads, timeBar, byStanding, settingTitle, tellingSettings */
 /* global traceFigure, phaseFigure, raceOf, sentencesOf, bar */
 /* exported whySection */
 
@@ -27,8 +27,8 @@ function splitFigure(view, contenders, setting) {
   if (!entries.some(({ parts }) => parts)) {
     return note("The time cannot be split here: that needs a timed join on one probed device.");
   }
-  const most = (run) => Math.max(slowestOf(setting, run, contenders),
-    ...contenders.map((name) => entryOf(caseOf(setting, run, name)).floor_seconds || 0));
+  const most = (run) => Math.max(...raceOf(setting, run).cases
+    .flatMap((found) => [found.median_seconds || 0, entryOf(found).floor_seconds || 0]));
   const row = (name) =>
     [name, ...view.runs.map((run) => timeBar(caseOf(setting, run, name), most(run), splitLook))];
   return [
@@ -66,8 +66,10 @@ function spillFigure(view, contenders, setting) {
 function whySection(view) {
   if (view.settings.length === 0) return null;
   const isTraced = (setting) => entriesOf(view, setting).some(({ trace }) => trace);
-  const traced = view.settings.filter(isTraced);
-  const [first] = tellingSettings(view, traced.length > 0 ? traced : view.settings);
+  const compresses = (setting) => entriesOf(view, setting).some((entry) => entry[SPILLS[0].key]);
+  const preferring = (settings, has) => (settings.some(has) ? settings.filter(has) : settings);
+  const richest = preferring(preferring(view.settings, compresses), isTraced);
+  const [first] = tellingSettings(view, richest);
   const figures = element("div");
   const draw = (choice) => {
     const setting = view.settings[choice];
