@@ -5,6 +5,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "bench/results/claim_evidence.h"
 #include "workloads/text.h"
@@ -70,7 +71,7 @@ ClaimVerdict judge_in(const Run& run, const Claim& claim) {
 // Cases of another workload may bear the same names and do other work.
 ClaimVerdict of_another_workload(const Claim& claim) {
   return {.evidence = std::vector(claim.pairs.size(), Evidence{.reason = "not run"}),
-          .summary = standing_name(Standing::kNotShown) + ": its workload differs"};
+          .summary = "not shown: its workload differs"};
 }
 
 void add_notes(JudgedClaim& judged, std::span<const Run* const> runs) {
@@ -100,6 +101,7 @@ struct Statement {
   std::string fingerprint;
   std::string experiment;
   Claim claim;
+  double scale;
 
   bool operator==(const Statement&) const = default;
 };
@@ -107,9 +109,10 @@ struct Statement {
 std::vector<Statement> statements_of(std::span<const Run* const> runs) {
   std::vector<Statement> statements;
   for (const Run* run : runs) {
+    const double scale = run->context->at("workload").value("scale", 1.0);
     for (const workloads::Experiment& experiment : run->experiments) {
       for (const Claim& claim : experiment.claims) {
-        Statement statement = {run->fingerprint, experiment.name, claim};
+        Statement statement = {run->fingerprint, experiment.name, claim, scale};
         if (std::ranges::count(statements, statement) > 0) continue;
         statements.push_back(std::move(statement));
       }
@@ -127,7 +130,7 @@ std::string standing_name(Standing standing) {
 
 std::vector<JudgedClaim> judge_claims(const Comparison& comparison) {
   std::vector<JudgedClaim> claims;
-  for (const auto& [fingerprint, experiment, claim] : statements_of(comparison.runs)) {
+  for (const auto& [fingerprint, experiment, claim, scale] : statements_of(comparison.runs)) {
     JudgedClaim judged{experiment, claim, describe_test(claim)};
     for (const Claim::Pair& pair : claim.pairs) {
       judged.labels.push_back(describe_pair(pair, experiment));
@@ -137,6 +140,10 @@ std::vector<JudgedClaim> judge_claims(const Comparison& comparison) {
                                                                 : of_another_workload(claim));
     }
     add_notes(judged, comparison.runs);
+    if (scale != 1) {
+      judged.notes.push_back(
+          fmt::format("It is worded for tables of full size, and was run at --scale {:g}.", scale));
+    }
     claims.push_back(std::move(judged));
   }
   return claims;

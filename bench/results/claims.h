@@ -38,7 +38,8 @@ struct JudgedClaim {
   std::string test = {};                    // "pages at most 0.8× the rival's"
   std::vector<std::string> labels = {};     // by pair: "jm2 against jm1, memory 4MiB"
   std::vector<ClaimVerdict> verdicts = {};  // by run
-  // Sentences: that a verdict follows from the emulator's design, or changes with its settings.
+  // Sentences: that a verdict rests on the emulator's design or changes with its settings, or that
+  // the workload was scaled.
   std::vector<std::string> notes = {};
 };
 

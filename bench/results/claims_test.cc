@@ -159,7 +159,9 @@ TEST_F(Claims, AreNotJudgedOnOtherWorkOfTheSameName) {
   state(stating, hash_against_sort(kTime, kBelow));
   Fixture other = race(steady(1), steady(2), Fixture("other"));
   other.document["context"]["workload"]["fingerprint"] = "beef";
+  stating.document["context"]["workload"]["scale"] = 0.5;
   const JudgedClaim claim = judged({other, stating}).at(0);
+  EXPECT_THAT(claim.notes, ElementsAre(HasSubstr("--scale 0.5")));
   EXPECT_EQ(claim.verdicts.at(0).standing, Standing::kNotShown);
   EXPECT_EQ(claim.verdicts.at(1).standing, Standing::kHolds);
 }

@@ -89,3 +89,40 @@ experiments:
         published: 0.75 of its time, by the formulas
         case: heap-filter
         below: dynamic-hash
+
+  # The paper's hybrid hash starts in memory and destages on overflow, so it asks for no estimate.
+  # The paper gives no figures for a wrong one: the bound of a quarter is this suite's.
+  - name: destaging
+    title: Section 2.2 at the paper's size, with an estimate that is wrong by 20 times
+    figure: {x: size_estimate, y: pages}
+    size_estimate: [0.05, 1, 20]
+    algorithms: [dynamic-hash, hybrid-hash]
+    claims:
+      - says: With destaging, a wrong estimate costs at most a quarter more spill.
+        in: spill
+        case: {algorithm: dynamic-hash, size_estimate: [0.05, 20]}
+        at_most: {size_estimate: 1}
+        factor: 1.25
+      - says: With a wrong estimate, destaging spills less than partitions planned in advance.
+        in: spill
+        case: dynamic-hash
+        below: hybrid-hash
+        where: {size_estimate: [0.05, 20]}
+
+  - name: destaging-today
+    title: The same, past a drive's cache and with tuned requests
+    figure: {x: size_estimate}
+    buffering: tuned
+    left: {size: 320MiB, row_size: 256}
+    right: {size: 640MiB, row_size: 256}
+    memory: 128MiB
+    size_estimate: [0.05, 20]
+    algorithms: [dynamic-hash, hybrid-hash]
+    claims:
+      - says: With a wrong estimate, destaging is faster than partitions planned in advance.
+        case: dynamic-hash
+        below: hybrid-hash
+      - says: It spills less.
+        in: spill
+        case: dynamic-hash
+        below: hybrid-hash
