@@ -48,6 +48,12 @@ double between(double depth, double low_depth, double low, double high_depth, do
 
 }  // namespace
 
+double jumps_in_flight(double bytes, Shape shape, double jumps) {
+  const double requests = std::ceil(bytes / static_cast<double>(shape.request_bytes));
+  const double share = std::min(1.0, jumps / std::max(requests, 1.0));
+  return std::max(1.0, share * static_cast<double>(shape.depth));
+}
+
 DeviceModel::DeviceModel(const DeviceProfile& profile, std::optional<double> span_bytes)
     : profile_(profile),
       distance_factor_(distance_factor(profile, span_bytes)),
@@ -133,6 +139,15 @@ double DeviceModel::seconds(Op op, double bytes, Shape shape, double jumps,
   const double depth = jump_seconds_ > 0 ? jump_depth : static_cast<double>(shape.depth);
   return std::max(jumps * small_request_seconds(op, depth),
                   following + jumps * jump_seconds(op, depth, bytes / jumps));
+}
+
+DeviceModel::Interleaving DeviceModel::interleave(double bytes, Shape each, size_t streams) const {
+  const auto count = static_cast<double>(std::max<size_t>(streams, 1));
+  const double requests = std::ceil(bytes / static_cast<double>(each.request_bytes));
+  // Each reader's spare buffers are on their way for about half of the time.
+  const size_t depth = std::max(each.depth, (each.depth - 1) * streams / 2);
+  return {{each.request_bytes, depth},
+          jumps_between_readers(requests * (1 - 1 / count), bytes, count) + count};
 }
 
 double DeviceModel::jumps_between_readers(double jumps, double bytes, double streams) const {

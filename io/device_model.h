@@ -11,6 +11,9 @@
 
 namespace joinbench::io {
 
+// How many of the requests in flight are jumps, for the device to choose among.
+double jumps_in_flight(double bytes, Shape shape, double jumps);
+
 class DeviceModel {
  public:
   // Jumps are taken to stay within `span_bytes`, or else within the span that was probed.
@@ -24,6 +27,13 @@ class DeviceModel {
   double jump_seconds(Op op, double depth, double visit_bytes) const;
   // For `bytes` in requests of this shape, of which `jumps` do not follow on.
   double seconds(Op op, double bytes, Shape shape, double jumps, double jump_depth) const;
+
+  // How the device sees `streams` sequential readers of `each` shape that take turns.
+  struct Interleaving {
+    Shape shape;
+    double jumps;
+  };
+  Interleaving interleave(double bytes, Shape each, size_t streams) const;
 
   // A drive's cache saves it some of the jumps that it is asked for. These are the ones it makes:
   // between `streams` sequential readers, for which it reads ahead;

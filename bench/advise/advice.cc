@@ -21,13 +21,47 @@ joins::JoinSpec spec_on(const Question& question, const AdvisedDevice& device) {
   return spec;
 }
 
+std::vector<Contender> rank(joins::JoinSpec spec, joins::Resources resources, bool indexed) {
+  std::vector<Contender> ranking;
+  const std::vector<joins::Ranked> plain = joins::rank_algorithms(spec, resources, indexed);
+  spec.options.probes_in_flight = joins::kDeepProbes;
+  for (const auto& [algorithm, prediction] : plain) {
+    ranking.push_back({algorithm, prediction});
+    if (!algorithm->heeds("probes_in_flight")) continue;
+    ranking.push_back(
+        {algorithm, joins::predict(*algorithm, spec, resources).value(), joins::kDeepProbes});
+  }
+  std::stable_sort(ranking.begin(), ranking.end(), [](const Contender& a, const Contender& b) {
+    return a.prediction.seconds < b.prediction.seconds;
+  });
+  return ranking;
+}
+
+// Absent in too little memory.
+std::optional<Compressed> best_compressed(const Question& question, const Scenario& plain) {
+  joins::JoinSpec spec = spec_on(question, *plain.device);
+  std::optional<Compressed> best;
+  for (const char* codec : {"lz4", "zstd"}) {
+    joins::find_option("compression").set(spec.options, codec);
+    std::vector<Contender> ranking = rank(spec, plain.resources, question.indexed);
+    std::erase_if(ranking, [](const Contender& each) { return each.prediction.write_bytes == 0; });
+    if (ranking.empty()) continue;
+    const double speedup = plain.seconds() / ranking.front().prediction.seconds;
+    if (!best || speedup > best->speedup) best = {codec, ranking.front(), speedup};
+  }
+  return best;
+}
+
 Scenario required_scenario(const Question& question, const AdvisedDevice& device,
                            joins::Resources resources) {
   const joins::JoinSpec spec = spec_on(question, device);
-  Scenario scenario{&device, resources, joins::rank_algorithms(spec, resources, question.indexed)};
-  if (!scenario.ranking.empty()) return scenario;
-  joins::check_join(joins::find_algorithm("dynamic-hash"), spec, resources);  // names the cause
-  throw io::UsageError("no algorithm with a cost model can run this join");
+  Scenario scenario{&device, resources, rank(spec, resources, question.indexed)};
+  if (scenario.ranking.empty()) {
+    joins::check_join(joins::find_algorithm("dynamic-hash"), spec, resources);  // names the cause
+    throw io::UsageError("no algorithm with a cost model can run this join");
+  }
+  if (question.asks_compression) scenario.compressed = best_compressed(question, scenario);
+  return scenario;
 }
 
 // Those above the first, in ascending order, or else a multiple of it.
@@ -45,8 +79,7 @@ std::vector<Upgrade> find_upgrades(const Question& question, const Scenario& now
                             joins::Resources resources) {
     joins::JoinSpec spec = spec_on(question, device);
     if (kind == Upgrade::Kind::kCores) spec.cpu.cores = 0;  // the threads come with their cores
-    Scenario scenario{&device, resources,
-                      joins::rank_algorithms(spec, resources, question.indexed)};
+    Scenario scenario{&device, resources, rank(spec, resources, question.indexed)};
     if (scenario.ranking.empty()) return;
     const double speedup = now.seconds() / scenario.seconds();
     if (!upgrades.empty() && upgrades.back().kind == kind) {
@@ -88,15 +121,20 @@ void warn_of_device(Advice& advice, const Question& question, const AdvisedDevic
 
 }  // namespace
 
-bool Scenario::is_hopeless(const joins::Ranked& ranked) const {
+std::string Contender::name() const {
+  if (probes_in_flight == 1) return algorithm->name;
+  return fmt::format("{} ({} in flight)", algorithm->name, probes_in_flight);
+}
+
+bool Scenario::is_hopeless(const Contender& ranked) const {
   return ranked.prediction.seconds > kHopelessRatio * seconds();
 }
 
 std::vector<std::string> Scenario::close_rivals() const {
   std::vector<std::string> names;
-  for (const joins::Ranked& other : std::span(ranking).subspan(1)) {
+  for (const Contender& other : std::span(ranking).subspan(1)) {
     if (other.prediction.seconds > seconds() * (1 + kModelError)) break;
-    names.push_back(other.algorithm->name);
+    names.push_back(other.name());
   }
   return names;
 }

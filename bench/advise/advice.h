@@ -28,6 +28,7 @@ struct Question {
   joins::JoinSpec spec;   // with the processor, but without a device
   std::string processor;  // the label of the profile that it is from; empty if it is assumed
   bool indexed = false;
+  bool asks_compression = false;
   std::vector<AdvisedDevice> devices;
   std::vector<size_t> memory_bytes;
   std::vector<size_t> threads;
@@ -35,15 +36,34 @@ struct Question {
   uint64_t input_bytes() const { return spec.left.info.bytes() + spec.right.info.bytes(); }
 };
 
+// An algorithm that can keep many index probes in flight is ranked both with and without.
+struct Contender {
+  const joins::Algorithm* algorithm;
+  joins::Prediction prediction;
+  size_t probes_in_flight = 1;
+
+  std::string name() const;
+};
+
+// The fastest join whose spill is compressed.
+struct Compressed {
+  std::string codec;
+  Contender contender;
+  double speedup;  // over the fastest without
+
+  bool pays() const { return speedup > 1 + kModelError; }
+};
+
 // One device, memory and count of threads.
 struct Scenario {
   const AdvisedDevice* device;
   joins::Resources resources;
-  std::vector<joins::Ranked> ranking;  // the fastest first; not empty
+  std::vector<Contender> ranking;             // the fastest first; not empty
+  std::optional<Compressed> compressed = {};  // if it is asked about, and anything spills
 
-  const joins::Ranked& best() const { return ranking.front(); }
+  const Contender& best() const { return ranking.front(); }
   double seconds() const { return best().prediction.seconds; }
-  bool is_hopeless(const joins::Ranked& ranked) const;
+  bool is_hopeless(const Contender& ranked) const;
   // The algorithms that the model cannot tell from the best.
   std::vector<std::string> close_rivals() const;
 };

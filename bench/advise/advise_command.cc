@@ -14,6 +14,7 @@
 #include "bench/probe/profile_json.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/load/values.h"
 
 namespace joinbench::bench {
 namespace {
@@ -30,6 +31,7 @@ struct AdviseFlags {
   std::vector<std::string> threads;
   std::string kind = "inner";
   std::string matches;
+  std::string compressibility;
   std::vector<std::string> profiles;
   std::vector<std::string> drives;
   std::string dir;
@@ -59,6 +61,13 @@ joins::Input input_of(std::string_view flag, std::string_view size, joins::Layou
   return input;
 }
 
+double compressibility_of(std::string_view text) {
+  const std::optional<double> factor = workloads::parse_fraction(text);
+  if (factor && *factor >= 1 && *factor <= 1000) return *factor;
+  throw io::UsageError(
+      fmt::format("--compressibility takes a factor from 1 to 1000, not '{}'", text));
+}
+
 joins::JoinSpec spec_of(const AdviseFlags& flags) {
   const uint32_t left_bytes = row_bytes_of("--row-size", flags.row_size);
   const uint32_t right_bytes = flags.right_row_size.empty()
@@ -73,6 +82,9 @@ joins::JoinSpec spec_of(const AdviseFlags& flags) {
   if (!flags.matches.empty()) {
     spec.expected_matches = parse_count("--matches", flags.matches, kLargestTableBytes);
   }
+  if (!flags.compressibility.empty())
+    spec.left.compressibility = spec.right.compressibility =
+        compressibility_of(flags.compressibility);
   return spec;
 }
 
@@ -136,6 +148,7 @@ Question question_of(const AdviseFlags& flags) {
   };
   Question question{.spec = spec_of(flags),
                     .indexed = flags.indexed,
+                    .asks_compression = !flags.compressibility.empty(),
                     .memory_bytes = values_of(flags.memory, memory_bytes_of),
                     .threads = values_of(flags.threads, threads_of)};
   if (question.threads.empty()) question.threads = {1};
@@ -206,6 +219,8 @@ Command advise_command() {
            {"--right-row-size", "SIZE", "If the right table's rows differ", &flags->right_row_size},
            {"--matches", "COUNT", "Matching pairs (default: one for each row of the larger table)",
             &flags->matches},
+           {"--compressibility", "FACTOR",
+            "How far LZ4 shrinks the payloads: says if compression pays", &flags->compressibility},
            {"--threads", "COUNT", "Threads (default: 1), or several counts with commas between",
             &flags->threads},
            {"--kind", "KIND", "The kind of join (default: inner)", &flags->kind, false,

@@ -66,6 +66,29 @@ TEST(Advise, NamesTheUpgradeThatLiftsTheLimit) {
             "cores");
 }
 
+TEST(Advise, SaysWhereCompressionPays) {
+  const auto pays = [](const char* drive, const char* factor) -> bool {
+    return advice(
+               {"--drive", drive, "--memory", "64M", "--compressibility", factor})["scenarios"][0]
+        .at("compressed")
+        .at("pays");
+  };
+  EXPECT_TRUE(pays("gp3", "3"));
+  EXPECT_FALSE(pays("gp3", "1"));
+  EXPECT_FALSE(pays("samsung-990-pro", "3"));
+  const std::string text = advise({"--drive", "nearline,samsung-990-pro", "--memory", "64M,1G",
+                                   "--compressibility", "3"})
+                               .out;
+  EXPECT_THAT(text, HasSubstr("On nearline (published): yes; "));
+  EXPECT_THAT(text, HasSubstr("On samsung-990-pro (published): no; "));
+}
+
+TEST(Advise, RanksTheIndexNestedLoopAtBothDepths) {
+  const std::string text = advise({"--drive", "gp3", "--memory", "64M", "--indexed", "--all"}).out;
+  EXPECT_THAT(text, HasSubstr("\nindex-nested-loop  "));
+  EXPECT_THAT(text, HasSubstr("\nindex-nested-loop (32 in flight)  "));
+}
+
 TEST(Advise, HasAScenarioForEachCombination) {
   const Json json = advice(
       {"--drive", "st1,gp3,st1", "--memory", "64M,1G", "--memory", "4G", "--threads", "1,8"});
@@ -93,6 +116,7 @@ TEST(Advise, RefusesBadInputByName) {
   expect_refusal({"--drive", "gp3", "--memory", "64M,"}, "--memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M,4K"}, "memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M", "--format", "xml"}, "format");
+  expect_refusal({"--drive", "gp3", "--memory", "64M", "--compressibility", "0.5"}, "factor");
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ Json table_json(const joins::Input& input) {
   Json json;
   json["rows"] = input.info.rows;
   json["row_bytes"] = input.info.layout.fixed_bytes;
+  json["compressibility"] = input.compressibility;
   return json;
 }
 
@@ -25,10 +26,11 @@ Json device_json(const AdvisedDevice& device) {
   return json;
 }
 
-Json ranked_json(const Scenario& scenario, const joins::Ranked& ranked) {
+Json ranked_json(const Scenario& scenario, const Contender& ranked) {
   const joins::Prediction& prediction = ranked.prediction;
   Json json;
   json["algorithm"] = ranked.algorithm->name;
+  if (ranked.probes_in_flight > 1) json["probes_in_flight"] = ranked.probes_in_flight;
   json["predicted_seconds"] = prediction.seconds;
   json["transfer_seconds"] = prediction.transfer_seconds;
   json["positioning_seconds"] = prediction.positioning_seconds;
@@ -46,8 +48,17 @@ Json scenario_json(const Scenario& scenario) {
   json["memory_bytes"] = scenario.resources.memory_bytes;
   json["threads"] = scenario.resources.threads;
   json["winner"] = scenario.best().algorithm->name;
+  if (const size_t probes = scenario.best().probes_in_flight; probes > 1)
+    json["probes_in_flight"] = probes;
   json["predicted_seconds"] = scenario.seconds();
   json["close_rivals"] = scenario.close_rivals();
+  if (const std::optional<Compressed>& compressed = scenario.compressed) {
+    json["compressed"] = {{"compression", compressed->codec},
+                          {"algorithm", compressed->contender.algorithm->name},
+                          {"predicted_seconds", compressed->contender.prediction.seconds},
+                          {"speedup", compressed->speedup},
+                          {"pays", compressed->pays()}};
+  }
   return json;
 }
 
@@ -76,7 +87,7 @@ std::string advice_json(const Question& question, const Advice& advice) {
   }
   for (const Scenario& scenario : advice.scenarios) {
     Json& each = json["scenarios"].emplace_back(scenario_json(scenario));
-    for (const joins::Ranked& ranked : scenario.ranking) {
+    for (const Contender& ranked : scenario.ranking) {
       each["ranking"].push_back(ranked_json(scenario, ranked));
     }
   }

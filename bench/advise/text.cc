@@ -25,7 +25,7 @@ std::string circumstances(const Scenario& scenario) {
                      plural(scenario.resources.threads, "thread"));
 }
 
-const char* limit_in(const Scenario& scenario, const joins::Ranked& ranked) {
+const char* limit_in(const Scenario& scenario, const Contender& ranked) {
   return limit_of(ranked.prediction, scenario.device->profile.seek_bound);
 }
 
@@ -42,7 +42,7 @@ std::string traffic_of(const joins::Prediction& prediction, uint64_t input_bytes
 
 std::string winner_lines(const Scenario& scenario) {
   std::string text =
-      fmt::format("{} is predicted to be fastest, at {}, on {}.\n", scenario.best().algorithm->name,
+      fmt::format("{} is predicted to be fastest, at {}, on {}.\n", scenario.best().name(),
                   format_seconds(scenario.seconds()), circumstances(scenario));
   const std::vector<std::string> close = scenario.close_rivals();
   if (close.empty()) return text;
@@ -65,10 +65,10 @@ std::string upgrade_line(const Upgrade& upgrade, const Scenario& now) {
     return fmt::format("  {} would change it by less than {}.\n", change,
                        format_percent(kModelError));
   }
-  const bool same_join = then.best().algorithm == now.best().algorithm;
+  const bool same_join = then.best().name() == now.best().name();
   return fmt::format("  {} would make it {} as fast: {}{}.\n", change,
                      format_ratio(upgrade.speedup), format_seconds(then.seconds()),
-                     same_join ? "" : ", with " + then.best().algorithm->name);
+                     same_join ? "" : ", with " + then.best().name());
 }
 
 std::string upgrade_lines(const Question& question, const Advice& advice) {
@@ -80,16 +80,43 @@ std::string upgrade_lines(const Question& question, const Advice& advice) {
   return text + "  To try another disk, add --drive NAME; `joinbench list` has the names.\n";
 }
 
+std::string compression_verdict(const Scenario& scenario) {
+  const std::optional<Compressed>& compressed = scenario.compressed;
+  if (!compressed) return "no, as nothing spills, or the memory is too little to compress it";
+  const std::string join =
+      fmt::format("{} with {} would take {}", compressed->contender.name(), compressed->codec,
+                  format_seconds(compressed->contender.prediction.seconds));
+  if (compressed->pays())
+    return fmt::format("yes; {}, which is {} as fast", join, format_ratio(compressed->speedup));
+  const bool slower = compressed->speedup * (1 + kModelError) < 1;
+  return fmt::format("{}; {}, against {}", slower ? "no" : "too close to call", join,
+                     format_seconds(scenario.seconds()));
+}
+
+// For each device, with the memory and the threads that come first.
+std::string compression_lines(const Question& question, const Advice& advice) {
+  if (!question.asks_compression) return "";
+  std::string text = fmt::format("Does it pay to compress the spill, if payloads shrink by {:g}?\n",
+                                 question.spec.left.compressibility);
+  for (size_t at = 0; at < advice.scenarios.size();
+       at += advice.scenarios.size() / question.devices.size()) {
+    const Scenario& scenario = advice.scenarios[at];
+    text +=
+        fmt::format("  On {}: {}.\n", device_name(*scenario.device), compression_verdict(scenario));
+  }
+  return text + '\n';
+}
+
 // A line for each thing that holds some back, in the order of the ranking.
 std::string hopeless_lines(const Scenario& scenario) {
   std::vector<std::pair<std::string, std::vector<std::string>>> groups;
-  for (const joins::Ranked& ranked : scenario.ranking) {
+  for (const Contender& ranked : scenario.ranking) {
     if (!scenario.is_hopeless(ranked)) continue;
     const std::string limit = limit_in(scenario, ranked);
     auto group = std::find_if(groups.begin(), groups.end(),
                               [&](const auto& known) { return known.first == limit; });
     if (group == groups.end()) group = groups.insert(group, {limit, {}});
-    group->second.push_back(ranked.algorithm->name);
+    group->second.push_back(ranked.name());
   }
   if (groups.empty()) return "";
   std::string text =
@@ -108,10 +135,10 @@ std::string ranking_table(const Question& question, const Scenario& scenario, bo
                    {scenario.device->profile.seek_bound ? "seeks" : "latency", kRight},
                    {"CPU", kRight},
                    {"why"}});
-  for (const joins::Ranked& ranked : scenario.ranking) {
+  for (const Contender& ranked : scenario.ranking) {
     if (!all && scenario.is_hopeless(ranked)) break;
     const joins::Prediction& prediction = ranked.prediction;
-    table.add_row({ranked.algorithm->name, format_seconds(prediction.seconds),
+    table.add_row({ranked.name(), format_seconds(prediction.seconds),
                    format_ratio(prediction.seconds / scenario.seconds()),
                    format_seconds(prediction.transfer_seconds),
                    format_seconds(prediction.positioning_seconds),
@@ -133,7 +160,7 @@ std::string scenarios_table(const Advice& advice) {
                    {"close rivals", kRight}});
   for (const Scenario& scenario : advice.scenarios) {
     table.add_row({device_name(*scenario.device), io::format_size(scenario.resources.memory_bytes),
-                   std::to_string(scenario.resources.threads), scenario.best().algorithm->name,
+                   std::to_string(scenario.resources.threads), scenario.best().name(),
                    format_seconds(scenario.seconds()),
                    format_ratio(advice.scenarios.front().seconds() / scenario.seconds()),
                    limit_in(scenario, scenario.best()),
@@ -169,7 +196,8 @@ std::string basis_lines(const Question& question) {
 
 std::string advice_text(const Question& question, const Advice& advice, bool all) {
   const Scenario& first = advice.scenarios.front();
-  std::string text = winner_lines(first) + '\n' + upgrade_lines(question, advice) + '\n';
+  std::string text = winner_lines(first) + '\n' + upgrade_lines(question, advice) + '\n' +
+                     compression_lines(question, advice);
   if (advice.scenarios.size() == 1) {
     return text + ranking_table(question, first, all) + '\n' + basis_lines(question);
   }

@@ -45,6 +45,10 @@ void CsvSink::consume(size_t thread, std::span<const joins::Pair> pairs) {
     add(lane, line_of(pair));
   }
   lane.rows += pairs.size();
+  // Writing takes about as long as joining, so a thread goes on joining while another writes.
+  if (2 * lane.used_bytes < lane.buffer.size()) return;
+  const std::unique_lock lock(output_mutex_, std::try_to_lock);
+  if (lock) write({lane.take()});
 }
 
 uint64_t CsvSink::finish() {
@@ -78,7 +82,10 @@ CsvSink::Line CsvSink::line_of(const joins::Pair& pair) const {
 void CsvSink::add(Lane& lane, const Line& line) {
   const size_t bytes = line[0].size() + line[1].size() + line[2].size() + line[3].size();
   if (lane.used_bytes + bytes > lane.buffer.size()) flush(lane);
-  if (bytes > lane.buffer.size()) return write(line);
+  if (bytes > lane.buffer.size()) {
+    const std::lock_guard lock(output_mutex_);
+    return write(line);
+  }
   char* to = lane.buffer.data() + lane.used_bytes;
   to = std::copy(line[0].begin(), line[0].end(), to);
   if (!line[1].empty()) *to++ = ',';
@@ -88,12 +95,12 @@ void CsvSink::add(Lane& lane, const Line& line) {
 }
 
 void CsvSink::flush(Lane& lane) {
-  write({std::string_view(lane.buffer.data(), std::exchange(lane.used_bytes, 0))});
+  const std::lock_guard lock(output_mutex_);
+  write({lane.take()});
 }
 
 // The header waits for the first rows, so that a join that is refused prints nothing.
 void CsvSink::write(const Line& pieces) {
-  const std::lock_guard lock(output_mutex_);
   output_.write(std::exchange(header_, ""));
   for (const std::string_view piece : pieces) {
     output_.write(piece);

@@ -5,6 +5,7 @@
 #include <array>
 #include <mutex>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bench/cli/output_file.h"
@@ -23,6 +24,8 @@ class CsvSink : public joins::Sink {
 
  private:
   struct alignas(64) Lane {
+    std::string_view take() { return {buffer.data(), std::exchange(used_bytes, 0)}; }
+
     std::vector<char> buffer;
     size_t used_bytes = 0;
     uint64_t rows = 0;
@@ -32,7 +35,7 @@ class CsvSink : public joins::Sink {
   std::string_view text_of(joins::Row row, size_t side) const;
   Line line_of(const joins::Pair& pair) const;
   void add(Lane& lane, const Line& line);
-  void write(const Line& pieces);
+  void write(const Line& pieces);  // under the lock
   void flush(Lane& lane);
 
   OutputFile& output_;

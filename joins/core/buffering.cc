@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "io/device_model.h"
 #include "joins/core/references.h"
 #include "joins/rows/page.h"
 
@@ -34,6 +35,9 @@ constexpr size_t kSteadyDepth = 4;
 constexpr size_t kMostWritesBehind = 16;
 // Each file holds a block that is half empty on average, so gathering wastes an eighth with these.
 constexpr size_t kGatheredBlocksPerFile = 4;
+
+// Fan-ins are tried about one part in this many apart.
+constexpr size_t kFanSteps = 16;
 
 Capacity capacity_for(double rows, const TableInfo& info) {
   const double reachable_bytes =
@@ -68,13 +72,14 @@ Buffering::Buffering(const Options& options, const io::DeviceProfile& device, si
       page_bytes_(page_bytes),
       frame_bytes_(frame_bytes),
       threads_(threads),
+      device_(device),
       tuning_(io::tuning_for(device)),
       outruns_a_core_(device.sequential_read_bytes_per_second > kCoreBytesPerSecond),
       cached_table_bytes_(std::min(cpu.shared_cache_bytes, kMostCachedTableBytes)),
+      request_cpu_seconds_(cpu.request),
       request_bytes_(options.request_bytes),
       depth_(options.prefetch_depth),
-      gap_bytes_(options.gap_bytes),
-      buffer_share_(options.buffer_share) {}
+      gap_bytes_(options.gap_bytes) {}
 
 size_t Buffering::frame_within(size_t bytes) const {
   const size_t pages = std::max(bytes / page_bytes_, kLeastFramePages);
@@ -159,21 +164,38 @@ size_t Buffering::good_stream_bytes() const {
                                                                      tuning_.good_request_bytes));
 }
 
+// For runs that are each about as long as the memory. The last pass reads them all. Each before it
+// reads and writes them, but the first merges only as many as leave a power of the fan-in.
+double Buffering::merging_seconds(size_t runs, size_t fan_in, size_t bytes) const {
+  const auto count = static_cast<double>(runs);
+  const auto fan = static_cast<double>(fan_in);
+  double earlier_passes = 0;
+  for (double left = fan; left < count; left *= fan) {
+    earlier_passes += std::min(1.0, (count - left) * fan / (fan - 1) / count);
+  }
+  const io::DeviceModel device(device_);
+  const double run_bytes = count * static_cast<double>(bytes);
+  const auto [shape, jumps] = device.interleave(run_bytes, one_of_many(bytes, fan_in), fan_in);
+  const double reading = device.seconds(io::Op::kRead, run_bytes, shape, jumps,
+                                        io::jumps_in_flight(run_bytes, shape, jumps));
+  const double writing = run_bytes / device.bytes_per_second(io::Op::kWrite);
+  const double computing =
+      run_bytes / kCoreBytesPerSecond +
+      run_bytes / static_cast<double>(shape.request_bytes) * request_cpu_seconds_;
+  return std::hypot(reading, computing) + earlier_passes * std::hypot(reading + writing, computing);
+}
+
 size_t Buffering::fan(size_t needed, size_t bytes) const {
   const size_t most = std::max<size_t>(bytes / least_stream_bytes(), 2);
   if (textbook_) return most;
   size_t best = 2;
-  double best_cost = std::numeric_limits<double>::infinity();
-  for (double passes = 1, streams = 3; streams > 2; ++passes) {
-    streams = std::max(2.0, std::ceil(std::pow(needed, 1 / passes) - 1e-9));
-    // In transfers of the data: a pass reads it, writes it, and positions for each request.
-    const double request_bytes =
-        std::max<double>(static_cast<double>(bytes) / streams - frame_bytes_, page_bytes_);
-    const double cost = passes * (2 + tuning_.break_even_bytes / request_bytes);
-    if (streams <= static_cast<double>(most) && cost < best_cost) {
-      best = static_cast<size_t>(streams);
-      best_cost = cost;
-    }
+  double least_seconds = std::numeric_limits<double>::infinity();
+  for (size_t fan_in = std::clamp<size_t>(needed, 2, most); fan_in >= 2;
+       fan_in -= fan_in / kFanSteps + 1) {
+    const double seconds = merging_seconds(needed, fan_in, bytes);
+    if (seconds >= least_seconds) continue;
+    best = fan_in;
+    least_seconds = seconds;
   }
   return best;
 }

@@ -41,8 +41,6 @@ class Buffering {
   // For a writer that can afford only about `bytes` for its frame.
   size_t frame_within(size_t bytes) const;
   size_t least_stream_bytes() const { return page_bytes_ + frame_bytes_; }
-  // For a hash join's overflow files, if the user has set it.
-  std::optional<double> buffer_share() const { return buffer_share_; }
 
   // For one sequential stream of a thread that has `memory_bytes` in all.
   io::Shape stream(size_t memory_bytes) const;
@@ -67,8 +65,8 @@ class Buffering {
   // The memory that lets one of many streams run well.
   size_t good_stream_bytes() const;
 
-  // How many streams to merge or fill at once out of `bytes`, where `needed` would do the job in
-  // one pass. Tuned buffering takes fewer if another pass costs less than such small requests.
+  // How many runs to merge at once out of `bytes`, where `needed` would do the job in one pass.
+  // Tuned buffering takes fewer if merging some twice costs less than such small requests.
   size_t fan(size_t needed, size_t bytes) const;
 
   // Into how many parts to split a table of `table_bytes` so that each is probed in the processor's
@@ -86,18 +84,20 @@ class Buffering {
 
  private:
   size_t request_within(size_t bytes, size_t most_bytes) const;
+  double merging_seconds(size_t runs, size_t fan_in, size_t bytes) const;
 
   bool textbook_;
   size_t page_bytes_;
   size_t frame_bytes_;
   size_t threads_;
+  io::DeviceProfile device_;
   io::Tuning tuning_;
   bool outruns_a_core_;
   double cached_table_bytes_;
+  double request_cpu_seconds_;
   std::optional<size_t> request_bytes_;
   std::optional<size_t> depth_;
   std::optional<size_t> gap_bytes_;
-  std::optional<double> buffer_share_;
 };
 
 // In-memory indexes refer to a row by its offset, shifted right by this.

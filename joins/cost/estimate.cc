@@ -42,12 +42,6 @@ double requests_for(double bytes, io::Shape shape) {
   return std::ceil(bytes / static_cast<double>(shape.request_bytes));
 }
 
-// How many of the requests in flight are jumps, for the device to choose among.
-double jumps_in_flight(double bytes, io::Shape shape, double jumps) {
-  const double share = std::min(1.0, jumps / std::max(requests_for(bytes, shape), 1.0));
-  return std::max(1.0, share * static_cast<double>(shape.depth));
-}
-
 }  // namespace
 
 Estimate::Step& Estimate::Step::move(io::Op op, double bytes, io::Shape shape, double jumps,
@@ -69,11 +63,11 @@ Estimate::Step& Estimate::Step::move(io::Op op, double bytes, io::Shape shape, d
 }
 
 Estimate::Step& Estimate::Step::read(double bytes, io::Shape shape, double jumps) {
-  return move(io::Op::kRead, bytes, shape, jumps, jumps_in_flight(bytes, shape, jumps));
+  return move(io::Op::kRead, bytes, shape, jumps, io::jumps_in_flight(bytes, shape, jumps));
 }
 
 Estimate::Step& Estimate::Step::write(double bytes, io::Shape shape, double jumps) {
-  return move(io::Op::kWrite, bytes, shape, jumps, jumps_in_flight(bytes, shape, jumps));
+  return move(io::Op::kWrite, bytes, shape, jumps, io::jumps_in_flight(bytes, shape, jumps));
 }
 
 Estimate::Step& Estimate::Step::read_and_write(double read_bytes, io::Shape read_shape,
@@ -95,12 +89,8 @@ Estimate::Step& Estimate::Step::read_and_write(double read_bytes, io::Shape read
 }
 
 Estimate::Step& Estimate::Step::read_many(double bytes, io::Shape each, size_t streams) {
-  const auto count = static_cast<double>(std::max<size_t>(streams, 1));
-  const double jumps = device_of(plan_).jumps_between_readers(
-      requests_for(bytes, each) * (1 - 1 / count), bytes, count);
-  // Each reader's spare buffers are on their way for about half of the time.
-  const size_t depth = std::max(each.depth, (each.depth - 1) * streams / 2);
-  return read(bytes, {each.request_bytes, depth}, jumps + count);
+  const auto [shape, jumps] = device_of(plan_).interleave(bytes, each, streams);
+  return read(bytes, shape, jumps);
 }
 
 Estimate::Step& Estimate::Step::read_many_and_write(double bytes, io::Shape each, size_t streams,

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "joins/algorithms.h"
+#include "joins/cost/cheapest.h"
 #include "joins/hash/hash_join.h"
 #include "joins/hash/hybrid_hash.h"
 #include "joins/parts/spare_memory.h"
@@ -19,9 +20,9 @@ constexpr double kWorkingMargin = 1.1;
 
 // Nothing is resident, and all the memory goes to the buckets' buffers.
 PassPlan plan_buckets(const PassMemory& memory) {
-  const size_t wanted =
-      std::max(kBucketsPerPartition * memory.partitions_to_fit(), memory.partitions_to_cache_all());
-  return memory.none_resident(std::min(wanted, memory.most_partitions(wanted)));
+  const size_t for_cache = memory.partitions_to_cache_all();
+  const size_t wanted = std::max(kBucketsPerPartition * memory.partitions_to_fit(), for_cache);
+  return memory.near(wanted, for_cache, &PassMemory::none_resident);
 }
 
 // Bucket tuning: the largest buckets first, each into the first partition that has room.
@@ -49,18 +50,21 @@ std::vector<HashTask> combine_buckets(Worker& worker, std::vector<HashTask> buck
   return partitions;
 }
 
+void estimate_working_in(const Plan& plan, size_t bytes, Estimate& estimate) {
+  estimate_hash_join(
+      plan, {plan_buckets, plan_hybrid, bytes, static_cast<double>(plan.memory_bytes - bytes)},
+      estimate);
+}
+
 // Shapiro's sqrt(F R), for buffers of any size: the memory at which one for each bucket takes as
 // much as a partition's hash table.
 size_t working_bytes(const Plan& plan) {
-  if (!plan.options.spare_memory) return plan.memory_bytes;
-  if (const auto share = plan.options.working_share)
-    return plan.shared_working_bytes_for(*share * static_cast<double>(plan.memory_bytes));
   const shapiro::Parameters pages = shapiro_pages(plan, plan.memory_bytes);
   const auto page_bytes = static_cast<double>(plan.buffering.page_bytes());
   const double build_bytes = pages.r * pages.fudge * page_bytes * plan.options.size_estimate;
   const double root = std::sqrt(kBucketsPerPartition * build_bytes *
                                 static_cast<double>(plan.buffering.good_stream_bytes()));
-  return plan.shared_working_bytes_for(kWorkingMargin * root);
+  return cheapest_working_bytes(plan, kWorkingMargin * root, estimate_working_in);
 }
 
 void run(Join& join) {
@@ -72,10 +76,7 @@ void run(Join& join) {
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
-  const size_t working = working_bytes(plan);
-  estimate_hash_join(
-      plan, {plan_buckets, plan_hybrid, working, static_cast<double>(plan.memory_bytes - working)},
-      estimate);
+  estimate_working_in(plan, working_bytes(plan), estimate);
 }
 
 double paper_pages(const Plan& plan) {

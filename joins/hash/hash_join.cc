@@ -35,7 +35,7 @@ uint64_t task_bytes(const HashTask& task) {
 }
 
 PassMemory memory_of(const Worker& worker, const TableInfo& build) {
-  return {worker.buffering, worker.free_bytes(), worker.threads(), build};
+  return {worker.join.plan, worker.free_bytes(), worker.threads(), build};
 }
 
 std::vector<HashTask> pass_alone(Worker& worker, PassPlanner planner, const TableInfo& believed,
@@ -88,7 +88,7 @@ class PartitionJoin {
     if (sets()) return set_fits(join_.plan, memory_bytes, task);
     const Relation& build = task[smaller_side(task)];
     return build.max_rows > 0 &&
-           PassMemory(join_.plan.buffering, memory_bytes, threads, build.info).holds_exactly();
+           PassMemory(join_.plan, memory_bytes, threads, build.info).holds_exactly();
   }
 
   // Moves the tasks that `chosen` accepts out of the list.

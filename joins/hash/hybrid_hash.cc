@@ -28,14 +28,13 @@ double paper_pages(const Plan& plan) {
 // from what R0 would leave over if it had all the memory.
 PassPlan plan_hybrid(const PassMemory& memory) {
   if (memory.build_fits()) return memory.all_resident();
-  const size_t fewest = std::max(io::minus_or_zero(memory.partitions_to_fit(), 2),
-                                 memory.partitions_to_cache_overflow());
-  const size_t most = memory.most_partitions(std::max(memory.partitions_to_fit(), fewest));
-  for (size_t files = fewest; files < most; ++files) {
-    const PassPlan plan = memory.partly_resident(files);
-    if (memory.partitions_fit(plan)) return plan;
+  const size_t for_cache = memory.partitions_to_cache_overflow();
+  const size_t most = std::min(memory.partitions_to_fit(), memory.most_partitions());
+  size_t files = std::max(io::minus_or_zero(memory.partitions_to_fit(), 2), for_cache);
+  while (files < most && !memory.partitions_fit(memory.partly_resident(files))) {
+    ++files;
   }
-  return memory.partly_resident(most);
+  return memory.near(files, for_cache, &PassMemory::partly_resident);
 }
 
 Algorithm hybrid_hash() {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "joins/cost/cheapest.h"
 #include "joins/parts/join_table.h"
 #include "joins/parts/lanes.h"
 
@@ -38,19 +39,21 @@ double table_bytes(const TableInfo& build) {
          static_cast<double>(build.rows) * JoinTable::overhead_bytes(build);
 }
 
-PassMemory::PassMemory(const Buffering& buffering, size_t memory_bytes, size_t threads,
+PassMemory::PassMemory(const Plan& plan, size_t memory_bytes, size_t threads,
                        const TableInfo& build)
-    : buffering_(buffering),
+    : plan_(plan),
+      buffering_(plan.buffering),
+      sizes_requests_(!buffering_.textbook() && !plan.algorithm.heeds("paging")),
       build_(build),
       build_rows_(static_cast<double>(std::max<uint64_t>(build.rows, 1))),
       threads_(threads),
       memory_bytes_(io::round_down(memory_bytes, io::kAlignment)),
-      read_shape_(threads > 1 ? buffering.shared_stream(memory_bytes_)
-                              : buffering.stream(memory_bytes_)),
-      beside_reader_bytes_(memory_bytes_ - buffering.charge(read_shape_.bytes())),
+      read_shape_(threads > 1 ? buffering_.shared_stream(memory_bytes_)
+                              : buffering_.stream(memory_bytes_)),
+      beside_reader_bytes_(memory_bytes_ - buffering_.charge(read_shape_.bytes())),
       // The table keeps a page for rows, and three for its index and for a row of any size.
-      most_writer_bytes_(beside_reader_bytes_ - buffering.page_bytes() -
-                         buffering.charge(3 * buffering.page_bytes())),
+      most_writer_bytes_(beside_reader_bytes_ - buffering_.page_bytes() -
+                         buffering_.charge(3 * buffering_.page_bytes())),
       in_memory_(sure_capacity(all_resident())),
       partition_rows_(safe_fill(in_memory_.rows, kPartitionDeviations)) {}
 
@@ -71,14 +74,62 @@ size_t PassMemory::partitions_to_cache(double share) const {
 // visit costs as much as moving V bytes. But R0 loses W bytes, so the share W / R more of both
 // inputs is written and read back. For each byte of input that is B V / W + 2 W / R, which is least
 // at W = sqrt(B R V / 2).
+// That leaves out further passes, and how a drive's cache is shared among the files.
 size_t PassMemory::writer_bytes(size_t partitions) const {
+  const size_t least = std::min((partitions + 2) * buffering_.page_bytes(), most_writer_bytes_);
+  const auto possible = [&](double bytes) {
+    return std::clamp(static_cast<size_t>(bytes), least, most_writer_bytes_);
+  };
+  if (const auto share = plan_.options.buffer_share)
+    return possible(*share * static_cast<double>(memory_bytes_));
+  if (!sizes_requests_) return least;
   const double build_bytes = static_cast<double>(build_.row_bytes);
-  double best = std::sqrt(static_cast<double>(partitions) * build_bytes *
-                          buffering_.tuning().write_break_even_bytes / 2);
-  if (const auto share = buffering_.buffer_share())
-    best = *share * static_cast<double>(memory_bytes_);
-  const size_t least = (partitions + 2) * buffering_.page_bytes();
-  return std::min(std::max(static_cast<size_t>(best), least), most_writer_bytes_);
+  const double by_formula = std::sqrt(static_cast<double>(partitions) * build_bytes *
+                                      buffering_.tuning().write_break_even_bytes / 2);
+  return cheapest(possible(by_formula), least, most_writer_bytes_,
+                  [&](size_t bytes) { return spilling_seconds(beside_writer(partitions, bytes)); });
+}
+
+// For writing and reading back, at every level, if the later passes are like this one.
+double PassMemory::spilling_seconds(const PassPlan& plan) const {
+  const double resident_rows = plan.expected_share * build_rows_;
+  const auto partitions = static_cast<double>(plan.partitions);
+  double times = 0;
+  if (plan.partitions == 1) {
+    const double passes =
+        std::max(0.0, build_rows_ - partition_rows_) / std::max(resident_rows, 1.0);
+    times = std::max(1 - plan.expected_share, (passes + 1) * (1 - plan.expected_share) / 2);
+  } else {
+    for (double rows = build_rows_, share = 1; times == 0 || rows > partition_rows_;
+         rows = (rows - resident_rows) / partitions) {
+      // The last pass has few files, and so nearly all of the memory for R0.
+      const bool last = times > 0 && rows < partitions * partition_rows_;
+      share *= 1 - (last ? std::max(resident_rows, partition_rows_ / 2) : resident_rows) / rows;
+      times += share;
+      if (share <= 0) break;
+    }
+  }
+  Estimate estimate(plan_);
+  estimate.step()
+      .on(plan.spilling_threads)
+      .read_and_write(bytes_in(build_), plan.read_shape, bytes_in(build_), plan.write_shape,
+                      plan.partitions)
+      .compute(estimate.scan_seconds(build_) + estimate.spill_seconds(build_));
+  return times * estimate.total().seconds;
+}
+
+size_t PassMemory::most_partitions() const {
+  return std::max<size_t>(most_writer_bytes_ / buffering_.least_stream_bytes(), 2);
+}
+
+PassPlan PassMemory::near(size_t wanted, size_t for_cache, Split split) const {
+  const auto plan_for = [&](size_t partitions) { return (this->*split)(partitions); };
+  wanted = std::min(wanted, most_partitions());
+  if (!sizes_requests_) return plan_for(wanted);
+  const size_t most = std::min(std::max(wanted, partitions_to_fit()), most_partitions());
+  return plan_for(cheapest(wanted, std::max<size_t>(for_cache, 2), most, [&](size_t partitions) {
+    return spilling_seconds(plan_for(partitions));
+  }));
 }
 
 // The stages and the frames come on top of `bytes`, as far as there is room.
@@ -108,8 +159,7 @@ Capacity PassMemory::sure_capacity(const PassPlan& plan) const {
 }
 
 size_t PassMemory::most_standby_partitions() const {
-  const double break_even_bytes =
-      buffering_.textbook() ? 0 : buffering_.tuning().write_break_even_bytes;
+  const double break_even_bytes = sizes_requests_ ? buffering_.tuning().write_break_even_bytes : 0;
   const size_t each_bytes =
       std::max(static_cast<size_t>(break_even_bytes), threads_ * buffering_.least_stream_bytes());
   return std::clamp<size_t>(memory_bytes_ / kStandbyParts / each_bytes, 1, kMostStandbyPartitions);
@@ -125,7 +175,11 @@ PassPlan PassMemory::all_resident(size_t partitions) const {
 }
 
 PassPlan PassMemory::partly_resident(size_t partitions) const {
-  PassPlan plan = with_writer(partitions, writer_bytes(partitions));
+  return beside_writer(partitions, writer_bytes(partitions));
+}
+
+PassPlan PassMemory::beside_writer(size_t partitions, size_t bytes) const {
+  PassPlan plan = with_writer(partitions, bytes);
   const size_t buffers = plan.write_shape.bytes() + plan.staging_bytes();
   plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
                                               JoinTable::overhead_bytes(build_));

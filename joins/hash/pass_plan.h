@@ -2,7 +2,7 @@
 // values are resident and joined at once; Shapiro calls their rows R0. The rest go to partitions.
 #pragma once
 
-#include "joins/core/buffering.h"
+#include "joins/core/plan.h"
 
 namespace joinbench::joins {
 
@@ -29,8 +29,7 @@ struct PassPlan {
 class PassMemory {
  public:
   // `build` is what the planner believes.
-  PassMemory(const Buffering& buffering, size_t memory_bytes, size_t threads,
-             const TableInfo& build);
+  PassMemory(const Plan& plan, size_t memory_bytes, size_t threads, const TableInfo& build);
 
   bool build_fits() const { return build_.rows <= in_memory_.rows; }
   // The same, if `build` is no estimate.
@@ -40,9 +39,11 @@ class PassMemory {
   // The same for the processor's cache, where that pays, of all rows or of those that must spill.
   size_t partitions_to_cache_all() const { return partitions_to_cache(1); }
   size_t partitions_to_cache_overflow() const;
-  // The most files that it pays to write at once, where `wanted` would save a further pass.
-  size_t most_partitions(size_t wanted) const { return buffering_.fan(wanted, most_writer_bytes_); }
-
+  size_t most_partitions() const;
+  // Such a plan with `wanted` partitions, or with fewer or a few more where the device favours that
+  // enough. Those that are `for_cache` stay.
+  using Split = PassPlan (PassMemory::*)(size_t partitions) const;
+  PassPlan near(size_t wanted, size_t for_cache, Split split) const;
   // The most files that can stand by with useful buffers, in the memory that one is given.
   size_t most_standby_partitions() const;
 
@@ -58,9 +59,14 @@ class PassMemory {
   size_t partitions_to_cache(double share) const;
   size_t writer_bytes(size_t partitions) const;
   PassPlan with_writer(size_t partitions, size_t bytes) const;
+  PassPlan beside_writer(size_t partitions, size_t bytes) const;
+  double spilling_seconds(const PassPlan& plan) const;
   Capacity sure_capacity(const PassPlan& plan) const;
 
+  const Plan& plan_;
   const Buffering& buffering_;
+  // Under textbook buffering, and in a paged pool, small writes cost no more than large ones.
+  bool sizes_requests_;
   TableInfo build_;
   double build_rows_;
   size_t threads_;

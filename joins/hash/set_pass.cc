@@ -29,8 +29,7 @@ TableInfo describe_kept(Kind kind, const HashTask& task) {
 }  // namespace
 
 bool set_fits(const Plan& plan, size_t memory_bytes, const HashTask& task) {
-  return PassMemory(plan.buffering, memory_bytes, 1, describe_kept(plan.spec.kind, task))
-      .holds_exactly();
+  return PassMemory(plan, memory_bytes, 1, describe_kept(plan.spec.kind, task)).holds_exactly();
 }
 
 std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
@@ -38,7 +37,7 @@ std::vector<HashTask> run_set_pass(Worker& worker, const HashTask& task) {
   const TableInfo kept = describe_kept(worker.out.kind(), task);
   const Buffering& buffering = worker.buffering;
   const TableInfo believed = kept.scaled(size_estimate_of(worker.join.plan, task));
-  const PassPlan plan = plan_hybrid(PassMemory(buffering, worker.free_bytes(), 1, believed));
+  const PassPlan plan = plan_hybrid(PassMemory(worker.join.plan, worker.free_bytes(), 1, believed));
   const size_t buffers =
       buffering.charge(plan.read_shape.bytes()) + plan.write_shape.bytes() + plan.staging_bytes();
   const size_t room = std::max(worker.free_bytes() - buffers, 3 * buffering.page_bytes());

@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "io/device_model.h"
 #include "io/error.h"
+#include "joins/cost/cheapest.h"
 #include "joins/cost/page_hits.h"
 #include "joins/index/btree.h"
 #include "joins/parts/fetcher.h"
@@ -16,13 +18,11 @@ const Index& index_of(const Plan& plan, Side side) {
 }
 
 size_t pooling_threads(const Plan& plan, const std::function<double(size_t)>& misses) {
-  constexpr double kMostExtraMisses = 1.1;
-  const double alone = misses(1);
-  size_t threads = plan.threads;
-  while (threads > 1 && misses(threads) > kMostExtraMisses * alone) {
-    --threads;
-  }
-  return threads;
+  const io::DeviceModel device(plan.spec.device);
+  return cheapest(plan.threads, 1, plan.threads, [&](size_t threads) {
+    const auto depth = static_cast<double>(threads * plan.options.probes_in_flight);
+    return misses(threads) * device.small_request_seconds(io::Op::kRead, depth);
+  });
 }
 
 void estimate_outer_scan(const Plan& plan, Estimate& estimate) {

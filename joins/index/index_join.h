@@ -31,8 +31,8 @@ inline size_t sweeping_threads(const Plan& plan) {
   return plan.buffering.tuning().takes_turns ? 1 : plan.threads;
 }
 
-// For reading pages at random. Each thread has pools of its own, so more threads may read more
-// pages: this is the most whose `misses` stay within a tenth of one thread's.
+// For reading pages at random. Each thread has pools of its own, so more threads may have more
+// `misses`, but they keep more of them in flight. This is the most that do not lose by it.
 size_t pooling_threads(const Plan& plan, const std::function<double(size_t threads)>& misses);
 
 void estimate_outer_scan(const Plan& plan, Estimate& estimate);

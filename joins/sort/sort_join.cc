@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "joins/cost/cheapest.h"
 #include "joins/cost/run_counts.h"
 #include "joins/parts/shared_merge.h"
 #include "joins/parts/spare_memory.h"
@@ -37,13 +38,16 @@ negri::Sizes seen_pages(const Plan& plan) {
           io::divide_up(plan.seen(Side::kRight).bytes(), page_bytes)};
 }
 
+void estimate_working_in(const Plan& plan, negri::Variant variant, size_t bytes,
+                         Estimate& estimate) {
+  estimate_sort_join(plan, variant, bytes, static_cast<double>(plan.memory_bytes - bytes),
+                     estimate);
+}
+
 // Runs are about as long as the memory, and each needs a buffer in the merge, so one merge does if
 // the memory is the square root of the data times a buffer. Three more buffers are for the reader,
 // the writer and the groups of duplicates.
-size_t working_bytes(const Plan& plan) {
-  if (!plan.options.spare_memory) return plan.memory_bytes;
-  if (const auto share = plan.options.working_share)
-    return plan.shared_working_bytes_for(*share * static_cast<double>(plan.memory_bytes));
+size_t working_bytes(const Plan& plan, negri::Variant variant) {
   // A load's rows get two thirds of the memory, beside their index and the streams. The papers
   // count neither, and then the margin is only for rounding.
   const double memory_per_load = plan.buffering.textbook() ? 1.1 : 1.5;
@@ -51,7 +55,10 @@ size_t working_bytes(const Plan& plan) {
   const double loads = unsorted_bytes(plan) * plan.options.size_estimate /
                        (heap ? kHeapRunLoads : 1) * memory_per_load;
   const auto buffer_bytes = static_cast<double>(plan.buffering.good_stream_bytes());
-  return plan.shared_working_bytes_for(std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes);
+  return cheapest_working_bytes(plan, std::sqrt(loads * buffer_bytes) + 3 * buffer_bytes,
+                                [=](const Plan& believed, size_t bytes, Estimate& estimate) {
+                                  estimate_working_in(believed, variant, bytes, estimate);
+                                });
 }
 
 }  // namespace
@@ -211,25 +218,22 @@ double sort_join_pages(const Plan& plan, negri::Variant variant, size_t memory_b
 }
 
 void run_with_spare_memory(Join& join, negri::Variant variant) {
-  const SpareMemory spare(join.worker(), working_bytes(join.plan));
+  const SpareMemory spare(join.worker(), working_bytes(join.plan, variant));
   sort_join(join, variant);
 }
 
 void estimate_with_spare_memory(const Plan& plan, negri::Variant variant, Estimate& estimate) {
-  const size_t working = working_bytes(plan);
-  estimate_sort_join(plan, variant, working, static_cast<double>(plan.memory_bytes - working),
-                     estimate);
+  estimate_working_in(plan, variant, working_bytes(plan, variant), estimate);
 }
 
 double pages_with_spare_memory(const Plan& plan, negri::Variant variant) {
-  if (working_bytes(plan) == plan.memory_bytes)
-    return sort_join_pages(plan, variant, plan.memory_bytes);
+  const size_t working = working_bytes(plan, variant);
+  if (working == plan.memory_bytes) return sort_join_pages(plan, variant, plan.memory_bytes);
   // Shapiro's last term.
   const double spare = pages_in(plan, plan.memory_bytes) -
                        std::sqrt(pages_in(plan, plan.seen(plan.larger()).bytes()));
   const double run_pages = pages_in(plan, static_cast<uint64_t>(unsorted_bytes(plan)));
-  return sort_join_pages(plan, variant, working_bytes(plan)) -
-         2 * std::clamp(spare, 0.0, run_pages);
+  return sort_join_pages(plan, variant, working) - 2 * std::clamp(spare, 0.0, run_pages);
 }
 
 }  // namespace joinbench::joins

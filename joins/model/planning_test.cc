@@ -1,0 +1,97 @@
+// The planners, held against the cost model over far more cases than could be run.
+// tools/check-memory does the same with real joins.
+#include <cmath>
+
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "joins/model/predict.h"
+
+namespace joinbench::joins {
+namespace {
+
+struct Device {
+  const char* name;
+  io::DeviceProfile profile;
+};
+
+// Near what the probe finds of the spindle's models and of an NVMe drive.
+const Device kDevices[] = {
+    {"simple", {180e6, 180e6, 6e-3, 6e-3, 1e-4, 170, true}},
+    {"nearline",
+     {265e6, 260e6, 6e-3, 2.3e-3, 2e-4, 500, true, 252e6, 268e6, 5.4e-3, 33e6, 290, 520, 118e6,
+      200e6, 200e6, 252e6}},
+    {"desktop",
+     {143e6, 140e6, 12e-3, 8e-3, 2e-4, 147, true, 63e6, 268e6, 11e-3, 33e6, 105, 129, 57e6, 42e6,
+      96e6, 104e6}},
+    {"gp3",
+     {131e6, 131e6, 1e-3, 1e-3, 1e-3, 3000, false, 0, 268e6, 1e-3, 33e6, 3000, 3000, 131e6, 100e6,
+      131e6, 131e6, 3000, 131e6}},
+    {"sata-ssd", {553e6, 521e6, 130e-6, 60e-6, 130e-6, 70e3}},
+    {"nvme", {3.5e9, 3e9, 60e-6, 60e-6, 60e-6, 150e3}},
+};
+
+template <typename Check>
+void for_each_join(Check check) {
+  for (const Device& device : kDevices) {
+    for (const uint64_t left_bytes : {48 * io::kMiB, 2 * io::kGiB}) {
+      const auto input = [](uint64_t bytes) -> Input {
+        return {TableInfo::estimate({64}, bytes / 64, 64, 64)};
+      };
+      const JoinSpec spec{
+          .left = input(left_bytes), .right = input(3 * left_bytes), .device = device.profile};
+      for (const size_t threads : {1, 4}) {
+        for (const Algorithm* algorithm : algorithms()) {
+          check(*algorithm, spec, threads,
+                fmt::format("{} on {}, {} MiB, {} threads", algorithm->name, device.name,
+                            left_bytes / io::kMiB, threads));
+        }
+      }
+    }
+  }
+}
+
+TEST(Planning, MoreMemoryIsNeverMuchSlower) {
+  for_each_join([](const Algorithm& algorithm, const JoinSpec& spec, size_t threads,
+                   const std::string& name) {
+    if (algorithm.name == "auto") return;  // it is the least of the others
+    double least_seconds = HUGE_VAL;
+    double worst = 1;
+    double worst_bytes = 0;
+    for (double bytes = io::kMiB; bytes < 6.0 * spec.left.info.bytes(); bytes *= 1.26) {
+      const auto prediction = predict(algorithm, spec, {static_cast<size_t>(bytes), threads});
+      if (!prediction) continue;
+      least_seconds = std::min(least_seconds, prediction->seconds);
+      if (prediction->seconds / least_seconds <= worst) continue;
+      worst = prediction->seconds / least_seconds;
+      worst_bytes = bytes;
+    }
+    // Its merges are planned for the device, and not for the pool that they read through.
+    const double most = algorithm.name == "sort-merge-vm" ? 1.15 : 1.05;
+    EXPECT_LE(worst, most) << name << ", in " << worst_bytes / io::kMiB << " MiB";
+  });
+}
+
+TEST(Planning, SplitsOfMemoryAreNearTheBestOfASweep) {
+  for_each_join([](const Algorithm& algorithm, const JoinSpec& spec, size_t threads,
+                   const std::string& name) {
+    for (const char* share : {"working_share", "buffer_share"}) {
+      if (!algorithm.heeds(share)) continue;
+      for (const size_t part : {32, 8, 2}) {
+        const Resources resources{spec.left.info.bytes() / part, threads};
+        const auto planned = predict(algorithm, spec, resources);
+        if (!planned) continue;
+        JoinSpec forced = spec;
+        for (const char* value :
+             {"0.01", "0.03", "0.06", "0.12", "0.25", "0.4", "0.6", "0.8", "1"}) {
+          find_option(share).set(forced.options, value);
+          EXPECT_LE(planned->seconds, 1.1 * predict(algorithm, forced, resources)->seconds)
+              << name << ", in 1/" << part << " of the table, with " << share << " " << value;
+        }
+      }
+    }
+  });
+}
+
+}  // namespace
+}  // namespace joinbench::joins
