@@ -79,6 +79,29 @@ TEST(Workload, LabelsACaseOnlyWithWhatItHeeds) {
               ElementsAre("w/jm2/memory:64MiB", "w/jm2/memory:64MiB/request_size:64KiB"));
 }
 
+TEST(Workload, SaysWhereCompressionCannotApply) {
+  const Workload workload = load(kTables + "algorithms: [jm2, sort-merge-vm]\ncompression: lz4\n");
+  EXPECT_EQ(workload.cases[0].options.compression, joins::Compression::kLz4);
+  EXPECT_EQ(workload.cases[1].name, "w/sort-merge-vm/memory:64MiB");
+  EXPECT_THAT(workload.notes, ElementsAre(HasSubstr("sort-merge-vm spills through a paged pool")));
+  EXPECT_THAT(refusal(kTables + "algorithms: [{algorithm: sort-merge-vm, compression: lz4}]\n"),
+              HasSubstr("takes no compression"));
+}
+
+TEST(Workload, RefusesACompressibilityThatItCannotKeep) {
+  const auto with_left = [](const std::string& keys) {
+    return "left: {rows: 100, " + keys + "}\nright: {rows: 400}\nalgorithms: jm2\n";
+  };
+  EXPECT_NE(load(with_left("compressibility: 3")).fingerprint,
+            load(with_left("compressibility: 1")).fingerprint);
+  EXPECT_THAT(refusal(with_left("compressibility: 0.5")), HasSubstr("from 1 to 32"));
+  EXPECT_THAT(refusal(with_left("compressibility: 3, row_size: 16")), HasSubstr("at most 1.6"));
+  EXPECT_THAT(refusal(with_left("compressibility: 8, filter: {and: [0.5, 0.5]}")),
+              HasSubstr("independent columns"));
+  EXPECT_THAT(refusal(with_left("compressibility: 3") + "kind: union\n"),
+              HasSubstr("same compressibility"));
+}
+
 TEST(Workload, SweepsTablesAndKeepsTheirCasesTogether) {
   EXPECT_THAT(
       names_in("left: {rows: [1k, 2k]}\nright: {rows: 5}\nalgorithms: [jm1, jm2]\nmemory: 1M"),

@@ -206,6 +206,29 @@ TEST_F(JoinCommand, EveryAlgorithmGivesTheSameRowsWhenItSpills) {
   }
 }
 
+TEST_F(JoinCommand, CompressesWhatItSpills) {
+  std::string text = "id,note\n";
+  for (int row = 0; row < 40'000; ++row) {
+    text += std::to_string(row) + ",the same remark on every row of the file\n";
+  }
+  write("many.csv", text);
+  const auto spilling = [&](Words flags) {
+    flags.insert(flags.end(),
+                 {"many.csv", "many.csv", "--on", "id", "--memory", "2MiB", "--verify"});
+    return run(flags);
+  };
+  const Outcome plain = spilling({"--compression", "none"});
+  EXPECT_THAT(plain.err, testing::Not(HasSubstr("Shrank")));
+  EXPECT_THAT(spilling({}).err, HasSubstr("Shrank"));
+  EXPECT_THAT(spilling({"--compression", "lz4"}).err, HasSubstr("and 0% Zstandard"));
+  const Outcome shrunk = spilling({"--compression", "zstd"});
+  EXPECT_THAT(shrunk.err, HasSubstr("(0% LZ4"));
+  EXPECT_TRUE(lines_of(shrunk.out) == lines_of(plain.out));
+  EXPECT_EQ(spilling({"--option", "buffering=textbook"}).status, 0);
+  EXPECT_THAT(spilling({"--algorithm", "hybrid-hash-vm", "--compression", "lz4"}).err,
+              HasSubstr("paged pool"));
+}
+
 TEST_F(JoinCommand, FitsItsThreadsToTheMemory) {
   const auto summary = [&](const char* threads, const char* memory) {
     return run({"a.csv", "b.tsv", "--on", "id", "--threads", threads, "--memory", memory}).err;

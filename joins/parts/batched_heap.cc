@@ -158,10 +158,8 @@ std::span<uint64_t> BatchedHeap::sort_batch(const EntrySorter& sorter) {
   batch_.lane().fill(input_);
   const std::span<uint64_t> entries(reinterpret_cast<uint64_t*>(batch_.index().data()),
                                     batch_.rows());
-  size_t count = 0;
-  batch_.lane().for_each([&](Row row) { entries[count++] = batch_.wide_reference(row); });
-  sorter.sort(entries, {entries.data() + count, count});
-  return entries;
+  return sorter.sort_lane(batch_.lane(), entries,
+                          {entries.data() + entries.size(), entries.size()});
 }
 
 std::unique_ptr<RowSource> BatchedHeap::store(const EntrySorter& sorter,

@@ -109,6 +109,14 @@ void EntrySorter::sort_by_comparing(std::span<uint64_t> entries) const {
   }
 }
 
+std::span<uint64_t> EntrySorter::sort_lane(const RowStore::Lane& lane, std::span<uint64_t> room,
+                                           std::span<uint64_t> scratch) const {
+  size_t count = 0;
+  lane.for_each([&](Row row) { room[count++] = store_.wide_reference(row); });
+  sort(room.first(count), scratch);
+  return room.first(count);
+}
+
 Batch EntrySorter::take(std::span<const uint64_t>& entries, std::span<Row, kBatchRows> rows) const {
   const size_t count = std::min(entries.size(), kBatchRows);
   for (size_t i = 0; i < count; ++i) {

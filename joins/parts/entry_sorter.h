@@ -23,6 +23,9 @@ class EntrySorter {
   void sort(std::span<uint64_t> entries, std::span<uint64_t> scratch) const {
     sort_range(entries, scratch, 0);
   }
+  // The same for all rows of a lane. Returns the front of `room`, where it has put their entries.
+  std::span<uint64_t> sort_lane(const RowStore::Lane& lane, std::span<uint64_t> room,
+                                std::span<uint64_t> scratch) const;
 
   // Moves up to a batch from the front of `entries` to `rows`.
   Batch take(std::span<const uint64_t>& entries, std::span<Row, kBatchRows> rows) const;

@@ -11,10 +11,7 @@ RowSorter::RowSorter(io::MemoryBudget& memory, Layout layout, Capacity capacity)
       scratch_(entries_.data() + capacity.rows, capacity.rows) {}
 
 void RowSorter::sort() {
-  size_t count = 0;
-  store_.lane().for_each([&](Row row) { entries_[count++] = store_.wide_reference(row); });
-  EntrySorter(store_).sort(entries_.first(count), scratch_);
-  unread_ = entries_.first(count);
+  unread_ = EntrySorter(store_).sort_lane(store_.lane(), entries_, scratch_);
 }
 
 Batch RowSorter::next() { return EntrySorter(store_).take(unread_, batch_); }

@@ -46,7 +46,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Only a program that links the libraries needs these.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS cmake pkg-config libbenchmark-dev libfmt-dev
-  libhwloc-dev liburing-dev libxxhash-dev libyaml-cpp-dev nlohmann-json3-dev zlib1g-dev)
+  libhwloc-dev liblz4-dev liburing-dev libxxhash-dev libyaml-cpp-dev libzstd-dev
+  nlohmann-json3-dev zlib1g-dev)
 include(CPack)
 
 # The installed product and the tools are tested by scripts, which a sanitizer would add nothing to.
