@@ -14,6 +14,7 @@ run_formation: replacement-selection
 spare_memory: off
 memory: 100 pages
 time_limit: 5min
+time_budget: 1min
 algorithms: [jm2, dynamic-hash, heap-filter]
 left: {pages: 250, keys: unique}
 right: {pages: 10000, keys: uniform}
