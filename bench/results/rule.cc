@@ -41,10 +41,10 @@ struct Moments {
   size_t degrees = 0;
 };
 
-Moments trimmed_moments(std::vector<double> values) {
+Moments trimmed_moments(std::vector<double> values, double share = kTrimmedShare) {
   std::sort(values.begin(), values.end());
   const auto count = static_cast<double>(values.size());
-  const auto trimmed = static_cast<size_t>(kTrimmedShare * count);
+  const auto trimmed = static_cast<size_t>(share * count);
   const std::span kept = std::span(values).subspan(trimmed, values.size() - 2 * trimmed);
   const auto kept_count = static_cast<double>(kept.size());
   Moments moments{.mean = std::accumulate(kept.begin(), kept.end(), 0.0) / kept_count,
@@ -150,12 +150,19 @@ Difference difference_of(const Judgement& judgement, bool hasty) {
 
 }  // namespace
 
-void Noise::add_case(std::span<const double> values) {
-  if (values.size() < 2) return;
-  const Moments moments = trimmed_moments(logarithms(values));
-  degrees += moments.degrees;
-  variance += (moments.variance - variance) * static_cast<double>(moments.degrees) /
+Noise& Noise::operator+=(const Noise& other) {
+  if (other.degrees == 0) return *this;
+  degrees += other.degrees;
+  variance += (other.variance - variance) * static_cast<double>(other.degrees) /
               static_cast<double>(degrees);
+  return *this;
+}
+
+// Untrimmed, since it stands in for the noise of a few rounds, which are not trimmed either.
+Noise noise_of(std::span<const double> values) {
+  if (values.size() < 2) return {};
+  const Moments moments = trimmed_moments(logarithms(values), 0);
+  return {moments.variance, moments.degrees};
 }
 
 Figures Figures::scaled(double factor) const {

@@ -25,9 +25,11 @@ struct Noise {
   double variance = 0;  // of a logarithm
   size_t degrees = 0;   // of freedom
 
-  // Each value is above zero.
-  void add_case(std::span<const double> values);
+  Noise& operator+=(const Noise& other);
 };
+
+// Of one case, whose values are above zero.
+Noise noise_of(std::span<const double> values);
 
 // The repetitions of one case, in any measure that is above zero.
 struct Figures {

@@ -5,6 +5,39 @@
 #include <tuple>
 
 namespace joinbench::bench {
+namespace {
+
+using GroupKey = std::tuple<std::optional<size_t>, std::string_view, std::optional<double>>;
+
+// A file without groups ran together the cases of an experiment that had the same tables.
+GroupKey group_of(const Sample& sample) {
+  if (sample.group) return {sample.group, "", std::nullopt};
+  return {std::nullopt, sample.experiment, sample.input_bytes};
+}
+
+// A small group can look calm by luck, so none is taken to be calmer than its experiment's typical
+// case.
+void pool(std::span<Sample> samples, std::vector<double> Sample::*values, Noise Sample::*peers) {
+  std::map<GroupKey, Noise> groups;
+  std::map<std::string_view, std::vector<double>> variances;  // by experiment
+  for (const Sample& sample : samples) {
+    const Noise own = noise_of(sample.*values);
+    if (own.degrees == 0) continue;
+    groups[group_of(sample)] += own;
+    variances[sample.experiment].push_back(own.variance);
+  }
+  std::map<std::string_view, double> typical;
+  for (const auto& [experiment, each] : variances) {
+    typical[experiment] = median(each);
+  }
+  for (Sample& sample : samples) {
+    Noise& noise = sample.*peers;
+    noise = groups[group_of(sample)];
+    noise.variance = std::max(noise.variance, typical[sample.experiment]);
+  }
+}
+
+}  // namespace
 
 std::string Sample::bound() const {
   for (const std::string& candidate : bounds) {
@@ -19,21 +52,8 @@ Figures Sample::times() const { return {seconds, group, rounds, peers}; }
 Figures Sample::cpu_times() const { return {cpu_seconds, group, rounds, cpu_peers}; }
 
 void pool_noise(std::span<Sample> samples) {
-  // A file without groups ran together the cases of an experiment that had the same tables.
-  using Key = std::tuple<std::optional<size_t>, std::string, std::optional<double>>;
-  const auto key_of = [](const Sample& sample) {
-    return sample.group ? Key(sample.group, "", {})
-                        : Key({}, sample.experiment, sample.input_bytes);
-  };
-  std::map<Key, std::pair<Noise, Noise>> pools;
-  for (const Sample& sample : samples) {
-    auto& [noise, cpu_noise] = pools[key_of(sample)];
-    noise.add_case(sample.seconds);
-    cpu_noise.add_case(sample.cpu_seconds);
-  }
-  for (Sample& sample : samples) {
-    std::tie(sample.peers, sample.cpu_peers) = pools[key_of(sample)];
-  }
+  pool(samples, &Sample::seconds, &Sample::peers);
+  pool(samples, &Sample::cpu_seconds, &Sample::cpu_peers);
 }
 
 const Sample* Run::find(std::string_view name) const {

@@ -59,7 +59,7 @@ Cost further_rounds_cost(const RunRecord& run) {
   const double seconds = std::max(0.0, effort.budget_seconds.value_or(0) - effort.spent_seconds);
   double bytes_per_second = 0;
   for (const CaseRecord& record : run.cases) {
-    if (!record.adapts() || record.unfinished || !record.forecast) continue;
+    if (!record.adapts() || record.unfinished) continue;
     CaseRecord once{.spec = record.spec, .forecast = record.forecast, .planned = 1};
     const Cost cost = cost_of(Group(&once, 1), run, /*with_tables=*/false);
     bytes_per_second =

@@ -255,6 +255,13 @@ std::string unfinished_text(const CaseRecord& record) {
 }
 
 void append_lines(std::string& text, const std::vector<std::string>& lines) {
+  // Growing by doubling would take three times the memory.
+  constexpr size_t kSpareBytes = 64;
+  size_t bytes = text.size() + kSpareBytes;
+  for (const std::string& line : lines) {
+    bytes += line.size() + 2;
+  }
+  text.reserve(bytes);
   for (const std::string& line : lines) {
     text += &line == &lines.front() ? "\n" : ",\n";
     text += line;

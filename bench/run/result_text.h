@@ -13,7 +13,7 @@ namespace joinbench::bench {
 inline constexpr size_t kResultLimitBytes = 1'000'000;
 
 // Entries of more than this cannot fit however lean they are made.
-inline constexpr size_t kSurelyFoldedBytes = 2 * kResultLimitBytes;
+inline constexpr size_t kSurelyFoldedBytes = kResultLimitBytes * 3 / 2;
 
 // A file that would pass the limit leaves out detail until it fits, and says so in its context. It
 // never leaves out a timed join, but it may fold the later ones of a close race into lists of

@@ -81,6 +81,7 @@ void restore_entry(Json entry, CaseRecord& record) {
 }
 
 void restore_effort(const Json& evidence, Effort& effort) {
+  effort.comparisons = evidence.value("comparisons", size_t{0});
   effort.alternated = evidence.value("alternated", std::vector<std::string>());
   if (evidence.contains("budget_seconds")) {
     effort.budget_seconds = evidence["budget_seconds"].get<double>();
@@ -102,6 +103,7 @@ void restore(const std::filesystem::path& file, const Json& saved, RunRecord& ru
   if (context.at("engine").contains("registered_buffers")) {
     run.registered_buffers = context["engine"]["registered_buffers"].get<bool>();
   }
+  run.effort.is_pending = context.value("partial", false);
   restore_effort(context.value("evidence", Json::object()), run.effort);
   std::map<std::string, CaseRecord*> by_name;
   for (CaseRecord& record : run.cases) {

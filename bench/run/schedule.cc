@@ -12,7 +12,8 @@ namespace {
 
 // The fewest in which the rule can find a contender hopeless.
 constexpr size_t kHopelessRounds = 2;
-// Most races on a steady disk end by this round, so up to it a group may overdraw its share.
+// Most races on a steady disk end by this round, so up to it a group may overdraw its share, if
+// that leaves the later groups a round.
 constexpr size_t kAssuredRounds = 5;
 // A case without a rival beside it has only its median to improve, which this many do well enough.
 // It gets them if they take less than a second more.
@@ -65,12 +66,7 @@ Schedule::Schedule(const workloads::Workload& workload, std::span<CaseRecord> ca
   add_heats();
   add_claims();
   view_.family = {effort_.comparisons, effort_.budget_seconds.has_value()};
-  for (const GroupState& group : groups_) {
-    refresh(group);
-  }
-  for (GroupState& group : groups_) {
-    review(group);
-  }
+  review_all();
 }
 
 void Schedule::add_heats() {
@@ -129,27 +125,29 @@ void Schedule::plan() {
   }
   effort_.comparisons = count_comparisons(view_) + (effort_.control.name.empty() ? 0 : 1);
   view_.family = {effort_.comparisons, effort_.budget_seconds.has_value()};
-  for (GroupState& group : groups_) {
-    review(group);
-  }
+  review_all();
 }
 
 // The groups that are still open share the budget by the square root of a round's length: in equal
 // parts a long round would never fit, and in proportion a short one would get too few.
 size_t Schedule::arrive(size_t group) {
+  if (group == 0) review_all();  // the noise of later groups may have reopened a race
   group_ = group;
   staged_ = false;
   const auto weight = [&](const GroupState& state) {
     return state.open ? std::sqrt(round_seconds(state.cases)) : 0;
   };
   double weights = 0;
+  double later_seconds = 0;
   for (const GroupState& later : std::span(groups_).subspan(group)) {
     weights += weight(later);
+    if (later.open && &later != &groups_[group]) later_seconds += round_seconds(later.cases);
   }
   const GroupState& state = groups_[group];
   const double share_seconds = weights > 0 ? seconds_left() * weight(state) / weights : 0;
   // A return is worth its tables only if it runs for as long again.
   allowance_seconds_ = std::max(share_seconds, 2 * state.staging_seconds);
+  reserve_seconds_ = std::min(later_seconds, seconds_left() - share_seconds);
 
   size_t last_round = 0;
   for (const size_t position : state.cases) {
@@ -164,6 +162,8 @@ size_t Schedule::arrive(size_t group) {
 
 std::vector<Turn> Schedule::next_round(size_t round, bool shuffle) {
   GroupState& group = groups_[group_];
+  refresh(group);
+  if (view_.family.stops_early) pool_noise(view_.samples);
   const Positions extras = afford(review(group));
   std::vector<Turn> turns;
   for (const size_t position : group.cases) {
@@ -199,7 +199,6 @@ void Schedule::book_staging(double seconds, std::span<const Turn> round) {
 }
 
 void Schedule::refresh(const GroupState& group) {
-  if (group.cases.empty()) return;
   for (const size_t position : group.cases) {
     const CaseRecord& record = *records_[position];
     Sample& sample = view_.samples[position];
@@ -215,11 +214,19 @@ void Schedule::refresh(const GroupState& group) {
     }
     if (has(sample.cpu_seconds, 0.0)) sample.cpu_seconds.clear();
   }
-  pool_noise(std::span(view_.samples).subspan(group.cases.front(), group.cases.size()));
+}
+
+void Schedule::review_all() {
+  for (const GroupState& group : groups_) {
+    refresh(group);
+  }
+  pool_noise(view_.samples);
+  for (GroupState& group : groups_) {
+    review(group);
+  }
 }
 
 std::vector<Schedule::Need> Schedule::review(GroupState& group) {
-  refresh(group);
   std::vector<Need> needs;
   for (const ClaimedPair& pair : group.pairs) {
     add_claim_need(pair, group, needs);
@@ -322,7 +329,8 @@ Schedule::Positions Schedule::afford(std::vector<Need> needs) const {
     const bool assured = std::any_of(need.cases.begin(), need.cases.end(), is_young);
     seconds += staging_seconds;
     return seconds + staging_seconds <= seconds_left() &&
-           (assured || seconds <= allowance_seconds_);
+           (seconds <= allowance_seconds_ ||
+            (assured && seconds <= seconds_left() - reserve_seconds_));
   };
   std::erase_if(needs, [&](const Need& need) { return !fits(need, round_seconds(need.cases)); });
   if (!std::all_of(needs.begin(), needs.end(), std::mem_fn(&Need::yields))) {

@@ -78,6 +78,7 @@ class Schedule {
   void add_heats();
   void add_claims();
   void refresh(const GroupState& group);
+  void review_all();
   // Also plans the first rounds of the group's cases.
   std::vector<Need> review(GroupState& group);
   void add_claim_need(const ClaimedPair& pair, const GroupState& group,
@@ -106,6 +107,7 @@ class Schedule {
   size_t group_ = 0;
   bool staged_ = false;
   double allowance_seconds_ = 0;  // what is left of this visit's share
+  double reserve_seconds_ = 0;    // for the groups after it
 };
 
 }  // namespace joinbench::bench

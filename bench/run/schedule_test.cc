@@ -26,6 +26,8 @@ struct Weather {
 constexpr Weather kSteadyDisk{.noise = 0.012, .drift = 0.002};  // 2% in all
 constexpr Weather kBusyHost{.noise = 0.05, .drift = 0.03, .stall_chance = 0.03};
 constexpr Weather kUnequal{.noise = 0.1, .drift = 0.005, .spread = 10};
+// Many joins are stalled, so that a few in a row can look like a steady, slower case.
+constexpr Weather kOverloaded{.noise = 0.03, .drift = 0.01, .stall_chance = 0.4};
 
 // A suite in which every setting has contenders with these true times.
 class Simulation {
@@ -81,6 +83,8 @@ class Simulation {
     }
     return rounds / verdicts_.size();
   }
+
+  size_t rounds_of_last_case() const { return cases_.back().repetitions.size(); }
 
   Effort effort;
 
@@ -174,6 +178,14 @@ TEST(Schedule, NamesAFalseWinnerInUnderOneSuiteOfTwenty) {
   }
 }
 
+TEST(Schedule, KeepsThatRateWhereEachSettingHasItsOwnTablesAndStallsAreCommon) {
+  Simulation simulation(1, {1, 1}, "seed: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]\n");
+  const auto winners = [&] { return simulation.count(Kind::kWinner); };
+  for (const Weather& weather : {kOverloaded, kUnequal}) {
+    EXPECT_LE(share_of_suites(simulation, weather, 400, winners), 0.05);
+  }
+}
+
 TEST(Schedule, CallsADifferenceOfSixPercentLevelInUnderOneSuiteOfTwenty) {
   for (const Weather& weather : {kSteadyDisk, kUnequal}) {
     Simulation simulation(12, {1, 1.06});
@@ -214,6 +226,12 @@ TEST(Schedule, KeepsToItsBudgetAndSharesItAmongGroups) {
   EXPECT_EQ(simulation.count(Kind::kUndecided), 4U);
   EXPECT_NEAR(simulation.effort.spent_seconds, 79, 2);
   EXPECT_NEAR(simulation.mean_rounds(0), 13, 1);
+}
+
+TEST(Schedule, LetsNoEarlyRaceTakeTheLastGroupsFourthRound) {
+  Simulation simulation(1, {10, 10}, "seed: [1, 2]\n");
+  simulation.run({.noise = 0.02}, 50, 1);
+  EXPECT_EQ(simulation.rounds_of_last_case(), 4U);
 }
 
 TEST(Schedule, RunsFixedRepetitionsWhateverTheyShow) {
