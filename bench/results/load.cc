@@ -276,6 +276,35 @@ std::string device_name(const Run& run, std::span<const Run> runs) {
   return name;
 }
 
+// Of a later repetition, keeps what add_repetition reads.
+void trim_entry(Json& entry) {
+  entry.erase("trace");
+  if (number(entry, "repetition_index").value_or(0) == 0) return;
+  Json kept;
+  for (const char* key : {"name", "run_type", "real_time", "cpu_time", "time_unit", "round",
+                          "more_repetitions", "rows_out", "verified", "bound", "disturbed",
+                          "stalled", "cache_served", "scale_to_avoid_cache"}) {
+    if (entry.contains(key)) kept[key] = std::move(entry[key]);
+  }
+  entry = std::move(kept);
+}
+
+Run run_from(const fs::path& path, Json document) {
+  Run run{.path = path, .document = std::make_shared<const Json>(std::move(document))};
+  const bool is_probe = run.document->contains("device_profile");
+  run.context = is_probe ? run.document.get() : &run.document->at("context");
+  read_device(*run.context, run);
+  if (is_probe) return run;
+  read_circumstances(*run.context, run);
+  read_workload(run.context->at("workload"), run);
+  run.samples = read_samples(*run.document);
+  for (Sample& sample : run.samples) {
+    sample.hides_device = sample.cache_served && !run.cached;
+  }
+  read_evidence(member(*run.context, "evidence"), run);
+  return run;
+}
+
 }  // namespace
 
 std::string status_name(Sample::Status status) {
@@ -316,20 +345,13 @@ Json read_validated(const fs::path& path) {
 
 Run load_run(const fs::path& path) { return run_from(path, read_validated(path)); }
 
-Run run_from(const fs::path& path, Json document) {
-  Run run{.path = path, .document = std::make_shared<const Json>(std::move(document))};
-  const bool is_probe = run.document->contains("device_profile");
-  run.context = is_probe ? run.document.get() : &run.document->at("context");
-  read_device(*run.context, run);
-  if (is_probe) return run;
-  read_circumstances(*run.context, run);
-  read_workload(run.context->at("workload"), run);
-  run.samples = read_samples(*run.document);
-  for (Sample& sample : run.samples) {
-    sample.hides_device = sample.cache_served && !run.cached;
-  }
-  read_evidence(member(*run.context, "evidence"), run);
-  return run;
+Run load_own_run(const fs::path& path, const std::string& text) {
+  const auto trim = [](int depth, Json::parse_event_t event, Json& parsed) {
+    constexpr int kDepthOfEntries = 2;
+    if (event == Json::parse_event_t::object_end && depth == kDepthOfEntries) trim_entry(parsed);
+    return true;
+  };
+  return run_from(path, Json::parse(text, trim));
 }
 
 // Runs of one workload on one device are numbered in the order given.

@@ -22,8 +22,9 @@ nlohmann::ordered_json read_validated(const std::filesystem::path& path);
 // A probe file gives a Run without a workload or cases.
 Run load_run(const std::filesystem::path& path);
 
-// The same for a document that fits the schema.
-Run run_from(const std::filesystem::path& path, nlohmann::ordered_json document);
+// The same for the text that this program has just written. To spare memory, the Run's document
+// lacks whatever no verdict rests on.
+Run load_own_run(const std::filesystem::path& path, const std::string& text);
 
 // Gives each Run its `device` and `title`.
 void name_runs(std::span<Run> runs);

@@ -6,7 +6,6 @@
 #include <functional>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
@@ -20,7 +19,6 @@ namespace joinbench::bench {
 namespace {
 
 using Format = DriverFlags::Format;
-using Json = nlohmann::ordered_json;
 
 bool attempt(const std::function<void()>& step) {
   try {
@@ -30,14 +28,6 @@ bool attempt(const std::function<void()>& step) {
     tell(fmt::format("joinbench: {}", error.what()));
     return false;
   }
-}
-
-// No verdict rests on these, and as a tree they would take much of the program's memory.
-Json parse_lean(const std::string& text) {
-  return Json::parse(text, [](int /*depth*/, Json::parse_event_t event, const Json& parsed) {
-    return event != Json::parse_event_t::key ||
-           (parsed != "trace" && parsed != "details" && parsed != "points");
-  });
 }
 
 bool is_undecided(const Comparison& comparison, size_t position) {
@@ -116,7 +106,7 @@ bool deliver(std::span<Setup> setups, Format format) {
     }
     if (text.size() >= kResultLimitBytes) warn("The result is over 1 MB, too large for results/.");
     records.push_back(&setup.run);
-    runs.push_back(run_from(destination.path(), parse_lean(text)));
+    runs.push_back(load_own_run(destination.path(), text));
   }
   if (format == Format::kCsv)
     succeeded &= attempt([&] { write_output("-", summary_csv(records)); });
