@@ -171,7 +171,7 @@ std::string shell_word(const std::string& path) {
   const auto is_plain = [](unsigned char letter) {
     return std::isalnum(letter) != 0 || std::strchr("/._+-:,@", letter) != nullptr;
   };
-  const std::string word = path.starts_with('-') ? "./" + path : path;
+  std::string word = path.starts_with('-') ? "./" + path : path;
   if (std::all_of(word.begin(), word.end(), is_plain)) return word;
   std::string quoted = "'";
   for (const char letter : word) {
