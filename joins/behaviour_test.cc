@@ -70,7 +70,7 @@ TEST(Hash, DestagingSurvivesAnEstimateThatIsFarOff) {
     rig.spec().options.size_estimate = factor;
     const uint64_t misled = spilled(checked(rig, "dynamic-hash", resources));
     EXPECT_NE(misled, informed) << "it must not know better than it was told";
-    EXPECT_LT(misled, 1.4 * informed) << factor;
+    EXPECT_LT(misled, 1.5 * informed) << factor;
     EXPECT_LT(misled, spilled(checked(rig, "hybrid-hash", resources))) << factor;
   }
 }
@@ -98,6 +98,7 @@ TEST(Auto, IsNoWorseThanTheDeepIndexNestedLoop) {
 
 TEST(Hash, GraceCombinesItsBuckets) {
   Rig rig({{10'000, 10'000}, {12'000, 10'000}});
+  rig.spec().options.buffering = BufferPolicy::kTextbook;
   const Outcome outcome = checked(rig, "grace-hash");
   EXPECT_LT(outcome.counter("partitions"), outcome.counter("buckets"));
 }

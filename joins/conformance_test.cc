@@ -34,7 +34,7 @@ const Case kCases[] = {
     {"SpillsWithTheLeftLarger", {{9000, 9000}, {6000, 7000}}, 0, 1},
     {"SpillsTextAndNulls", {{5000, 9000, 0, 0.05}, {7000, 8000, 0, 0.05}, KeyType::kText}, 0, 1},
     {"SpillsTwoColumnKeys", {{5000, 9000, 0, 0.05}, {7000, 8000}, KeyType::kTwoColumns}, 0, 1},
-    {"SpillsTwice", {{2600, 4000, 0, 0, 1000}, {2800, 4000, 0, 0, 1000}}, 0, 2},
+    {"SpillsTwice", {{3300, 4000, 0, 0, 1000}, {3400, 4000, 0, 0, 1000}}, 0, 2},
     {"KeysThatAreMultiplesOfAMebibyte",
      {{6000, 9000, 0, 0, 56, 1U << 20U}, {9000, 9000, 0, 0, 56, 1U << 20U}},
      0,

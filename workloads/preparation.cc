@@ -14,6 +14,12 @@ namespace {
 constexpr size_t kSampleBytes = io::kMiB;
 // About what one thread parses of a typical CSV file.
 constexpr double kParsedBytesPerSecond = 300e6;
+// Measured on the oracle. Dealing a row to its shard and finding its key costs as much as so many
+// of a join's probes and cache misses; and threads lose a quarter of their time to each other's
+// locks.
+constexpr double kProbesPerLookup = 2;
+constexpr double kMissesPerLookup = 4;
+constexpr double kBusyShare = 0.75;
 
 RowCost measure_generated(const Tables& tables, size_t table) {
   const auto& source = std::get<GeneratedTable>(tables.sources[table]);
@@ -87,10 +93,13 @@ Preparation predict_preparation(const Case& a_case, std::span<const RowCost> row
                                           bytes / device.sequential_write_bytes_per_second);
 
     const double digest_seconds = cpu.output_row + info.mean_row_bytes() * cpu.output_byte;
-    const double row_seconds = cost.make_seconds + digest_seconds +
-                               static_cast<double>(oracle.passes - 1) * cost.key_seconds +
-                               (1 + levels) * 2 * cpu.spill_row + cpu.probe_row + cpu.cache_miss;
-    preparation.answer_seconds += rows * row_seconds / threads;
+    const double lookup_seconds =
+        kProbesPerLookup * cpu.probe_row + kMissesPerLookup * cpu.cache_miss;
+    const double row_seconds =
+        cost.make_seconds + digest_seconds + lookup_seconds +
+        static_cast<double>(oracle.passes - 1) * (cost.key_seconds + 2 * cpu.spill_row) +
+        (1 + levels) * 2 * cpu.spill_row;
+    preparation.answer_seconds += rows * row_seconds / std::max(1.0, kBusyShare * threads);
   }
   preparation.answer_seconds +=
       static_cast<double>(preparation.answer_written_bytes) *

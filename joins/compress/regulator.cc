@@ -5,8 +5,8 @@
 namespace joinbench::joins {
 namespace {
 
-// Compressing and later decompressing, over compressing alone. Both codecs measure 1.2 to 1.4.
-constexpr double kRoundTrip = 1.3;
+// Compressing and later decompressing, over compressing alone. The codecs measure 1.3 to 1.7.
+constexpr double kRoundTrip = 1.5;
 // The weight of a codec's older samples when a new one comes.
 constexpr double kSampleMemory = 0.5;
 
@@ -44,7 +44,7 @@ Codec Regulator::choose(const Interval& latest) {
   for (const Codec codec : {Codec::kLz4, Codec::kZstd}) {
     const CodecSample& sample = past_.samples[static_cast<size_t>(codec)];
     if (sample.plain_bytes == 0) continue;
-    const double computing = (1 - waiting) * kRoundTrip * sample.seconds / threads;
+    const double computing = (1 - waiting * waiting) * kRoundTrip * sample.seconds / threads;
     const double cost = (plain_cost * sample.stored_bytes + computing) / sample.plain_bytes;
     if (cost < least_cost) {
       best = codec;

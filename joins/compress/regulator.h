@@ -1,10 +1,11 @@
 // Chooses the codec of `compression: auto`, again and again while a join runs.
 //
 // Let s be the share of the threads' time that goes on waiting for the device. A second less on the
-// device shortens the join by about s, and a second more of computing, shared by n threads,
-// lengthens it by (1 - s) / n. A spilled byte is written and read back, so with a codec it costs
+// device shortens the join by about s. More computing is free only where it fills a wait, and a
+// sort does not write while it waits for its next load, so the free share is taken to be s squared.
+// A spilled byte is written and read back, so on n threads it costs
 //
-//   s * 2 * (the device's seconds for a byte) / ratio + (1 - s) * (the codec's seconds) / n.
+//   s * 2 * (the device's seconds for a byte) / ratio + (1 - s * s) * (the codec's seconds) / n.
 //
 // All of these are observed: the ratio and the codec's speed on the join's own rows.
 #pragma once

@@ -15,7 +15,7 @@ namespace {
 // Optimistic: hybrid hash's overflow files stand ready, but every hash value starts in memory.
 PassPlan plan_optimistic(const PassMemory& memory) {
   if (memory.build_fits()) return memory.all_resident(memory.most_standby_partitions());
-  PassPlan plan = plan_hybrid(memory);
+  PassPlan plan = memory.hedged(plan_hybrid(memory));
   plan.first_share = 1;
   return plan;
 }

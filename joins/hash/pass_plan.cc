@@ -188,6 +188,19 @@ PassPlan PassMemory::beside_writer(size_t partitions, size_t bytes) const {
   return plan;
 }
 
+PassPlan PassMemory::hedged(const PassPlan& plan) const {
+  constexpr size_t kWriterParts = 8;
+  constexpr double kNextToNothing = 1.03;
+  if (!sizes_requests_ || plan_.options.buffer_share) return plan;
+  const double most_seconds = kNextToNothing * spilling_seconds(plan);
+  for (size_t bytes = memory_bytes_ / kWriterParts; bytes < plan.write_shape.bytes();
+       bytes += bytes / 4) {
+    const PassPlan leaner = beside_writer(plan.partitions, bytes);
+    if (spilling_seconds(leaner) <= most_seconds) return leaner;
+  }
+  return plan;
+}
+
 PassPlan PassMemory::none_resident(size_t partitions) const {
   return with_writer(partitions, most_writer_bytes_);
 }

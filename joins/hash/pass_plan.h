@@ -51,6 +51,9 @@ class PassMemory {
   PassPlan all_resident(size_t partitions = 1) const;
   // Buffers for the partitions, and the rest of the memory for R0.
   PassPlan partly_resident(size_t partitions) const;
+  // The same plan with more left for R0, in case the build relation is smaller than was thought, as
+  // far as that costs next to nothing if it is not.
+  PassPlan hedged(const PassPlan& plan) const;
   PassPlan none_resident(size_t partitions) const;
   // Whether each of the plan's partitions will be joined without another pass.
   bool partitions_fit(const PassPlan& plan) const;

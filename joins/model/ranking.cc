@@ -66,7 +66,16 @@ Choice choose_plan(const JoinSpec& spec, Resources resources, Indexes assumed) {
   const Options given = believed.options;
   std::optional<Choice> best;
   double least_seconds = 0;
-  for (const Algorithm* algorithm : candidates(spec, assumed)) {
+  // Planning is part of the join's time. If an index join beats reading the tables, that is all.
+  std::vector<const Algorithm*> ordered = candidates(spec, assumed);
+  const auto indexed = [](const Algorithm* algorithm) {
+    return algorithm->indexes != Indexes::kNone;
+  };
+  std::stable_partition(ordered.begin(), ordered.end(), indexed);
+  const double reading_seconds = (bytes_in(believed.left.info) + bytes_in(believed.right.info)) /
+                                 spec.device.sequential_read_bytes_per_second;
+  for (const Algorithm* algorithm : ordered) {
+    if (best && !indexed(algorithm) && least_seconds < reading_seconds) break;
     for (const Options& options : variants_of(*algorithm, given)) {
       believed.options = options;
       const Plan plan(*algorithm, believed, resources);
