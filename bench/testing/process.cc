@@ -1,6 +1,7 @@
 #include "bench/testing/process.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -59,6 +60,7 @@ std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
 
 Process::Process(const Launch& launch) : out_(memory_file()), err_(memory_file()) {
   const int in = memory_file(launch.input);
+  malloc_trim(0);  // the child's peak RSS starts from ours
   id_ = fork();
   JB_CHECK(id_ >= 0);
   if (id_ == 0) {

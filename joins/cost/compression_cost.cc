@@ -10,8 +10,8 @@ struct Habits {
   double payload_share;
   double futile_work;
 };
-constexpr Habits kLz4{0.85, 1, 0.3};
-constexpr Habits kZstd{0.55, 0.85, 0.6};
+constexpr Habits kLz4{0.85, 1, 0.25};
+constexpr Habits kZstd{0.55, 0.85, 0.15};
 
 // Over both inputs, by their sizes.
 double lz4_payload_share(const Plan& plan) {

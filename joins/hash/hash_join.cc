@@ -13,6 +13,8 @@ namespace {
 
 // With fewer, the last partitions would leave most threads idle.
 constexpr size_t kLeastTasksPerThread = 3;
+// A thread on its own may have requests of about half the size, rounding allowed for.
+constexpr double kLeastRequestShare = 0.45;
 
 Side smaller_side(const HashTask& task) {
   return task[Side::kLeft].info.row_bytes <= task[Side::kRight].info.row_bytes ? Side::kLeft
@@ -109,9 +111,10 @@ class PartitionJoin {
     if (worker.threads() == 1 || buffering.shares_scans() ||
         each_bytes < kMinimumPages * buffering.least_stream_bytes())
       return;
-    if (2 * buffering.stream(each_bytes).request_bytes <
-        buffering.stream(worker.free_bytes()).request_bytes)
-      return;
+    const auto request_bytes = [&](size_t bytes) {
+      return static_cast<double>(buffering.stream(bytes).request_bytes);
+    };
+    if (request_bytes(each_bytes) < kLeastRequestShare * request_bytes(worker.free_bytes())) return;
     uint64_t all_bytes = 0;
     for (const HashTask& task : tasks) {
       all_bytes += task_bytes(task);

@@ -1,5 +1,6 @@
 #include "joins/rows/page_packer.h"
 
+#include <bit>
 #include <utility>
 
 #include "io/error.h"
@@ -10,6 +11,7 @@ namespace {
 
 // The rest of a frame makes another page only if it is this much more than the last one took.
 constexpr double kEnoughForAPage = 1.125;
+constexpr size_t kMostPagesPerTry = 16;
 
 }  // namespace
 
@@ -28,7 +30,7 @@ void PagePacker::make_room() {
   } else {
     cursor_ = framing_.frame.data();
   }
-  codec_ = next;
+  if (std::exchange(codec_, next) != next) futile_pages_ = 0;
   page_rows_ = 0;
   if (codec_ == Codec::kNone) {
     page_ = next_page();
@@ -74,19 +76,26 @@ void PagePacker::empty_frame(bool wholly) {
   cursor_ = frame.data() + rows.size();
 }
 
+// Failing takes longer than succeeding, so while rows do not shrink it is tried ever more rarely.
+bool PagePacker::worth_trying() const {
+  return futile_pages_ % kMostPagesPerTry == 0 || std::has_single_bit(futile_pages_);
+}
+
 size_t PagePacker::pack_front(Bytes rows) {
   const std::span<std::byte> page = next_page();
   const size_t capacity_bytes = page_capacity_bytes(layout_);
-  if (rows.size() > capacity_bytes) {
+  if (rows.size() > capacity_bytes && worth_trying()) {
     PageContents contents = whole_rows(
         rows.first(compress_page(*framing_.compressor, codec_, layout_, rows, page, guess_)));
     const auto least_bytes = static_cast<size_t>(kLeastShrinking * capacity_bytes);
     if (contents.row_bytes >= std::min(least_bytes, rows.size())) {
       contents.most_compressed_row_bytes = contents.row_bytes;
+      futile_pages_ = 0;
       seal(page, contents, codec_);
       return contents.row_bytes;
     }
   }
+  ++futile_pages_;
   const PageContents contents = whole_rows(rows.first(std::min(rows.size(), capacity_bytes)));
   std::memcpy(page.data(), rows.data(), contents.row_bytes);
   seal(page, contents, Codec::kNone);

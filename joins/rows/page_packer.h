@@ -41,6 +41,7 @@ class PagePacker {
   Codec next_codec();
   void seal_plain_page();
   void empty_frame(bool wholly);
+  bool worth_trying() const;
   size_t pack_front(Bytes rows);
   PageContents whole_rows(Bytes bytes) const;
   void seal(std::span<std::byte> page, const PageContents& contents, Codec codec);
@@ -53,6 +54,7 @@ class PagePacker {
   Codec codec_ = Codec::kNone;  // with any other, the cursor is in the frame
   Framing framing_;
   PageCompressor::Guess guess_;
+  size_t futile_pages_ = 0;      // since the last that shrank
   PageCompressor::Tally tally_;  // since the compressor was last told
 };
 
