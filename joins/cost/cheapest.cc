@@ -6,8 +6,11 @@ namespace {
 constexpr double kClearlyCheaper = 0.975;
 // Values are tried about one part in this many apart.
 constexpr size_t kSteps = 5;
-// The formulas are good to this factor.
-constexpr size_t kMostWorkingError = 4;
+// Sweeps on the spindle's models show too little working memory to cost more than the model says,
+// and spare memory to save little, so the search starts above the formula.
+constexpr double kWorkingMargin = 2;
+// It goes this far either way.
+constexpr size_t kMostWorkingError = 6;
 
 }  // namespace
 
@@ -29,8 +32,8 @@ size_t cheapest_working_bytes(const Plan& plan, double by_formula_bytes,
   if (!plan.options.spare_memory) return plan.memory_bytes;
   if (const auto share = plan.options.working_share)
     return plan.shared_working_bytes_for(*share * static_cast<double>(plan.memory_bytes));
-  const size_t by_formula = plan.shared_working_bytes_for(by_formula_bytes);
-  if (plan.buffering.textbook()) return by_formula;
+  if (plan.buffering.textbook()) return plan.shared_working_bytes_for(by_formula_bytes);
+  const size_t by_formula = plan.shared_working_bytes_for(kWorkingMargin * by_formula_bytes);
 
   const JoinSpec spec = as_believed(plan.spec);
   const Plan believed(plan.algorithm, spec, {plan.budget_bytes, plan.threads});

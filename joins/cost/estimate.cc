@@ -83,6 +83,11 @@ Estimate::Step& Estimate::Step::read_and_write(double read_bytes, io::Shape read
       one_place ? 0 : device.jumps_between_writers(visits, write_bytes, streams) + streams;
   write_shape.depth = write_shape.depth - files + 1;
   cost_.transfer_seconds += device.mixing_seconds(read_bytes, write_bytes);
+  // A drive that gathers writes saves the jump to each file, but not the command.
+  if (device.gathers_writes()) {
+    cost_.positioning_seconds += visits * plan_.buffering.tuning().write_break_even_bytes /
+                                 device.bytes_per_second(io::Op::kWrite);
+  }
   move(io::Op::kRead, read_bytes, read_shape, turns + 1, 1);
   // A turn to the writer is also a move to one of its files.
   return write(write_bytes, write_shape, std::max(turns + 1, between_files));
