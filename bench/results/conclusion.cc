@@ -129,7 +129,10 @@ void add_cache(Sentences& doubts, const Run& run) {
   for (const Sample& sample : run.samples) {
     if (sample.hides_device) scale = std::max(scale, sample.scale_to_avoid_cache);
   }
-  if (!scale) return;
+  const auto says_so = [](const std::string& warning) {
+    return warning.ends_with("would avoid that.");
+  };
+  if (!scale || std::ranges::any_of(run.warnings, says_so)) return;
   doubts.push_back(
       fmt::format("On {}, the device's cache served some joins; --scale {:g} would "
                   "avoid that.",
