@@ -7,7 +7,6 @@ right: {rows: 67108864, row_size: 16, keys: uniform}
 algorithms: [dynamic-hash, jm2]
 memory: [64MiB]
 threads: [1, 2]
-repetitions: 3
 figure: {x: threads}
 claims:
   - says: The processor is the limit, so a second thread saves over a quarter of the time.

@@ -7,7 +7,6 @@ right: {rows: 16777216, row_size: 64, keys: uniform}  # drawn from the other tab
 algorithms: [dynamic-hash, jm2]
 memory: [64MiB]
 threads: [1, 2]
-repetitions: 3
 figure: {x: threads}
 claims:
   - says: The device limits the hash join, so a second thread saves it under a quarter of its time.
