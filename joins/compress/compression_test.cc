@@ -177,7 +177,7 @@ TEST(CompressedSpill, KeepsItsRequestsLargeAndItsAccountOnManyThreads) {
     SCOPED_TRACE(algorithm);
     const auto run = [&](Compression compression) {
       rig.spec().options.compression = compression;
-      const Outcome outcome = rig.run(algorithm, {8 * io::kMiB, 3});
+      Outcome outcome = rig.run(algorithm, {8 * io::kMiB, 3});
       EXPECT_EQ(outcome.difference, "");
       EXPECT_LE(outcome.peak_bytes, 8 * io::kMiB);
       return outcome;
