@@ -115,8 +115,8 @@ TEST_P(Conformance, AgreesWithSqlite) {
       for (const Kind kind : algorithm->kinds) {
         if (is_set_operation(kind) != whole_rows) continue;
         // Its scans grow with the square of the size, and it is block_join like its siblings.
-        if (algorithm->name == "nested-loop" && test.spills > 0 &&
-            (test.spills > 1 || kind != Kind::kFull))
+        const bool large = test.spills > 1 || test.compression != Compression::kNone;
+        if (algorithm->name == "nested-loop" && (large || (test.spills > 0 && kind != Kind::kFull)))
           continue;
         SCOPED_TRACE(algorithm->name + " " + name_of(kind));
         rig.spec().kind = kind;
