@@ -118,6 +118,24 @@ TEST_F(Compare, RecommendsInGeneralOnlyAJoinThatRanEverywhere) {
                         "32MiB, where it is 2.00× as fast."));
 }
 
+TEST_F(Compare, TheGistHoldsTheChiefExceptionAndCountsTheOthers) {
+  Fixture fixture("ssd");
+  const auto race = [&](int memory_mib, const char* rival, double seconds) {
+    fixture.timed("hash", memory_mib, {2, 2, 2});
+    fixture.timed(rival, memory_mib, {seconds, seconds, seconds});
+    save("a.json", fixture);
+    const Json json = Json::parse(joinbench({"compare", "a.json", "--format=json"}).out);
+    return json["comparisons"][0]["conclusion"]["gists"][0];
+  };
+  race(8, "sort", 4);
+  EXPECT_EQ(race(16, "sort", 4), "On ssd, use hash: it wins 2 of 2 settings.");
+  race(32, "index", 1);
+  race(64, "index", 0.5);
+  EXPECT_EQ(race(128, "loop", 1),
+            "On ssd, use hash, but use index at memory 32MiB or memory 64MiB, where it is 2.00× to "
+            "4.00× as fast; others lead in 1 more setting.");
+}
+
 TEST_F(Compare, MarksACaseAsStalledIfOverATenthOfItsRepetitionsWere) {
   const auto is_marked = [&](size_t repetitions) {
     Fixture fixture("ssd");

@@ -245,7 +245,7 @@ PageData page_data(std::span<const Run> runs) {
     data.runs[position] = json_text(run_json(run, alone, opens || bytes < kDetailedBytes));
     bytes += data.runs[position].size();
     if (!opens) continue;
-    for (std::string& sentence : conclude(alone).choices) {
+    for (std::string& sentence : conclude(alone).gists) {
       data.opening_sentences.push_back(std::move(sentence));
     }
   }

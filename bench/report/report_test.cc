@@ -50,7 +50,8 @@ TEST_F(Report, OpensWithTheAnswerAndKeepsLabelsAsText) {
   ASSERT_EQ(joinbench({"report", "."}).status, 0);
   const std::string page = read_file(path("report.html"));
   EXPECT_THAT(page, HasSubstr("\">On &lt;/script&gt;&lt;img src=x&gt;{{chart}}&lt;!--, use hash"));
-  EXPECT_THAT(page, HasSubstr("\">On hdd (emulated), "));
+  EXPECT_THAT(page, HasSubstr("\">On hdd (emulated), use hash, but use sort at memory 8MiB, where "
+                              "it is 3.00× as fast.</p>"));
   EXPECT_EQ(occurrences(page, "</script"), occurrences(page, "<script"));
   EXPECT_EQ(occurrences(page, "<img"), 0);
 }

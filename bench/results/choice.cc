@@ -108,9 +108,20 @@ std::string short_label(const Place& place) {
   return fmt::format("{}", fmt::join(parts, " with "));
 }
 
-// "in 'selective' at left.rows 300 and in 'skew'". An experiment is named alone if it is meant
+// How a sentence speaks of experiments. Tables have their names, and charts their titles.
+struct Naming {
+  bool has_several = false;
+  bool by_title = false;
+
+  std::string within(const workloads::Experiment& experiment) const {
+    const bool titled = by_title && !experiment.title.empty();
+    return fmt::format("in '{}'", titled ? experiment.title : experiment.name);
+  }
+};
+
+// "at left.rows 300 in 'selective' and in 'skew'". An experiment is named alone if it is meant
 // whole.
-std::string locate(const Places& places, bool names_experiments) {
+std::string locate(const Places& places, Naming naming) {
   Texts parts;
   size_t unnamed = 0;
   for (auto first = places.begin(); first != places.end();) {
@@ -120,12 +131,11 @@ std::string locate(const Places& places, bool names_experiments) {
     Texts labels;
     std::transform(first, end, std::back_inserter(labels), short_label);
     first = end;
-    const std::string within =
-        names_experiments ? fmt::format(" in '{}'", contest.experiment.name) : "";
+    const std::string within = naming.has_several ? " " + naming.within(contest.experiment) : "";
     if (parts.size() == kMostPlaces) {
       unnamed += labels.size();
     } else if (labels.size() == contest.settings.size()) {
-      parts.push_back(fmt::format("in '{}'", contest.experiment.name));
+      parts.push_back(naming.within(contest.experiment));
     } else if (labels.size() > kMostPlaces) {
       parts.push_back(
           fmt::format("at {} and {} more settings{}", labels.front(), labels.size() - 1, within));
@@ -193,18 +203,30 @@ std::string describe_best(const std::string& best, const std::string& where, con
 }
 
 // `places` are those where `best` was beaten, or did not run.
-Texts describe_exceptions(Places places, const std::string& best, bool names_experiments) {
+Texts describe_exceptions(Places places, const std::string& best, Naming naming) {
   Texts sentences;
   while (sentences.size() < kMostExceptions && !places.empty()) {
     const auto [other, led] = take_best(places);
     const bool is_sure = count_kind(led, Kind::kUndecided) == 0;
     sentences.push_back(fmt::format("{} {} {}{}.", is_sure ? "Use" : "Try", other,
-                                    locate(led, names_experiments), advantage(led, other, best)));
+                                    locate(led, naming), advantage(led, other, best)));
   }
   if (!places.empty()) {
     sentences.push_back(fmt::format("Others lead in {}.", plural(places.size(), "more setting")));
   }
   return sentences;
+}
+
+// "use hash, but sort at memory 8MiB, where it is 3.00× as fast." `rest` is not empty.
+std::string describe_gist(const std::string& best, const Places& led, bool is_general, Places rest,
+                          Naming naming) {
+  const bool is_sure = count_kind(led, Kind::kUndecided) < led.size();
+  const auto [other, others_led] = take_best(rest);
+  const bool other_is_sure = count_kind(others_led, Kind::kUndecided) == 0;
+  return fmt::format("{} {}{}, but {} {} {}{}{}.", is_sure ? "use" : "try", best,
+                     is_general ? "" : " " + locate(led, naming), other_is_sure ? "use" : "try",
+                     other, locate(others_led, naming), advantage(others_led, other, best),
+                     rest.empty() ? "" : "; others lead in " + plural(rest.size(), "more setting"));
 }
 
 }  // namespace
@@ -233,17 +255,23 @@ Choice choose(const Comparison& comparison, size_t run) {
                         best, led.size(), plural(settings, "setting"))};
   }
   if (tested.size() == 1 && untested.empty()) return {on + describe_one(tested.front())};
-  const bool names_experiments = comparison.contests.size() > 1;
+  const Naming naming{.has_several = comparison.contests.size() > 1};
   Places rest = tested;
   const auto [best, led] = take_best(rest);
   const size_t settings = count_entries(tested, best);
-  const std::string where = settings < tested.size() ? " " + locate(led, names_experiments) : "";
-  Texts exceptions = describe_exceptions(rest, best, names_experiments);
+  const bool is_general = settings == tested.size();
+  const std::string where = is_general ? "" : " " + locate(led, naming);
+  Texts exceptions = describe_exceptions(rest, best, naming);
   if (!untested.empty()) {
     exceptions.push_back(plural(untested.size(), "more setting") + " had only one repetition.");
   }
-  return {on + describe_best(best, where, led, settings),
-          fmt::format("{}", fmt::join(exceptions, " "))};
+  Choice choice{on + describe_best(best, where, led, settings),
+                fmt::format("{}", fmt::join(exceptions, " "))};
+  if (!rest.empty()) {
+    const Naming titles{.has_several = naming.has_several, .by_title = true};
+    choice.gist = on + describe_gist(best, led, is_general, rest, titles);
+  }
+  return choice;
 }
 
 }  // namespace joinbench::bench

@@ -10,6 +10,7 @@ namespace joinbench::bench {
 struct Choice {
   std::string advice;           // one sentence, on the contender that leads in the most settings
   std::string exceptions = {};  // on those that beat it elsewhere
+  std::string gist = advice;    // the advice and its chief exception, in one sentence
 };
 
 // For one of the comparison's runs. It recommends only what the verdicts show.

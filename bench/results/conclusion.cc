@@ -148,6 +148,7 @@ Conclusion conclude(const Comparison& comparison) {
     const Choice choice = choose(comparison, position);
     conclusion.choices.push_back(choice.advice);
     conclusion.exceptions.push_back(choice.exceptions);
+    conclusion.gists.push_back(choice.gist);
     if (position > 0) add_speed(conclusion, *comparison.runs.front(), run);
     add_limit(conclusion.limits, run);
     add_control(conclusion, run);

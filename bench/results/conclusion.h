@@ -15,6 +15,8 @@ struct Conclusion {
   std::vector<std::string> choices;
   // For each run, in order: when that changes. Empty if it never does.
   std::vector<std::string> exceptions;
+  // For each run, in order: its choice and the chief exception, in one sentence.
+  std::vector<std::string> gists;
   // For each run after the first that has cases in common with it: how much slower one is.
   std::vector<std::string> speeds;
   // For each run that records it: whether the device or the processor was the limit.

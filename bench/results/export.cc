@@ -112,6 +112,7 @@ Json export_conclusion(const Conclusion& conclusion) {
   Json json;
   json["choices"] = conclusion.choices;
   json["exceptions"] = conclusion.exceptions;
+  json["gists"] = conclusion.gists;
   json["speeds"] = conclusion.speeds;
   json["limits"] = conclusion.limits;
   json["controls"] = conclusion.controls;

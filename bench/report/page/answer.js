@@ -15,13 +15,8 @@ function pairsOf(view) {
 function sentencesOf(view) {
   const all = (key) => view.runs.flatMap(({ conclusion }) => conclusion[key]);
   const speeds = pairsOf(view).flatMap((pair) => pair.speeds);
-  const exceptions = view.runs.flatMap(({ title, conclusion: { exceptions: [text] } }) => {
-    if (!text) return [];
-    return view.runs.length > 1 ? `Exceptions on ${title}. ${text}` : text.split(/(?<=\.) /);
-  });
-  const answer = [...all("choices"), ...(view.runs.length > 1 ? speeds : exceptions)];
-  const rest = [...answer.splice(MOST_SENTENCES), ...(view.runs.length > 1 ? exceptions : [])];
-  return { answer, rest: [...rest, ...all("limits")] };
+  const sentences = [...all("gists"), ...speeds, ...all("limits")];
+  return { answer: sentences.slice(0, MOST_SENTENCES), rest: sentences.slice(MOST_SENTENCES) };
 }
 
 // Each next one is the setting that says most: its leaders differ between the devices, or have not
@@ -90,6 +85,7 @@ function pictureCaption(view, shown) {
   return note([
     `Median times (${provenances.join(" and ")}) with their intervals; shorter is faster.`,
     "Each column has its own scale, and its leaders are in full colour.",
+    "A margin is taken round by round, so it can differ from the ratio of two medians.",
     shown.length < view.settings.length &&
       `These are ${shown.length} of the ${view.settings.length} settings.`,
     isCut && `Each has only its first ${MOST_PICTURED_CONTENDERS} joins.`,

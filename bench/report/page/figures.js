@@ -1,6 +1,6 @@
 // An experiment's charts, one panel for each device.
 /* global format, note, panel, panels, legend, plot, seriesStyle, tickedAxis, valueAxis */
-/* global caseOf, entryOf, bar, barTable */
+/* global element, caseOf, entryOf, bar, barTable */
 /* exported seriesOf, timeFigure, pagesFigure */
 
 // One series for each contender in a slice. A lone contender gets one for each slice instead.
@@ -137,6 +137,7 @@ function pagesFigure(view, sweep, series) {
   }));
   const caveat = isTextbook ? "" : " These joins spend memory on buffers that the formulas ignore.";
   return [
+    element("h4.figure", "Pages moved"),
     note(`${key} are predicted by each paper's formula.${caveat}`),
     sweep.isCurve && seriesLegend(series),
     panels(view.runs.map(figure)),

@@ -100,6 +100,8 @@ function detailsSection(view) {
   const contenders = new Set(view.experiments.flatMap((experiment) => experiment.contenders));
   draw();
   return element("section", element("h2", "Every setting"),
+    view.runs.map(({ conclusion }) =>
+      element("p", [...conclusion.choices, ...conclusion.exceptions].join(" "))),
     view.runs[0].claim && element("p.claim", `Expected: ${view.runs[0].claim}`),
     view.runs.flatMap(({ conclusion }) => conclusion.controls).map(note),
     folded("Algorithms in the charts", element("div.legend", [...contenders].map(checkbox))),

@@ -1,6 +1,6 @@
 // Disk address against time, for the joins of one setting.
 /* global element, note, lazilyFolded, panel, panels, format, legend, plot, themeColor, valueAxis */
-/* global caseOf, entryOf, patternShares */
+/* global caseOf, entryOf, patternShares, untimedText */
 /* exported traceFigure */
 
 const FIRST_TRACED_CONTENDERS = 3;
@@ -62,8 +62,12 @@ function traceChart(trace) {
 }
 
 function tracePanel(setting, run, contender) {
-  const entry = entryOf(caseOf(setting, run, contender));
+  const found = caseOf(setting, run, contender);
+  const entry = entryOf(found);
   const title = [contender, " on ", element(`span.device-${run.index}`, run.title)];
+  if (!found || found.status !== "timed") {
+    return panel(title, note(`No trace: ${untimedText(found)}.`));
+  }
   if (!entry.trace || entry.trace.seconds.length === 0) return panel(title, note("No trace."));
   const [sequential, skip, random] = patternShares(entry);
   return panel(title, traceChart(entry.trace),
