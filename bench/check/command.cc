@@ -88,7 +88,7 @@ int check(std::span<const std::string> paths) {
 Command check_command() {
   const auto paths = std::make_shared<std::vector<std::string>>();
   return {.name = "check",
-          .summary = "Validates result files before a commit: schema, answers, privacy and size.",
+          .summary = "Validate result files before a commit: schema, answers, privacy and size",
           .examples = {"joinbench check results"},
           .flags = {{"PATH", "", "Result or probe files, or folders of them", paths.get(), true}},
           .run = [paths] { return check(*paths); }};

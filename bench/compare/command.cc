@@ -98,7 +98,7 @@ Command compare_command() {
   const auto flags = std::make_shared<CompareFlags>();
   return {
       .name = "compare",
-      .summary = "Shows results side by side, and says which join to use on each device.",
+      .summary = "Show results side by side, and say which join to use on each device",
       .examples = {"joinbench compare ssd.json hdd.json",
                    "joinbench compare results --format markdown",
                    "joinbench compare before.json after.json --output change.csv"},

@@ -106,7 +106,7 @@ Command join_command() {
   const auto arguments = std::make_shared<JoinArguments>();
   return {
       .name = "join",
-      .summary = "Joins two CSV or TSV files of any size within a memory budget.",
+      .summary = "Join two CSV or TSV files of any size within a memory budget",
       .examples = {"joinbench join orders.csv customers.csv --on customer=id --output joined.csv",
                    "joinbench join orders.csv customers.csv --on customer=id --kind anti",
                    "joinbench join old.csv new.csv --kind except --algorithm jm2 --memory 64MiB"},

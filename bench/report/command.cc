@@ -76,7 +76,7 @@ int report(const ReportFlags& flags) {
 Command report_command() {
   const auto flags = std::make_shared<ReportFlags>();
   return {.name = "report",
-          .summary = "Makes one self-contained HTML page from result files.",
+          .summary = "Make one self-contained HTML page from result files",
           .examples = {"joinbench report results --output report.html",
                        "joinbench report results --index --output results/INDEX.md",
                        "joinbench report results --fill docs/findings.md"},

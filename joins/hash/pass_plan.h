@@ -13,8 +13,8 @@ struct PassPlan {
   // Each of these threads has a stage for each partition. A lone one needs none.
   size_t spilling_threads = 1;
   size_t stage_bytes = 0;
-  size_t frame_bytes =
-      0;  // the same, if the partitions are compressed; a lone thread has these too
+  // Compressed partitions need a frame each from every such thread, even from a lone one.
+  size_t frame_bytes = 0;
   Capacity table = {};
   double first_share = 0;     // of the hash values: resident at the start
   double expected_share = 0;  // and at the end
