@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "bench/cli/text_table.h"
 
@@ -13,8 +15,10 @@ namespace {
 
 enum class Place { kWon, kLevel, kLost, kUndecided };
 
-// For each place, the count of settings by experiment.
-using Tally = std::array<std::map<std::string, size_t>, 4>;
+struct Tally {
+  std::array<size_t, 4> settings = {};  // by place
+  std::set<std::string> experiments_won;
+};
 
 // Whether the race says anything of it: it has a time, or a limit that the leader kept.
 bool took_part(const Sample* sample, const Race& race) {
@@ -51,27 +55,25 @@ void add_contest(Tallies& tallies, const Comparison& comparison, const Contest& 
       const std::optional<Place> place = place_in(setting.races[at], algorithm);
       if (!place) continue;
       const Run& run = *comparison.runs[at];
-      ++tallies[{run.emulated, run.device}].at(static_cast<size_t>(*place))[where];
+      Tally& tally = tallies[{run.emulated, run.device}];
+      ++tally.settings.at(static_cast<size_t>(*place));
+      if (*place == Place::kWon) tally.experiments_won.insert(where);
     }
   }
-}
-
-// "3: quick/memory (2), zipf"
-std::string cell_of(const std::map<std::string, size_t>& counts) {
-  size_t total = 0;
-  std::vector<std::string> names;
-  for (const auto& [where, count] : counts) {
-    total += count;
-    names.push_back(count == 1 ? where : fmt::format("{} ({})", where, count));
-  }
-  return total == 0 ? "0" : fmt::format("{}: {}", total, fmt::join(names, ", "));
 }
 
 }  // namespace
 
 std::string wins_markdown(std::span<const Comparison> comparisons,
                           std::span<const std::string> algorithms) {
-  TextTable table({{"Algorithm"}, {"Device"}, {"Won"}, {"Level"}, {"Lost"}, {"Undecided"}});
+  constexpr TextTable::Align kRight = TextTable::Align::kRight;
+  TextTable table({{"Algorithm"},
+                   {"Device"},
+                   {"Won", kRight},
+                   {"Level", kRight},
+                   {"Lost", kRight},
+                   {"Undecided", kRight},
+                   {"Where it won"}});
   for (const std::string& algorithm : algorithms) {
     Tallies tallies;
     for (const Comparison& comparison : comparisons) {
@@ -83,7 +85,10 @@ std::string wins_markdown(std::span<const Comparison> comparisons,
     for (const auto& [device, tally] : tallies) {
       const auto& [emulated, name] = device;
       std::vector<std::string> row = {algorithm, emulated ? name : name + " (measured)"};
-      std::ranges::transform(tally, std::back_inserter(row), cell_of);
+      for (const size_t count : tally.settings) {
+        row.push_back(std::to_string(count));
+      }
+      row.push_back(fmt::format("{}", fmt::join(tally.experiments_won, ", ")));
       table.add_row(std::move(row));
     }
   }

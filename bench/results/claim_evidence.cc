@@ -65,11 +65,13 @@ double pages_of(const Sample& sample, Claim::Measure measure) {
 Bounds weigh_counts(const Claim& claim, Evidence& evidence) {
   const double own = pages_of(*evidence.subject, claim.measure);
   const double other = pages_of(*evidence.rival, claim.measure);
-  evidence.figures = fmt::format("{} against {} pages", format_count(static_cast<uint64_t>(own)),
-                                 format_count(static_cast<uint64_t>(other)));
+  const auto text = [](double pages) {
+    return format_count(static_cast<uint64_t>(pages)) + " pages";
+  };
+  evidence.figures = {text(own), text(other)};
   if (other > 0) {
     evidence.ratio = own / other;
-    evidence.figures += fmt::format(": {}×", ratio_text(own / other));
+    evidence.figures->ratio = ratio_text(own / other) + "×";
   }
   const double bar = claim.factor * other;
   if (own > bar * (1 + claim.within)) return Bounds::higher();
@@ -95,8 +97,8 @@ Bounds weigh_times(const Claim& claim, const Family& family, Evidence& evidence)
   }
   const Judgement judgement = judge(own, other.scaled(claim.factor), family);
   evidence.ratio = judgement.ratio * claim.factor;
-  evidence.figures = fmt::format("{} against {}: {}×", format_seconds(median(own.values)),
-                                 format_seconds(median(other.values)), ratio_text(*evidence.ratio));
+  evidence.figures = {format_seconds(median(own.values)), format_seconds(median(other.values)),
+                      ratio_text(*evidence.ratio) + "×"};
   if (judgement.difference == Difference::kUnknown) {
     evidence.reason = "one repetition cannot rule out noise";
     return {};
@@ -104,8 +106,8 @@ Bounds weigh_times(const Claim& claim, const Family& family, Evidence& evidence)
   // Wider than this, an interval says nothing and its ends would fill the line.
   constexpr double kWidestInterval = 1e4;
   if (judgement.high < kWidestInterval * judgement.low) {
-    evidence.figures += fmt::format(" ({} to {})", ratio_text(judgement.low * claim.factor),
-                                    ratio_text(judgement.high * claim.factor));
+    evidence.figures->interval = fmt::format("{} to {}", ratio_text(judgement.low * claim.factor),
+                                             ratio_text(judgement.high * claim.factor));
   }
   return bounds_of(judgement);
 }
@@ -122,7 +124,7 @@ Bounds weigh_time_out(const Claim& claim, Evidence& evidence) {
       *(subject_finished ? evidence.rival : evidence.subject)->time_limit_seconds;
   const std::string time = format_seconds(finished.median_seconds());
   const std::string floor = "over " + format_seconds(limit_seconds);
-  evidence.figures = subject_finished ? time + " against " + floor : floor + " against " + time;
+  evidence.figures = subject_finished ? PairFigures{time, floor} : PairFigures{floor, time};
   const double bar_seconds = limit_seconds * (subject_finished ? claim.factor : 1 / claim.factor);
   if (finished.seconds.size() < 2) {
     evidence.reason = "one repetition cannot rule out noise";

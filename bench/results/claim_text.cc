@@ -18,8 +18,8 @@ std::string terms_of(const JudgedClaim& judged) {
 }
 
 std::string findings_of(const Evidence& evidence) {
-  const bool has_both = !evidence.figures.empty() && !evidence.reason.empty();
-  return evidence.figures + (has_both ? "; " : "") + evidence.reason;
+  if (!evidence.figures) return evidence.reason;
+  return evidence.figures->sentence() + (evidence.reason.empty() ? "" : "; " + evidence.reason);
 }
 
 bool was_run(const ClaimVerdict& verdict) {
@@ -39,23 +39,26 @@ std::string evidence_lines(const JudgedClaim& judged, const ClaimVerdict& verdic
   return text;
 }
 
-std::vector<TextTable::Column> columns_of(std::vector<TextTable::Column> columns,
-                                          const Comparison& comparison) {
-  for (const Run* run : comparison.runs) {
-    columns.push_back({run->title + (run->emulated ? "" : " (measured)")});
-  }
-  return columns;
-}
+std::string device_of(const Run& run) { return run.title + (run.emulated ? "" : " (measured)"); }
 
 TextTable evidence_table(const JudgedClaim& judged, const Comparison& comparison) {
-  TextTable table(columns_of({{"Case against rival"}}, comparison));
+  constexpr TextTable::Align kRight = TextTable::Align::kRight;
+  TextTable table({{"Case against rival"},
+                   {"Device"},
+                   {"Verdict"},
+                   {"Case", kRight},
+                   {"Rival", kRight},
+                   {"Ratio", kRight},
+                   {"Interval"},
+                   {"Remark"}});
   for (size_t pair = 0; pair < judged.labels.size(); ++pair) {
-    std::vector<std::string> row = {judged.labels[pair]};
-    for (const ClaimVerdict& verdict : judged.verdicts) {
-      const Evidence& evidence = verdict.evidence[pair];
-      row.push_back(standing_name(evidence.standing) + ": " + findings_of(evidence));
+    for (size_t run = 0; run < comparison.runs.size(); ++run) {
+      const Evidence& evidence = judged.verdicts[run].evidence[pair];
+      const PairFigures figures = evidence.figures.value_or(PairFigures{});
+      table.add_row({run == 0 ? judged.labels[pair] : "", device_of(*comparison.runs[run]),
+                     standing_name(evidence.standing), figures.subject, figures.rival,
+                     figures.ratio, figures.interval, evidence.reason});
     }
-    table.add_row(std::move(row));
   }
   return table;
 }
@@ -101,7 +104,11 @@ std::string claims_markdown(const Comparison& comparison) {
 }
 
 std::string verdicts_markdown(const Comparison& comparison) {
-  TextTable table(columns_of({{"Experiment"}, {"Claim"}, {"In"}}, comparison));
+  std::vector<TextTable::Column> columns = {{"Experiment"}, {"Claim"}, {"In"}};
+  for (const Run* run : comparison.runs) {
+    columns.push_back({device_of(*run)});
+  }
+  TextTable table(std::move(columns));
   for (const JudgedClaim& judged : judge_claims(comparison)) {
     std::vector<std::string> row = {judged.experiment, judged.claim.says,
                                     std::string(judged.claim.measure_name())};

@@ -11,7 +11,7 @@ namespace joinbench::bench {
 // For a terminal.
 std::string claims_text(const Comparison& comparison);
 
-// For each claim, a table with a column for each run.
+// For each claim, a table with a row for each pair in each run.
 std::string claims_markdown(const Comparison& comparison);
 
 // One Markdown table of the verdicts alone.

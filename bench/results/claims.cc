@@ -76,7 +76,7 @@ ClaimVerdict of_another_workload(const Claim& claim) {
 
 void add_notes(JudgedClaim& judged, std::span<const Run* const> runs) {
   std::map<Standing, std::vector<std::string>> emulations;
-  const auto has_figures = [](const Evidence& evidence) { return !evidence.figures.empty(); };
+  const auto has_figures = [](const Evidence& evidence) { return evidence.figures.has_value(); };
   for (size_t run = 0; run < runs.size(); ++run) {
     const ClaimVerdict& verdict = judged.verdicts[run];
     if (!runs[run]->emulated || std::ranges::none_of(verdict.evidence, has_figures)) continue;
@@ -122,6 +122,11 @@ std::vector<Statement> statements_of(std::span<const Run* const> runs) {
 }
 
 }  // namespace
+
+std::string PairFigures::sentence() const {
+  return subject + " against " + rival + (ratio.empty() ? "" : ": " + ratio) +
+         (interval.empty() ? "" : " (" + interval + ")");
+}
 
 std::string standing_name(Standing standing) {
   constexpr std::array kNames = {"holds", "fails", "not shown"};

@@ -15,14 +15,25 @@ enum class Standing { kHolds, kFails, kNotShown };
 // "holds", "fails", "not shown"
 std::string standing_name(Standing standing);
 
+// What was found of a case and its rival, ready to print.
+struct PairFigures {
+  std::string subject;  // "1.20 s", "over 12.0 s", "4,742 pages"
+  std::string rival;
+  std::string ratio = {};     // "0.500×"; may be empty
+  std::string interval = {};  // "0.470 to 0.530"; may be empty
+
+  // "1.20 s against 2.41 s: 0.500× (0.470 to 0.530)"
+  std::string sentence() const;
+};
+
 // One pair of a claim in one run.
 struct Evidence {
   const Sample* subject = nullptr;  // null if the run lacks the case
   const Sample* rival = nullptr;
   Standing standing = Standing::kNotShown;
   std::optional<double> ratio = {};  // the subject's figure over the rival's, before the factor
-  std::string figures = {};          // "1.20 s against 2.41 s: 0.50× (0.47 to 0.53)"; may be empty
-  std::string reason = {};           // "level", "one repetition", "jm2 was skipped"; may be empty
+  std::optional<PairFigures> figures = {};
+  std::string reason = {};  // "level", "one repetition", "jm2 was skipped"; may be empty
 };
 
 // One claim in one run. It fails if any pair does, and holds if all do.

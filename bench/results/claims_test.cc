@@ -185,9 +185,10 @@ TEST_F(Claims, FillAFileWithFiguresForAndAgainst) {
   for (const char* part :
        {"Before.\n", "\nBetween.\n", "\nAfter.", "| ssd (measured) | hdd (emulated) |",
         "| a\\|b?&lt;!-- joinbench: end --&gt; | time | holds | fails |",
-        "holds: 1.00 s against 2.00 s: 0.500×", "fails: 4.00 s against 1.00 s: 4.00×",
-        "| hash | ssd (measured) | 1: demo/sweep | 1: demo/sweep | 0 | 0 |",
-        "| hash | hdd (emulated) | 0 | 0 | 1: demo/sweep | 0 |", "| jm1 | raced on none |"}) {
+        "| ssd (measured) | holds | 1.00 s | 2.00 s | 0.500× |",
+        "| hdd (emulated) | fails | 4.00 s | 1.00 s | 4.00× |",
+        "| hash | ssd (measured) | 1 | 1 | 0 | 0 | demo/sweep |",
+        "| hash | hdd (emulated) | 0 | 0 | 1 | 0 |  |", "| jm1 | raced on none |"}) {
     EXPECT_THAT(text, HasSubstr(part));
   }
   EXPECT_EQ(joinbench({"report", ".", "--fill", "doc.md", "--output", "-"}).out, text);

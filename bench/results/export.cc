@@ -131,7 +131,7 @@ Json export_verdict(const JudgedClaim& judged, const ClaimVerdict& verdict) {
     each["pair"] = judged.labels[pair];
     each["standing"] = standing_name(evidence.standing);
     if (evidence.ratio) each["ratio"] = *evidence.ratio;
-    if (!evidence.figures.empty()) each["figures"] = evidence.figures;
+    if (evidence.figures) each["figures"] = evidence.figures->sentence();
     if (!evidence.reason.empty()) each["reason"] = evidence.reason;
   }
   return json;

@@ -42,8 +42,8 @@ METRICS = {
 }
 
 HEADER = """\
-| Ours | Against | Ours | Theirs | Ratio (range) | Target | Our RSS | Their RSS |
-|---|---|--:|--:|--:|---|--:|--:|"""
+| We ran | Against | In | Ours | Theirs | Ratio | Its range | Target | Met | Our RSS | Their RSS |
+|---|---|---|--:|--:|--:|---|---|---|--:|--:|"""
 
 
 def figures(record: Record, contestant: str | None, figure: str) -> list[float]:
@@ -93,20 +93,21 @@ def markdown_row(cells: list[str]) -> str:
 
 def comparison_row(record: Record, comparison: Comparison) -> str:
     sides = [comparison.ours, comparison.theirs]
-    ratio = comparison.metric
+    ratio = ["", ""]
     if (found := ratios(record, comparison)) and comparison.theirs:
-        ratio += f" {median(found):.2f}× ({min(found):.2f} to {max(found):.2f})"
-    standing = {None: "", False: ": met", True: ": **missed**"}[missed(record, comparison)]
+        ratio = [f"{median(found):.2f}×", f"{min(found):.2f} to {max(found):.2f}"]
+    standing = {None: "", False: "yes", True: "**missed**"}[missed(record, comparison)]
     peaks = [figures(record, side, "peak_rss_bytes") for side in sides]
     return markdown_row([
-        *(side or "" for side in sides),
+        *(side or "" for side in sides), comparison.metric,
         *(shown(record, side, METRICS[comparison.metric]) for side in sides),
-        ratio, target_text(comparison) + standing,
+        *ratio, target_text(comparison), standing,
         *(mebibytes(max(values)) if values else "" for values in peaks)])
 
 
 def threads_table(record: Record, comparisons: list[Comparison]) -> str:
-    """A row for each contestant and a column for each metric, with the ratio to one thread."""
+    """A row for each contestant and a column for each metric: one thread's figure, or the ratio
+    to it."""
     columns = {comparison.metric: comparison for comparison in comparisons}
     rows: dict[str, dict[str, str]] = {}
     for comparison in comparisons:
@@ -116,7 +117,7 @@ def threads_table(record: Record, comparisons: list[Comparison]) -> str:
             alone = shown(record, comparison.theirs, metric)
             rows.setdefault(comparison.theirs, {})[comparison.metric] = alone
             if found := ratios(record, comparison):
-                cell += f" ({median(found):.2f}×)"
+                cell = f"{median(found):.2f}×"
         if missed(record, comparison):
             cell += " **missed**"
         rows.setdefault(comparison.ours, {})[comparison.metric] = cell
