@@ -74,26 +74,34 @@ ClaimVerdict of_another_workload(const Claim& claim) {
           .summary = "not shown: its workload differs"};
 }
 
+// "spindle nearline" of "spindle nearline,cache=off"
+std::string drive_of(const Run& run) {
+  return run.device_model.substr(0, run.device_model.find(','));
+}
+
 void add_notes(JudgedClaim& judged, std::span<const Run* const> runs) {
-  std::map<Standing, std::vector<std::string>> emulations;
+  // By drive, since other drives are expected to give other verdicts.
+  std::map<std::string, std::map<Standing, std::vector<std::string>>> emulations;
   const auto has_figures = [](const Evidence& evidence) { return evidence.figures.has_value(); };
   for (size_t run = 0; run < runs.size(); ++run) {
     const ClaimVerdict& verdict = judged.verdicts[run];
     if (!runs[run]->emulated || std::ranges::none_of(verdict.evidence, has_figures)) continue;
-    emulations[verdict.standing].push_back(runs[run]->title);
+    emulations[drive_of(*runs[run])][verdict.standing].push_back(runs[run]->title);
   }
   if (!emulations.empty() && !judged.claim.emulator.empty()) {
     judged.notes.push_back("An emulated verdict rests on the emulator's design. " +
                            judged.claim.emulator);
   }
-  if (emulations.size() < 2) return;
-  std::vector<std::string> parts;
-  parts.reserve(emulations.size());
-  for (const auto& [standing, titles] : emulations) {
-    parts.push_back(fmt::format("{} on {}", standing_name(standing), enumerate(titles)));
+  for (const auto& [drive, standings] : emulations) {
+    if (standings.size() < 2) continue;
+    std::vector<std::string> parts;
+    parts.reserve(standings.size());
+    for (const auto& [standing, titles] : standings) {
+      parts.push_back(fmt::format("{} on {}", standing_name(standing), enumerate(titles)));
+    }
+    judged.notes.push_back(fmt::format("The verdict differs between emulations of one drive: {}.",
+                                       fmt::join(parts, "; ")));
   }
-  judged.notes.push_back(
-      fmt::format("The verdict differs between emulations: {}.", fmt::join(parts, "; ")));
 }
 
 // A claim, and the work that it is about.

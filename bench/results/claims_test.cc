@@ -146,8 +146,16 @@ TEST_F(Claims, SayWhatRestsOnTheEmulator) {
   claim.emulator = "It has no queue.";
   Fixture measured = race(steady(2), steady(1));
   state(measured, claim);
-  const Fixture cache = race(steady(1), steady(2), Fixture("cache", "emulated"));
-  const Fixture bare = race(steady(2), steady(1), Fixture("bare", "emulated"));
+  const auto emulation = [](const char* label, const char* model) {
+    Fixture fixture(label, "emulated");
+    fixture.document["context"]["device"]["model"] = model;
+    return fixture;
+  };
+  const Fixture cache = race(steady(1), steady(2), emulation("cache", "spindle nearline"));
+  const Fixture bare = race(steady(2), steady(1), emulation("bare", "spindle nearline,cache=off"));
+  const Fixture volume = race(steady(2), steady(1), emulation("volume", "spindle gp3"));
+  EXPECT_THAT(judged({measured, cache, volume}).at(0).notes,
+              ElementsAre(HasSubstr("It has no queue.")));
   EXPECT_THAT(judged({measured}).at(0).notes, IsEmpty());
   EXPECT_THAT(judged({measured, cache}).at(0).notes, ElementsAre(HasSubstr("It has no queue.")));
   EXPECT_THAT(judged({measured, cache, bare}).at(0).notes.at(1),
