@@ -192,11 +192,15 @@ std::string describe_one(const Place& place) {
                          : "no rival finished");
 }
 
+// The general choice needs one decided lead to be recommended, and an exception needs all of them.
+bool is_sure_choice(const Places& led) { return count_kind(led, Kind::kUndecided) < led.size(); }
+bool is_sure_exception(const Places& led) { return count_kind(led, Kind::kUndecided) == 0; }
+
 // `where` is empty for a contender that was entered everywhere.
 std::string describe_best(const std::string& best, const std::string& where, const Places& led,
                           size_t settings) {
   const std::string record = record_of(led, settings);
-  if (count_kind(led, Kind::kUndecided) < led.size()) {
+  if (is_sure_choice(led)) {
     return fmt::format("use {}{}: {}.", best, where, record);
   }
   return fmt::format("try {}{}: {}, but was not shown to be the fastest.", best, where, record);
@@ -207,8 +211,7 @@ Texts describe_exceptions(Places places, const std::string& best, Naming naming)
   Texts sentences;
   while (sentences.size() < kMostExceptions && !places.empty()) {
     const auto [other, led] = take_best(places);
-    const bool is_sure = count_kind(led, Kind::kUndecided) == 0;
-    sentences.push_back(fmt::format("{} {} {}{}.", is_sure ? "Use" : "Try", other,
+    sentences.push_back(fmt::format("{} {} {}{}.", is_sure_exception(led) ? "Use" : "Try", other,
                                     locate(led, naming), advantage(led, other, best)));
   }
   if (!places.empty()) {
@@ -217,15 +220,14 @@ Texts describe_exceptions(Places places, const std::string& best, Naming naming)
   return sentences;
 }
 
-// "use hash, but sort at memory 8MiB, where it is 3.00× as fast." `rest` is not empty.
+// "use hash, but use sort at memory 8MiB, where it is 3.00× as fast." `rest` is not empty.
 std::string describe_gist(const std::string& best, const Places& led, bool is_general, Places rest,
                           Naming naming) {
-  const bool is_sure = count_kind(led, Kind::kUndecided) < led.size();
   const auto [other, others_led] = take_best(rest);
-  const bool other_is_sure = count_kind(others_led, Kind::kUndecided) == 0;
-  return fmt::format("{} {}{}, but {} {} {}{}{}.", is_sure ? "use" : "try", best,
-                     is_general ? "" : " " + locate(led, naming), other_is_sure ? "use" : "try",
-                     other, locate(others_led, naming), advantage(others_led, other, best),
+  return fmt::format("{} {}{}, but {} {} {}{}{}.", is_sure_choice(led) ? "use" : "try", best,
+                     is_general ? "" : " " + locate(led, naming),
+                     is_sure_exception(others_led) ? "use" : "try", other,
+                     locate(others_led, naming), advantage(others_led, other, best),
                      rest.empty() ? "" : "; others lead in " + plural(rest.size(), "more setting"));
 }
 
