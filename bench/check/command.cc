@@ -1,75 +1,31 @@
 // `joinbench check`: is a file fit to be committed?
 #include "bench/command.h"
 
-#include <algorithm>
 #include <memory>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
-#include "bench/check/privacy.h"
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
-#include "bench/evidence/ratio.h"
+#include "bench/explain/fitness.h"
 #include "bench/results/files.h"
-#include "bench/results/read.h"
 #include "io/error.h"
 
 namespace joinbench::bench {
 namespace {
 
-constexpr uint64_t kLargestCommittedBytes = 1'000'000;
 constexpr size_t kMostProblemsShown = 10;
-
-std::vector<std::string> problems_of(const Run& run, const nlohmann::ordered_json& document) {
-  std::vector<std::string> problems = find_private(document, local_names());
-  std::error_code no_size;  // a pipe has none
-  const uint64_t bytes = std::filesystem::file_size(run.path, no_size);
-  if (!no_size && bytes >= kLargestCommittedBytes) {
-    problems.push_back(fmt::format("it has {} bytes, and the limit is 1 MB; split the workload",
-                                   format_count(bytes)));
-  }
-  if (!run.is_probe() && run.cases.empty()) problems.emplace_back("it has no cases");
-  for (const Case& a_case : run.cases) {
-    if (a_case.status != Case::Status::kWrongAnswer) continue;
-    problems.push_back(fmt::format("{} has no verified answer: {}", a_case.name, a_case.message));
-  }
-  for (const Case& a_case : run.cases) {
-    // They differ in nothing but the algorithm.
-    const auto disagrees = [&](const Case& other) {
-      return &other < &a_case && other.experiment == a_case.experiment &&
-             other.has_parameters_of(a_case) && other.kind == a_case.kind &&
-             !other.repetitions.empty() && !answers_agree(a_case, other);
-    };
-    if (a_case.repetitions.empty()) continue;
-    const auto other = std::ranges::find_if(run.cases, disagrees);
-    if (other == run.cases.end()) continue;
-    problems.push_back(fmt::format("{} and {} gave different answers", other->name, a_case.name));
-  }
-  return problems;
-}
-
-// These are honest results, and every view labels them, but few would commit them on purpose.
-void warn_of_flaws(const Run& run) {
-  const std::string file = run.path.string();
-  if (run.partial) warn(file + ": the run is partial; `joinbench run --resume` completes it");
-  if (run.cached) warn(file + ": its reads did not reach a device");
-  for (const Case& a_case : run.cases) {
-    if (a_case.hides_device()) warn(fmt::format("{}: a cache served {}", file, a_case.name));
-    if (a_case.status != Case::Status::kFailed) continue;
-    warn(fmt::format("{}: {} failed: {}", file, a_case.name, a_case.message));
-  }
-}
 
 // One line for each, naming the file.
 std::vector<std::string> check_file(const std::filesystem::path& path) {
   try {
-    const nlohmann::ordered_json document = read_validated(path);
-    const Run run = run_from(path, document);
-    for (const Run& state : split_by_state(run)) {
-      warn_of_flaws(state);
+    Fitness fitness = judge_fitness(path);
+    for (const auto* warnings : {&fitness.flaws, &fitness.remarks}) {
+      for (const std::string& warning : *warnings) {
+        warn(fmt::format("{}: {}", path.string(), warning));
+      }
     }
-    std::vector<std::string> problems = problems_of(run, document);
+    std::vector<std::string> problems = std::move(fitness.problems);
     if (problems.size() > kMostProblemsShown) {
       const size_t hidden = problems.size() - kMostProblemsShown;
       problems.resize(kMostProblemsShown);

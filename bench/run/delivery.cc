@@ -10,11 +10,12 @@
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
 #include "bench/explain/comparison_text.h"
+#include "bench/explain/fitness.h"
 #include "bench/explain/phrases.h"
 #include "bench/explain/run_text.h"
 #include "bench/results/files.h"
-#include "bench/results/write.h"
 #include "bench/run/schedule.h"
+#include "io/error.h"
 
 namespace joinbench::bench {
 namespace {
@@ -96,6 +97,19 @@ std::string closing_text(std::vector<Run> whole_runs, std::span<const std::strin
                        : text + suggest_more_time(comparisons.front()) + suggest_report(files);
 }
 
+// The files are read back, so that the answer is the one that `check` will give.
+std::string suggest_contributing(std::span<const std::string> files) {
+  std::vector<Fitness> results;
+  for (const std::string& file : files) {
+    try {
+      results.push_back(judge_fitness(file));
+    } catch (const io::UsageError& error) {
+      results.push_back({.device = file, .problems = {error.what()}});
+    }
+  }
+  return results.empty() ? "" : contribution_text(results);
+}
+
 }  // namespace
 
 void tell(const std::string& message) { std::fprintf(stderr, "%s\n", printable(message).c_str()); }
@@ -126,7 +140,6 @@ bool deliver(std::span<Setup> setups, Format format, bool verbose) {
       if (format == Format::kJson) succeeded &= succeeds([&] { write_output("-", text); });
       if (saved) tell("Result: " + files.emplace_back(destination.path()));
     }
-    if (text.size() >= kResultLimitBytes) warn("The result is over 1 MB, too large for results/.");
     headings += heading(setup.plan);
     runs.push_back(take_result(setup));
   }
@@ -134,7 +147,8 @@ bool deliver(std::span<Setup> setups, Format format, bool verbose) {
     succeeded &= succeeds([&] { write_output("-", repetitions_csv(runs)); });
   if (runs.empty()) return succeeded;
   const Terminal terminal{verbose, tables_are_the_data && wants_colour()};
-  const std::string text = headings + closing_text(std::move(runs), files, terminal);
+  std::string text = headings + closing_text(std::move(runs), files, terminal);
+  text += suggest_contributing(files);
   return succeeds([&] { write_output(tables_are_the_data ? "-" : "/dev/stderr", text); }) &&
          succeeded;
 }

@@ -1,4 +1,4 @@
-#include "bench/check/privacy.h"
+#include "bench/results/privacy.h"
 
 #include <unistd.h>
 
