@@ -1,3 +1,7 @@
+#include "bench/cli/bundle.h"
 #include "bench/program.h"
 
-int main(int argc, char** argv) { return joinbench::bench::run_program(argc, argv); }
+int main(int argc, char** argv) {
+  joinbench::bench::settle_in_bundle();
+  return joinbench::bench::run_program(argc, argv);
+}

@@ -1,0 +1,54 @@
+#include "bench/cli/bundle.h"
+
+#include <fcntl.h>
+#include <iconv.h>
+#include <sys/auxv.h>
+#include <sys/prctl.h>
+
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace joinbench::bench {
+namespace {
+
+// tools/bundle puts them beside the program and its loader, either of which AT_EXECFN may name.
+std::optional<std::filesystem::path> bundled_encodings() {
+  const auto* started = reinterpret_cast<const char*>(getauxval(AT_EXECFN));
+  if (started == nullptr) return std::nullopt;
+  auto folder = std::filesystem::path(started).replace_filename("joinbench-encodings");
+  std::error_code ignored;
+  if (!std::filesystem::is_directory(folder, ignored)) return std::nullopt;
+  return folder;
+}
+
+// A colon would split the path. The descriptor stays open, as encodings are loaded on demand.
+std::string without_colons(const std::filesystem::path& folder) {
+  if (folder.native().find(':') == std::string::npos) return folder;
+  return "/proc/self/fd/" + std::to_string(open(folder.c_str(), O_PATH | O_CLOEXEC));
+}
+
+}  // namespace
+
+void settle_in_bundle() {
+  const std::optional<std::filesystem::path> encodings = bundled_encodings();
+  if (!encodings) return;
+  prctl(PR_SET_NAME, "joinbench");  // or `top` and `pkill` would know it by its loader's name
+
+  // glibc reads the variable once, when the first converter is opened.
+  constexpr const char* kVariable = "GCONV_PATH";
+  std::optional<std::string> given;
+  if (const char* value = std::getenv(kVariable)) given = value;
+  setenv(kVariable, without_colons(*encodings).c_str(), /*replace=*/1);
+  iconv_t converter = iconv_open("UTF-8", "ASCII");
+  if (reinterpret_cast<intptr_t>(converter) != -1) iconv_close(converter);
+  if (given) {
+    setenv(kVariable, given->c_str(), /*replace=*/1);
+  } else {
+    unsetenv(kVariable);
+  }
+}
+
+}  // namespace joinbench::bench
