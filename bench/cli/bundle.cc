@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <iconv.h>
+#include <nss.h>
 #include <sys/auxv.h>
 #include <sys/prctl.h>
 
@@ -36,6 +37,8 @@ void settle_in_bundle() {
   const std::optional<std::filesystem::path> encodings = bundled_encodings();
   if (!encodings) return;
   prctl(PR_SET_NAME, "joinbench");  // or `top` and `pkill` would know it by its loader's name
+  // Any other source of users is a module of the host's, made for another C library.
+  __nss_configure_lookup("passwd", "files");
 
   // glibc reads the variable once, when the first converter is opened.
   constexpr const char* kVariable = "GCONV_PATH";

@@ -4,8 +4,8 @@
 
 namespace joinbench::bench {
 
-// Points iconv to the bundle's encodings, and names the process. The environment is left as it was,
-// for the host's programs that this one starts. Outside a bundle it does nothing.
+// Keeps the C library to the bundle's own modules, and names the process. The environment is left
+// as it was, for the host's programs that this one starts. Outside a bundle it does nothing.
 // Call it first: before any thread starts, and before anything uses iconv.
 void settle_in_bundle();
 
