@@ -8,6 +8,7 @@ install(DIRECTORY workloads/suites DESTINATION ${CMAKE_INSTALL_DATADIR}/joinbenc
 install(FILES results/schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/joinbench)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES results/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR}/results)
 
 # Installs the output of `joinbench help TOPIC`. That runs at install time, so that building the
 # program alone is enough.
@@ -58,6 +59,17 @@ endfunction()
 
 if(JOINBENCH_TESTS AND NOT JOINBENCH_SANITIZE)
   joinbench_script_test(Tools.PackageAndOwnAlgorithm tools/own-algorithm/test ${PROJECT_BINARY_DIR})
-  joinbench_script_test(Tools.Fleet tools/fleet/test $<TARGET_FILE:joinbench>)
   joinbench_script_test(Tools.Spindle tools/spindle/test)
+
+  # Only Debian's packages give a bundle its notices.
+  find_program(DPKG_QUERY dpkg-query)
+  if(DPKG_QUERY)
+    set(bundle ${PROJECT_BINARY_DIR}/test-bundle.tar.gz)
+    joinbench_script_test(Tools.MakeBundle tools/bundle --program $<TARGET_FILE:joinbench>
+      ${bundle})
+    joinbench_script_test(Tools.Bundle tools/check-bundle ${bundle})
+    joinbench_script_test(Tools.Fleet tools/fleet/test $<TARGET_FILE:joinbench> ${bundle})
+    set_tests_properties(Tools.MakeBundle PROPERTIES FIXTURES_SETUP bundle)
+    set_tests_properties(Tools.Bundle Tools.Fleet PROPERTIES FIXTURES_REQUIRED bundle)
+  endif()
 endif()

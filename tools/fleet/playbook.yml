@@ -1,15 +1,25 @@
-# Runs a suite on each host's folders, and gathers the result files. See docs/install.md.
+# Copies the bundle to each host, runs a suite on its folders, and gathers the result files. It
+# needs no root there, and leaves nothing behind. See docs/install.md.
 #
+#   tools/bundle
 #   ansible-playbook -i tools/fleet/inventory.example.yml tools/fleet/playbook.yml
 - name: Benchmark the fleet
   hosts: all
   gather_facts: false
   vars:
     suite: "{{ joinbench_suite | default('standard') }}"
-    program: "{{ joinbench_program | default('joinbench') }}"
+    uses_bundle: "{{ joinbench_program is not defined and joinbench_package is not defined }}"
+    bundle: >-
+      {{ joinbench_bundle
+         | default(playbook_dir ~ '/../../build/joinbench-' ~ processor.stdout ~ '.tar.gz')
+         | expanduser | realpath }}
+    program: >-
+      {{ work.path ~ '/bundle/joinbench' if uses_bundle | bool
+         else joinbench_program | default('joinbench') }}
     results: "{{ joinbench_results | default(playbook_dir ~ '/../../results') }}"
     # A host's name is private, so the default tells hosts apart without giving it away.
-    machine: "{{ joinbench_machine | default('machine-' ~ (inventory_hostname | hash('sha256'))[:8]) }}"
+    machine: >-
+      {{ joinbench_machine | default('machine-' ~ (inventory_hostname | hash('sha256'))[:8]) }}
   tasks:
     - name: Check the inventory
       ansible.builtin.assert:
@@ -17,14 +27,44 @@
         fail_msg: Give this host joinbench_folders, a list of {dir, label}.
         quiet: true
 
+    # Servers often forbid running programs from /tmp.
     - name: Make a working folder
       ansible.builtin.tempfile:
         state: directory
+        path: "{{ joinbench_work | default('~') }}"
         prefix: joinbench.
       register: work
 
     - name: Benchmark the host
       block:
+        - name: Bring the bundle
+          when: uses_bundle | bool
+          block:
+            - name: Ask for the processor's architecture
+              ansible.builtin.command: uname -m
+              register: processor
+              changed_when: false
+
+            - name: Look for the bundle
+              ansible.builtin.assert:
+                that: bundle is file
+                fail_msg: >-
+                  There is no {{ bundle }}. Make it with tools/bundle, or set joinbench_bundle, or
+                  set joinbench_program to use one that the host has.
+                quiet: true
+
+            - name: Copy the bundle
+              ansible.builtin.copy:
+                src: "{{ bundle }}"
+                dest: "{{ work.path }}/bundle/"
+                mode: "0644"
+
+            # The unarchive module refuses busybox's tar, which is all that a NAS may have.
+            - name: Unpack the bundle
+              ansible.builtin.command:
+                argv: [tar, -xzf, "./{{ bundle | basename }}", --strip-components=1]
+                chdir: "{{ work.path }}/bundle"
+
         - name: Copy the package
           ansible.builtin.copy:
             src: "{{ joinbench_package }}"
@@ -50,6 +90,15 @@
                  + joinbench_options | default([]) }}
             chdir: "{{ work.path }}"
           loop: "{{ joinbench_folders }}"
+          register: runs
+
+        # Only on its own host can a result be searched for that host's name.
+        - name: Say whether the results are fit to contribute
+          ansible.builtin.debug:
+            msg: "{{ item.stdout_lines[-2:] }}"
+          loop: "{{ runs.results }}"
+          loop_control:
+            label: "{{ item.item.dir }}"
 
       always:
         - name: Find the results
@@ -68,7 +117,8 @@
               {{ results }}/{{ item.path.split('/')[-3:-1] | reject('eq', '..') | join('/')
               }}/{{ (item.path | basename | splitext)[0] }}-{{ item.checksum[:8] }}.json
             flat: true
-          loop: "{{ found.files }}"
+          loop: >-
+            {{ found.files | rejectattr('path', 'match', (work.path ~ '/bundle/') | regex_escape) }}
           loop_control:
             label: "{{ item.path | basename }}"
 
