@@ -83,7 +83,7 @@ Command report_command() {
   return {.name = "report",
           .summary = "Make one self-contained HTML page from result files",
           .examples = {"joinbench report results --output report.html",
-                       "joinbench report results --index --output results/INDEX.md",
+                       "joinbench report results --index --output index.md",
                        "joinbench report results --fill notes.md"},
           .flags = {{"PATH", "", "Result or probe files, or folders of them", &flags->paths, true},
                     {"--output", "FILE",

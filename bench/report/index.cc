@@ -54,9 +54,7 @@ TextTable file_table(std::span<const Run> runs, const std::filesystem::path& fol
 }  // namespace
 
 std::string markdown_index(std::span<const Run> runs, const std::filesystem::path& folder) {
-  std::string text =
-      "# Results\n\nMade by `joinbench report results --index --output results/INDEX.md`. "
-      "Do not edit it.\n\n";
+  std::string text = "# Results\n\nMade by `joinbench report --index`. Do not edit it.\n\n";
   text += file_table(runs, folder).markdown();
   for (const Comparison& comparison : compare_runs(runs)) {
     text += fmt::format("\n## {}\n\n", escape_markdown(comparison.workload));
