@@ -25,11 +25,10 @@ jobs:
         with:
           persist-credentials: false
       - run: .ci/run
-      - name: Build the report
-        run: mkdir site && build/joinbench report results --output site/index.html
+      # The report of all results, contributed ones too, which .ci/run has built.
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: site
+          path: build/site
 
   pages:
     if: github.event_name == 'push'
