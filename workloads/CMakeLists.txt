@@ -4,6 +4,8 @@ joinbench_layer(workloads joinbench_joins yaml-cpp ZLIB::ZLIB)
 include(${PROJECT_SOURCE_DIR}/tools/cmake/embed.cmake)
 file(GLOB suites CONFIGURE_DEPENDS suites/*.yaml)
 joinbench_embed(joinbench_workloads joinbench::workloads::suite_files ${suites})
+file(GLOB recipes CONFIGURE_DEPENDS recipes/*.yaml)
+joinbench_embed(joinbench_workloads joinbench::workloads::recipe_files ${recipes})
 
 # To fuzz the parsers:
 #   CXX=clang++ cmake -S . -B build-fuzz -DJOINBENCH_FUZZ=ON -DJOINBENCH_TESTS=OFF \

@@ -38,10 +38,14 @@ joins::Bytes project(joins::Layout layout, joins::Row row, std::optional<uint32_
   return scratch;
 }
 
+template <typename Digester>
 class GeneratedDigests : public DigestSource {
  public:
-  GeneratedDigests(Tables tables, size_t table, ScanSettings scan, uint64_t position)
-      : tables_(std::move(tables)), table_(table), scan_(std::move(scan)), position_(position) {}
+  GeneratedDigests(Tables tables, size_t table, ScanSettings scan, Digester digester)
+      : tables_(std::move(tables)),
+        table_(table),
+        scan_(std::move(scan)),
+        digester_(std::move(digester)) {}
 
   uint64_t estimated_rows() const override {
     return static_cast<uint64_t>(static_cast<double>(source().rows) *
@@ -78,7 +82,7 @@ class GeneratedDigests : public DigestSource {
         const joins::Row row = generator.make(first + at, keys[at]);
         if (!passes(scan_.predicate, layout.payload(row))) continue;
         const joins::Bytes kept = project(layout, row, scan_.projected_bytes, scratch);
-        digests[seen++] = {hash_of(keys[at]), 0, keys[at] == kNullKey, digest_of(kept, position_)};
+        digests[seen++] = {hash_of(keys[at]), 0, keys[at] == kNullKey, digester_(kept)};
       }
       listener(std::span(digests).first(seen));
     }
@@ -93,7 +97,7 @@ class GeneratedDigests : public DigestSource {
   Tables tables_;
   size_t table_;
   ScanSettings scan_;
-  uint64_t position_;
+  Digester digester_;
 };
 
 class CsvDigests : public DigestSource {
@@ -144,10 +148,17 @@ DigestSources digests_of(const Tables& tables, std::span<const ScanSettings> sca
     if (const auto* file = std::get_if<CsvTable>(&tables.sources[table])) {
       sources.push_back(std::make_unique<CsvDigests>(*file, tables.key_type, position));
     } else {
-      sources.push_back(std::make_unique<GeneratedDigests>(tables, table, scans[table], position));
+      const auto digester = [position](joins::Bytes row) { return digest_of(row, position); };
+      sources.push_back(std::make_unique<GeneratedDigests<decltype(digester)>>(
+          tables, table, scans[table], digester));
     }
   }
   return sources;
+}
+
+std::unique_ptr<DigestSource> generated_digests(const Tables& tables, size_t table,
+                                                const ScanSettings& scan, RowDigester digester) {
+  return std::make_unique<GeneratedDigests<RowDigester>>(tables, table, scan, std::move(digester));
 }
 
 }  // namespace joinbench::workloads

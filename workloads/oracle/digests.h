@@ -66,4 +66,9 @@ using DigestSources = std::vector<std::unique_ptr<DigestSource>>;
 // One for each table.
 DigestSources digests_of(const Tables& tables, std::span<const ScanSettings> scans);
 
+// For a checksum with another digest of a row's projected bytes. All threads call it at once.
+using RowDigester = std::function<uint64_t(joins::Bytes)>;
+std::unique_ptr<DigestSource> generated_digests(const Tables& tables, size_t table,
+                                                const ScanSettings& scan, RowDigester digester);
+
 }  // namespace joinbench::workloads

@@ -1,0 +1,198 @@
+#include "bench/database/instance.h"
+
+#include <pwd.h>
+#include <sys/stat.h>
+
+#include <cctype>
+#include <cstdlib>
+
+#include <fmt/format.h>
+
+#include "bench/database/cached_files.h"
+#include "io/clock.h"
+#include "workloads/sql/statements.h"
+#include "workloads/sql/table.h"
+
+namespace joinbench::bench {
+namespace {
+
+using workloads::Placeholders;
+using workloads::Recipe;
+
+// Selected after each request, so that its end shows.
+constexpr std::string_view kMark = "joinbench-mark";
+constexpr int kMostSilentSeconds = 120;
+
+// Rows reach an engine through a file, which every one can read. It is deleted again before the
+// kernel has cause to write it.
+constexpr const char* kRowsFile = "rows.csv";
+constexpr uint64_t kRowsFileBytes = 128 * io::kMiB;
+
+// Not the engine's usual account, which could reach the user's own server.
+std::optional<UserAccount> account_for(const Recipe& recipe) {
+  if (!recipe.storage.refuses_root || geteuid() != 0) return std::nullopt;
+  const passwd* nobody = getpwnam("nobody");
+  if (nobody == nullptr) {
+    throw DatabaseError(recipe.engine + " refuses to run as root, and there is no user 'nobody'");
+  }
+  return UserAccount{nobody->pw_uid, nobody->pw_gid};
+}
+
+// Returns false if there were no more rows.
+bool write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
+  constexpr mode_t kReadable = 0644;  // by the engine's account, whatever the umask
+  constexpr const char* kFailure = "cannot write the rows for a database";
+  const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kReadable));
+  if (!file.is_open()) throw io::IoError(kFailure, errno);
+  fchmod(file.number(), kReadable);
+  uint64_t bytes = 0;
+  for (std::string_view text; !text.empty() || bytes < kRowsFileBytes;) {
+    io::check_stop();
+    if (text.empty()) text = rows.next();
+    if (text.empty()) break;
+    const ssize_t written = write(file.number(), text.data(), text.size());
+    if (written < 0) throw io::IoError(kFailure, errno);
+    text.remove_prefix(written);
+    bytes += written;
+  }
+  return bytes > 0;
+}
+
+}  // namespace
+
+std::string without_absolute_paths(std::string_view text) {
+  constexpr std::string_view kBefore = " \t\n=:,;'\"`([";
+  std::string clean;
+  for (size_t at = 0; at < text.size();) {
+    const char before = at == 0 ? ' ' : text[at - 1];
+    if (text[at] != '/' || kBefore.find(before) == std::string_view::npos ||
+        at + 1 == text.size() || text[at + 1] == ' ' || text[at + 1] == '/') {
+      clean += text[at++];
+      continue;
+    }
+    // A path may hold spaces, so it is taken to run to its quote, or else to the last word of its
+    // clause that has a slash.
+    const bool is_quoted = before == '"' || before == '\'';
+    size_t end = is_quoted ? text.find(before, at) : std::string_view::npos;
+    if (end == std::string_view::npos) end = at;
+    const size_t clause_end = std::min(text.find(": ", end), text.find('\n', end));
+    const size_t last_slash = text.rfind('/', clause_end);
+    if (last_slash >= end) end = std::min(text.find_first_of(" \n:,'\")", last_slash), text.size());
+    clean += "<path>";
+    at = end;
+  }
+  return clean;
+}
+
+std::string Session::ask(std::string_view purpose, const std::string& statements,
+                         double deadline_seconds, const Chore& chore) {
+  try {
+    return child_.exchange(fmt::format("{}\nSELECT '{}';\n", statements, kMark), kMark,
+                           deadline_seconds, chore);
+  } catch (const ScriptEnded& ended) {
+    throw DatabaseError(
+        fmt::format("{} failed to {}: {}", engine_, purpose, without_absolute_paths(ended.what())));
+  }
+}
+
+std::string Session::ask_briefly(std::string_view purpose, const std::string& statements) {
+  try {
+    return ask(purpose, statements, io::now_seconds() + kMostSilentSeconds);
+  } catch (const io::Stopped& stopped) {
+    if (stopped.reason() != io::Stopped::Reason::kTimedOut) throw;
+    throw DatabaseError(fmt::format("{} failed to {}: it gave no reply in {} s", engine_, purpose,
+                                    kMostSilentSeconds));
+  }
+}
+
+void Session::close() {
+  try {
+    child_.finish(Child::kNoDeadline);
+  } catch (const ScriptEnded& ended) {
+    throw DatabaseError(
+        fmt::format("{} failed to stop: {}", engine_, without_absolute_paths(ended.what())));
+  }
+}
+
+Instance::Instance(const Recipe& recipe, Installation installation,
+                   const std::filesystem::path& parent)
+    : installation_(std::move(installation)),
+      account_(account_for(recipe)),
+      folder_(parent, account_) {
+  if (installation_.way.create.empty()) return;
+  try {
+    Child(script(recipe, installation_.way.create, "")).finish(Child::kNoDeadline);
+  } catch (const ScriptEnded& ended) {
+    throw DatabaseError(fmt::format("{} failed to make its files: {}", recipe.engine,
+                                    without_absolute_paths(ended.what())));
+  }
+}
+
+// Of the user's environment it keeps only what finds programs, so that no variable or start-up file
+// can change a setting or name another server.
+Script Instance::script(const Recipe& recipe, const std::string& text,
+                        const std::string& settings) const {
+  std::vector<std::string> environment = {"PROGRAM=" + installation_.program,
+                                          "SETTINGS=" + settings, "LC_ALL=C"};
+  for (const char* name : {"FOLDER", "HOME", "TMPDIR"}) {
+    environment.push_back(fmt::format("{}={}", name, Script::kFolderPath));
+  }
+  for (const char* name : {"PATH", "LD_LIBRARY_PATH"}) {
+    const char* value = std::getenv(name);
+    if (value != nullptr) environment.push_back(fmt::format("{}={}", name, value));
+  }
+  return {.text = text,
+          .environment = std::move(environment),
+          .folder = folder_.descriptor(),
+          .held = folder_.hold(),
+          .account = account_,
+          .stop_signal = recipe.storage.stop_signal};
+}
+
+std::unique_ptr<Session> Instance::open(const Recipe& recipe,
+                                        const workloads::DatabaseSettings& settings) const {
+  const std::string text = workloads::settings_text(recipe, settings);
+  auto session =
+      std::make_unique<Session>(recipe.engine, script(recipe, installation_.way.start, text));
+  session->ask_briefly("start", Placeholders{{{"settings", text}}}.fill(recipe.storage.configure));
+  return session;
+}
+
+std::optional<double> Instance::load(const Recipe& recipe, const workloads::Case& a_case) {
+  load_table(recipe, a_case, 0);
+  load_table(recipe, a_case, 1);
+  if (!recipe.indexed) return std::nullopt;
+  const std::string table = workloads::SqlTable(a_case, 1).name;
+  if (!index_seconds_.contains(table)) {
+    const auto session = open(recipe, settings_for(recipe.storage.load_settings, a_case));
+    const double started = io::now_seconds();
+    session->ask("build an index",
+                 Placeholders{{{"table", table}}}.fill(recipe.storage.create_index));
+    index_seconds_[table] = io::now_seconds() - started;
+    session->close();
+    make_cold(folder());
+  }
+  return index_seconds_[table];
+}
+
+void Instance::load_table(const Recipe& recipe, const workloads::Case& a_case, size_t position) {
+  const workloads::SqlTable table(a_case, position);
+  if (tables_.contains(table.name)) return;
+  const Recipe::Storage& storage = recipe.storage;
+  const Placeholders names{
+      {{"table", table.name}, {"columns", table.declarations()}, {"file", kRowsFile}}};
+  const auto session = open(recipe, settings_for(storage.load_settings, a_case));
+  session->ask_briefly("create a table", names.fill(storage.create_table));
+  workloads::CsvPieces rows(a_case, position);
+  for (bool has_more = true; has_more;) {
+    has_more = write_rows(folder() / kRowsFile, rows);
+    if (has_more) session->ask("load a table", names.fill(storage.load_rows));
+    std::filesystem::remove(folder() / kRowsFile);
+  }
+  session->ask("load a table", names.fill(storage.finish_table));
+  session->close();
+  make_cold(folder());
+  tables_.insert(table.name);
+}
+
+}  // namespace joinbench::bench

@@ -1,0 +1,80 @@
+// A private instance of a database: its folder, the tables in it, and sessions with it. Nothing of
+// it runs between sessions, so each begins with empty buffers.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <stdexcept>
+#include <string>
+
+#include "bench/database/child.h"
+#include "bench/database/installation.h"
+#include "bench/database/private_folder.h"
+#include "workloads/workload.h"
+
+namespace joinbench::bench {
+
+// The engine failed, or its recipe does not fit it. The message is free of paths.
+class DatabaseError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// With "<path>" for each absolute path, so that a result may hold it.
+std::string without_absolute_paths(std::string_view text);
+
+// An engine's client, which reads SQL and prints rows.
+class Session {
+ public:
+  Session(std::string engine, const Script& script) : engine_(std::move(engine)), child_(script) {}
+
+  // Returns what the statements printed. `purpose` completes "failed to". Throws DatabaseError, or
+  // Stopped after an interrupt or at the deadline.
+  std::string ask(std::string_view purpose, const std::string& statements,
+                  double deadline_seconds = Child::kNoDeadline, const Chore& chore = {});
+  // For what takes no time to speak of, so that silence is an error.
+  std::string ask_briefly(std::string_view purpose, const std::string& statements);
+  // Lets it end by itself.
+  void close();
+
+  pid_t keeper() const { return child_.keeper(); }
+
+ private:
+  std::string engine_;
+  Child child_;
+};
+
+// Everything here throws DatabaseError, IoError or Stopped. After a failure to load, the instance
+// is of no further use.
+class Instance {
+ public:
+  Instance(const workloads::Recipe& recipe, Installation installation,
+           const std::filesystem::path& parent);
+
+  // Adds the tables and the index that the case needs and it lacks. `recipe` has this instance's
+  // storage. Returns the time that the index took, now or earlier.
+  std::optional<double> load(const workloads::Recipe& recipe, const workloads::Case& a_case);
+
+  // Started and configured. It must end before the instance does.
+  std::unique_ptr<Session> open(const workloads::Recipe& recipe,
+                                const workloads::DatabaseSettings& settings) const;
+
+  const std::string& way() const { return installation_.way.name; }
+  std::filesystem::path folder() const { return folder_.path(); }
+
+ private:
+  Script script(const workloads::Recipe& recipe, const std::string& text,
+                const std::string& settings) const;
+  void load_table(const workloads::Recipe& recipe, const workloads::Case& a_case, size_t position);
+
+  Installation installation_;
+  std::optional<UserAccount> account_;
+  PrivateFolder folder_;
+  std::set<std::string> tables_;
+  std::map<std::string, double> index_seconds_;  // by table
+};
+
+}  // namespace joinbench::bench

@@ -1,0 +1,41 @@
+engine: DuckDB
+summary: DuckDB's partitioned hash join
+install: >-
+  put the program duckdb on the PATH, or run:
+  npm install --prefix ~/.cache/joinbench/duckdb @duckdb/node-api
+ways:
+  - name: program
+    find: command -v duckdb
+    start: exec "$PROGRAM" -batch -bail -list -noheader -init /dev/null data.db
+  - name: npm
+    find: |
+      cd /
+      NODE_PATH=$NODE_PATH:$CACHE/duckdb/node_modules node -p 'require.resolve("@duckdb/node-api")'
+    start: |
+      exec node -e '
+      (async () => {
+        const instance = await require(process.env.PROGRAM).DuckDBInstance.create("data.db");
+        const connection = await instance.connect();
+        let sql = "";
+        for await (const line of require("readline").createInterface(process.stdin)) {
+          if (!(sql += line + "\n").trimEnd().endsWith(";")) continue;
+          for (const row of (await connection.runAndReadAll(sql)).getRows()) {
+            console.log(row.join("|"));
+          }
+          sql = "";
+        }
+      })().catch((error) => { console.error(error.message); process.exit(1); });'
+set: SET {name} = '{value}';
+
+load_settings: {memory_limit: 1GiB, autoinstall_known_extensions: "false"}
+load_rows: COPY {table} FROM '{file}' (FORMAT csv, HEADER false, AUTO_DETECT false);
+finish_table: CHECKPOINT;
+
+explain: EXPLAIN (FORMAT json) {query};
+plan_has: HASH_JOIN|EMPTY_RESULT
+out_of_memory: Out of Memory Error
+settings:
+  memory_limit: "{memory}B"
+  threads: "{threads}"
+  preserve_insertion_order: "false"
+  autoinstall_known_extensions: "false"

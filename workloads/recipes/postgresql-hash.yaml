@@ -1,0 +1,53 @@
+engine: PostgreSQL
+summary: PostgreSQL, held to its hash join
+install: apt install postgresql
+refuses_root: yes
+stop: SIGINT  # a fast shutdown, which gives back its shared memory
+ways:
+  - name: server
+    # Debian and PostgreSQL's own RPMs keep the server off the PATH.
+    find: |
+      command -v initdb ||
+        ls /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb | sort -V | tail -n 1
+    # Its programs must be able to return to their working folder by name, so they start in /.
+    create: |
+      cd /
+      "$PROGRAM" --pgdata="$FOLDER/data" --username=joinbench --auth=trust --locale=C --no-sync
+    start: |
+      cd /
+      bin=$(dirname "$(realpath "$PROGRAM")")
+      export PGHOST="$FOLDER" PGUSER=joinbench PGDATABASE=postgres
+      printf %s "$SETTINGS" >"$FOLDER/data/postgresql.auto.conf"
+      "$bin/postgres" -D "$FOLDER/data" -k "$FOLDER" -c listen_addresses= -c autovacuum=off \
+        -c wal_level=minimal -c max_wal_senders=0 -c max_connections=8 -c log_min_messages=fatal \
+        -c log_line_prefix= >&2 &
+      until "$bin/psql" --no-psqlrc --command= 2>/dev/null; do kill -0 $! 2>&-; sleep 0.02; done
+      exec "$bin/psql" --no-psqlrc --quiet --tuples-only --no-align --set=ON_ERROR_STOP=1
+set: "{name} = '{value}'"
+configure:
+
+# Rows that are copied in their table's first transaction need no log, and can be frozen at once.
+# Otherwise the first join would write every page again, to set its hint bits.
+load_settings: {fsync: "off", maintenance_work_mem: 256MB}
+create_table: BEGIN; CREATE TABLE {table} ({columns});
+load_rows: COPY {table} FROM '../{file}' (FORMAT csv, FREEZE);
+finish_table: COMMIT; ANALYZE {table};
+
+version: SHOW server_version;
+plan_has: Hash ([A-Z][a-z]+ )*Join
+settings:
+  # A scan goes through a small ring of buffers, so the join gets most of the memory. Each process
+  # may take work_mem.
+  shared_buffers: "{memory / 8 / 1024 max 512}kB"
+  work_mem: "{memory * 7 / 8 / threads / 1024 max 64}kB"
+  hash_mem_multiplier: 1
+  max_worker_processes: "{threads}"
+  max_parallel_workers: "{threads}"
+  max_parallel_workers_per_gather: "{threads - 1}"
+  min_parallel_table_scan_size: 0
+  jit: "off"
+  enable_mergejoin: "off"
+  enable_nestloop: "off"
+  # Another recipe's index may be there.
+  enable_indexscan: "off"
+  enable_bitmapscan: "off"

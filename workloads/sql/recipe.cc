@@ -1,0 +1,231 @@
+#include "workloads/sql/recipe.h"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <map>
+#include <span>
+
+#include <fmt/format.h>
+#include <xxhash.h>
+
+#include "io/names.h"
+#include "workloads/csv/decoder.h"
+#include "workloads/load/node.h"
+#include "workloads/load/values.h"
+#include "workloads/sql/placeholders.h"
+#include "workloads/sql/statements.h"
+#include "workloads/text.h"
+
+namespace joinbench::workloads {
+
+// The files in recipes/, by name and content. The build writes this function.
+std::span<const std::pair<std::string_view, std::string_view>> recipe_files();
+
+namespace {
+
+using KeyReader = std::function<void(const Node&)>;
+using KeyReaders = std::map<std::string, KeyReader>;
+
+void read_keys(const Node& map, const KeyReaders& readers) {
+  if (!map.is_map()) map.refuse("this should hold keys with values; docs/databases.md lists them");
+  std::vector<std::string> known;
+  for (const auto& [key, reader] : readers) {
+    known.push_back(key);
+  }
+  std::vector<bool> seen(known.size());
+  for (const Node& entry : map.children) {
+    try {
+      const size_t key = io::require_name("key", entry.key, known);
+      if (seen[key]) entry.refuse(fmt::format("the key '{}' is repeated; keep one", known[key]));
+      seen[key] = true;
+      readers.at(known[key])(entry);
+    } catch (const LineError&) {
+      throw;
+    } catch (const io::UsageError& error) {
+      entry.refuse(error.what());
+    }
+  }
+}
+
+std::string text_or_nothing(const Node& node) {
+  return node.type == Node::Type::kEmpty ? "" : node.scalar();
+}
+
+KeyReader text_into(std::string& text) {
+  return [&text](const Node& node) { text = text_or_nothing(node); };
+}
+
+// It is filled in once now, so that a mistake shows before any table is loaded.
+KeyReader pattern_into(std::string& pattern, const std::vector<std::string>& names) {
+  return [&pattern, names](const Node& node) {
+    Placeholders examples;
+    for (const std::string& name : names) {
+      examples.texts[name] = name;
+    }
+    pattern = text_or_nothing(node);
+    examples.fill(pattern);
+  };
+}
+
+KeyReader switch_into(bool& on) {
+  return [&on](const Node& node) {
+    const std::optional<bool> value = parse_switch(node.scalar());
+    if (!value) node.refuse(quote(node.key) + " takes yes or no");
+    on = *value;
+  };
+}
+
+// Each replaces an inherited one of its name, or without a value removes it.
+KeyReader settings_into(DatabaseSettings& settings) {
+  return [&settings](const Node& map) {
+    if (!map.is_map()) map.refuse(quote(map.key) + " should hold names with values");
+    for (const Node& entry : map.children) {
+      std::erase_if(settings, [&](const auto& old) { return old.first == entry.key; });
+      if (entry.type == Node::Type::kEmpty) continue;
+      try {
+        setting_placeholders({io::kGiB, 2, 1'000'000, io::kGiB}).fill(entry.scalar());
+      } catch (const io::UsageError& error) {
+        entry.refuse(error.what());
+      }
+      settings.emplace_back(entry.key, entry.scalar());
+    }
+  };
+}
+
+std::vector<Recipe::Way> read_ways(const Node& list) {
+  std::vector<Recipe::Way> ways;
+  for (const Node* node : list.items()) {
+    Recipe::Way& way = ways.emplace_back();
+    read_keys(*node, {{"name", text_into(way.name)},
+                      {"find", text_into(way.find)},
+                      {"create", text_into(way.create)},
+                      {"start", text_into(way.start)}});
+    if (way.name.empty() || way.find.empty() || way.start.empty()) {
+      node->refuse("a way needs 'name:', 'find:' and 'start:'");
+    }
+  }
+  return ways;
+}
+
+std::vector<joins::Kind> read_kinds(const Node& list) {
+  std::vector<joins::Kind> kinds;
+  for (const Node* node : list.items()) {
+    kinds.push_back(joins::parse_kind(node->scalar()));
+    if (joins::is_set_operation(kinds.back())) node->refuse("a database runs no set operations");
+  }
+  return kinds;
+}
+
+int read_signal(const Node& node) {
+  static const std::vector<std::string> kNames = {"SIGINT", "SIGTERM", "SIGQUIT", "SIGKILL"};
+  constexpr std::array kSignals = {SIGINT, SIGTERM, SIGQUIT, SIGKILL};
+  return kSignals.at(io::require_name("signal", node.scalar(), kNames));
+}
+
+KeyReader expression_into(std::string& expression) {
+  return [&expression](const Node& node) {
+    expression = text_or_nothing(node);
+    has_match("", expression);
+  };
+}
+
+void read_into(Recipe& recipe, const Node& root) {
+  Recipe::Storage& storage = recipe.storage;
+  read_keys(root, {{"extends", [](const Node& /*node*/) {}},
+                   {"engine", text_into(recipe.engine)},
+                   {"summary", text_into(recipe.algorithm.summary)},
+                   {"install", text_into(recipe.install)},
+                   {"kinds", [&](const Node& node) { recipe.algorithm.kinds = read_kinds(node); }},
+                   {"parallel", switch_into(recipe.algorithm.parallel)},
+                   {"ways", [&](const Node& node) { storage.ways = read_ways(node); }},
+                   {"refuses_root", switch_into(storage.refuses_root)},
+                   {"stop", [&](const Node& node) { storage.stop_signal = read_signal(node); }},
+                   {"set", pattern_into(storage.set, {"name", "value"})},
+                   {"configure", pattern_into(storage.configure, {"settings"})},
+                   {"load_settings", settings_into(storage.load_settings)},
+                   {"create_table", pattern_into(storage.create_table, {"table", "columns"})},
+                   {"load_rows", pattern_into(storage.load_rows, {"table", "file"})},
+                   {"finish_table", pattern_into(storage.finish_table, {"table"})},
+                   {"create_index", pattern_into(storage.create_index, {"table"})},
+                   {"indexed", switch_into(recipe.indexed)},
+                   {"smaller_last", switch_into(recipe.smaller_last)},
+                   {"settings", settings_into(recipe.settings)},
+                   {"version", text_into(recipe.version)},
+                   {"explain", pattern_into(recipe.explain, {"query"})},
+                   {"plan_has", expression_into(recipe.plan_has)},
+                   {"out_of_memory", expression_into(recipe.out_of_memory)},
+                   {"bit_and", pattern_into(recipe.bit_and, {"a", "b"})}});
+}
+
+std::vector<std::string> builtin_names() {
+  std::vector<std::string> names;
+  for (const auto& [file_name, yaml] : recipe_files()) {
+    names.push_back(std::filesystem::path(file_name).stem());
+  }
+  return names;
+}
+
+Recipe parse_recipe(const std::string& name, const std::string& text) {
+  const Node root = parse_yaml(text);
+  Recipe recipe{.algorithm = {.family = std::string(kDatabaseFamily),
+                              .kinds = joins::join_kinds(),
+                              .parallel = true}};
+  for (const Node& entry : root.children) {
+    if (lowercase(entry.key) != "extends") continue;
+    const std::optional<size_t> base = io::find_name(entry.scalar(), builtin_names());
+    if (!base) entry.refuse(io::unknown_name("database", entry.scalar(), builtin_names()));
+    recipe = parse_recipe(name, std::string(recipe_files()[*base].second));
+  }
+  recipe.algorithm.name = name;
+  read_into(recipe, root);
+  if (recipe.engine.empty() || recipe.storage.ways.empty() || recipe.storage.load_rows.empty()) {
+    root.refuse("a recipe needs 'engine:', 'ways:' and 'load_rows:', or else 'extends:'");
+  }
+  return recipe;
+}
+
+// A result must never show a changed engine under the name of the original.
+void check_recipe_name(const std::filesystem::path& path) {
+  std::vector<std::string> taken = builtin_names();
+  for (const joins::Algorithm* algorithm : joins::algorithms()) {
+    taken.push_back(algorithm->name);
+  }
+  if (!io::find_name(path.stem().string(), taken)) return;
+  throw io::UsageError(
+      fmt::format("{} has the name of a built-in contender; rename the file", path.string()));
+}
+
+}  // namespace
+
+const std::vector<std::shared_ptr<const Recipe>>& builtin_recipes() {
+  static const auto kRecipes = [] {
+    std::vector<std::shared_ptr<const Recipe>> recipes;
+    for (const std::string& name : builtin_names()) {
+      const std::string text(recipe_files()[recipes.size()].second);
+      recipes.push_back(std::make_shared<Recipe>(parse_recipe(name, text)));
+    }
+    return recipes;
+  }();
+  return kRecipes;
+}
+
+std::shared_ptr<const Recipe> load_recipe(const std::filesystem::path& path) {
+  check_recipe_name(path);
+  std::string bytes(kMaxWorkloadBytes + 1, '\0');
+  bytes.resize(open_file(path).read(bytes));
+  if (bytes.size() > kMaxWorkloadBytes) {
+    throw io::UsageError(fmt::format("{} is larger than {}, the limit for a recipe", path.string(),
+                                     io::format_size(kMaxWorkloadBytes)));
+  }
+  try {
+    const std::string text = decode_text(path.string(), bytes);
+    const auto recipe = std::make_shared<Recipe>(parse_recipe(path.stem(), text));
+    recipe->digest = XXH3_64bits(text.data(), text.size());
+    return recipe;
+  } catch (const LineError& error) {
+    throw io::UsageError(fmt::format("{}:{}: {}", path.string(), error.line(), error.what()));
+  }
+}
+
+}  // namespace joinbench::workloads

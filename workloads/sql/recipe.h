@@ -1,0 +1,72 @@
+// A database as a contender: how to find, start, load, configure, query and stop it. This is only
+// the description, which bench/database carries out. docs/databases.md explains each key.
+#pragma once
+
+#include <csignal>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "joins/registry.h"
+
+namespace joinbench::workloads {
+
+inline constexpr std::string_view kDatabaseFamily = "database";
+
+// Names with their values, in the order of the file.
+using DatabaseSettings = std::vector<std::pair<std::string, std::string>>;
+
+struct Recipe {
+  // One form in which the engine may be installed. The rest are shell scripts, which get every
+  // value through the environment, so that no path is ever taken for code.
+  struct Way {
+    std::string name;
+    std::string find;
+    std::string create = {};
+    std::string start = {};
+
+    bool operator==(const Way&) const = default;
+  };
+
+  // All that decides what is on the device. Recipes that agree in it share their tables.
+  struct Storage {
+    std::vector<Way> ways = {};
+    bool refuses_root = false;
+    int stop_signal = SIGKILL;
+    std::string set = "SET {name} = {value};";
+    std::string configure = "{settings}";
+    DatabaseSettings load_settings = {};
+    std::string create_table = "CREATE TABLE {table} ({columns});";
+    std::string load_rows = {};
+    std::string finish_table = {};
+    std::string create_index = "CREATE INDEX {table}_k ON {table} (k);";
+
+    bool operator==(const Storage&) const = default;
+  };
+
+  joins::Algorithm algorithm;  // its name, summary and kinds, and whether it takes threads
+  std::string engine = {};
+  std::string install = {};
+  Storage storage = {};
+  bool indexed = false;       // the right table has an index on its key
+  bool smaller_last = false;  // in the join's FROM clause
+  DatabaseSettings settings = {};
+  std::string version = "SELECT version();";
+  std::string explain = "EXPLAIN {query};";
+  std::string bit_and = "({a} & {b})";
+  // Regular expressions.
+  std::string plan_has = {};
+  std::string out_of_memory = {};  // in the message of a join that fails
+  uint64_t digest = 0;             // of the text of a user's file; 0 if built in
+};
+
+// By name.
+const std::vector<std::shared_ptr<const Recipe>>& builtin_recipes();
+
+// Its name is the file's, without the extension. Throws UsageError, with the file and the line.
+std::shared_ptr<const Recipe> load_recipe(const std::filesystem::path& path);
+
+}  // namespace joinbench::workloads

@@ -1,0 +1,39 @@
+// What a database is told for a case, and how its replies are read.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "joins/sink.h"
+#include "workloads/sql/placeholders.h"
+#include "workloads/sql/recipe.h"
+#include "workloads/workload.h"
+
+namespace joinbench::workloads {
+
+// What a recipe's settings may depend on.
+struct SettingFigures {
+  uint64_t memory_bytes;
+  uint64_t threads;
+  // Of the smaller table, after its filter and its projection.
+  uint64_t build_rows;
+  uint64_t build_bytes;
+};
+
+Placeholders setting_placeholders(const SettingFigures& figures);
+
+// With their placeholders filled in. Throws UsageError.
+DatabaseSettings settings_for(const DatabaseSettings& settings, const Case& a_case);
+// A line for each, by the recipe's `set`.
+std::string settings_text(const Recipe& recipe, const DatabaseSettings& settings);
+
+// Gives one row: the count of the join's rows, and their checksum. It has no semicolon.
+std::string join_query(const Recipe& recipe, const Case& a_case);
+// Absent unless the reply is two whole numbers.
+std::optional<joins::Answer> parse_answer(std::string_view reply);
+
+// `pattern` is an extended regular expression. Throws UsageError if it is malformed.
+bool has_match(const std::string& text, const std::string& pattern);
+
+}  // namespace joinbench::workloads
