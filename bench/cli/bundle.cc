@@ -25,9 +25,10 @@ std::optional<std::filesystem::path> bundled_encodings() {
   return folder;
 }
 
-// A colon would split the path. The descriptor stays open, as encodings are loaded on demand.
-std::string without_colons(const std::filesystem::path& folder) {
-  if (folder.native().find(':') == std::string::npos) return folder;
+// glibc would split the path at a colon, and expand a word such as $LIB. The descriptor stays open,
+// since encodings are loaded on demand.
+std::string plain_path(const std::filesystem::path& folder) {
+  if (folder.native().find_first_of(":$") == std::string::npos) return folder;
   return "/proc/self/fd/" + std::to_string(open(folder.c_str(), O_PATH | O_CLOEXEC));
 }
 
@@ -44,7 +45,7 @@ void settle_in_bundle() {
   constexpr const char* kVariable = "GCONV_PATH";
   std::optional<std::string> given;
   if (const char* value = std::getenv(kVariable)) given = value;
-  setenv(kVariable, without_colons(*encodings).c_str(), /*replace=*/1);
+  setenv(kVariable, plain_path(*encodings).c_str(), /*replace=*/1);
   iconv_t converter = iconv_open("UTF-8", "ASCII");
   if (reinterpret_cast<intptr_t>(converter) != -1) iconv_close(converter);
   if (given) {
