@@ -6,6 +6,7 @@
 #include <sys/auxv.h>
 #include <sys/prctl.h>
 
+#include <bit>
 #include <cstdint>
 #include <cstdlib>
 #include <filesystem>
@@ -17,7 +18,7 @@ namespace {
 
 // tools/bundle puts them beside the program and its loader, either of which AT_EXECFN may name.
 std::optional<std::filesystem::path> bundled_encodings() {
-  const auto* started = reinterpret_cast<const char*>(getauxval(AT_EXECFN));
+  const auto* started = std::bit_cast<const char*>(getauxval(AT_EXECFN));
   if (started == nullptr) return std::nullopt;
   auto folder = std::filesystem::path(started).replace_filename("joinbench-encodings");
   std::error_code ignored;
