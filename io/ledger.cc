@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "io/clock.h"
+#include "io/error.h"
 
 namespace joinbench::io {
 namespace {
@@ -73,8 +74,14 @@ Ledger::Ledger() {
 
 Ledger::~Ledger() = default;
 
+void Ledger::share_devices_with(const Ledger& other) {
+  JB_CHECK(folders_.empty());
+  heads_ = other.heads_;
+}
+
 void Ledger::start(Observer observer) {
   const std::lock_guard lock(mutex_);
+  const std::lock_guard heads_lock(heads_->mutex);
   observer_ = std::move(observer);
   observed_ = observer_ != nullptr;
   batch_observer_ = {};
@@ -82,7 +89,7 @@ void Ledger::start(Observer observer) {
   for (auto& [path, folder] : folders_) {
     folder.traffic = {};
   }
-  for (auto& [device, head] : heads_) {
+  for (auto& [device, head] : heads_->by_device) {
     head = kNoAddress;
   }
   phase_ = kNoPhase;
@@ -150,8 +157,9 @@ size_t Ledger::current_phase() {
 
 Ledger::FolderAccount& Ledger::account_of(const Folder& folder) {
   const std::lock_guard lock(mutex_);
+  const std::lock_guard heads_lock(heads_->mutex);
   std::atomic<uint64_t>& head =
-      heads_.try_emplace(folder.device_number(), kNoAddress).first->second;
+      heads_->by_device.try_emplace(folder.device_number(), kNoAddress).first->second;
   return folders_.try_emplace(folder.path(), FolderAccount{folder, head}).first->second;
 }
 

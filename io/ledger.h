@@ -112,6 +112,10 @@ class Ledger {
   Ledger();
   ~Ledger();
 
+  // From now on the two place their requests against each other's, as the device meets them. This
+  // one has booked nothing yet.
+  void share_devices_with(const Ledger& other);
+
   // Forgets everything so far. No request may be in flight. An observer sees each request at once
   // and in order, for which every request takes the lock.
   void start(Observer observer = {});
@@ -133,6 +137,11 @@ class Ledger {
   static constexpr size_t kNoPhase = SIZE_MAX;
   static constexpr uint64_t kNoAddress = UINT64_MAX;
 
+  struct Heads {
+    std::mutex mutex;  // taken after a ledger's
+    std::map<uint64_t, std::atomic<uint64_t>> by_device;
+  };
+
   // Kept for the ledger's life, so that journals can point to it.
   struct FolderAccount {
     Folder folder;
@@ -153,7 +162,7 @@ class Ledger {
   std::atomic<bool> observed_{false};
   Account account_;
   std::map<std::filesystem::path, FolderAccount> folders_;
-  std::map<uint64_t, std::atomic<uint64_t>> heads_;  // by device
+  std::shared_ptr<Heads> heads_ = std::make_shared<Heads>();
   std::vector<Journal*> journals_;
   std::atomic<size_t> phase_{kNoPhase};
   std::atomic<uint64_t> period_{0};      // counts calls of start and finish

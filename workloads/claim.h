@@ -11,7 +11,8 @@
 namespace joinbench::workloads {
 
 // As workloads and result files spell them, in the order of the enums.
-inline constexpr std::array<std::string_view, 4> kMeasureNames = {"time", "cpu", "pages", "spill"};
+inline constexpr std::array<std::string_view, 5> kMeasureNames = {"time", "cpu", "pages", "spill",
+                                                                  "finish"};
 inline constexpr std::array<std::string_view, 5> kRelationNames = {"below", "at_most", "level_with",
                                                                    "at_least", "above"};
 
@@ -29,7 +30,8 @@ struct Premise {
 // In every pair, the subject's measure stands in `relation` to `factor` times the rival's.
 struct Claim {
   // Pages are all that a join reads and writes, and the spill is those of its temporary files.
-  enum class Measure { kTime, kCpu, kPages, kSpill };
+  // The finish is when the first-listed join of a batch ends.
+  enum class Measure { kTime, kCpu, kPages, kSpill, kFinish };
   enum class Relation { kBelow, kAtMost, kLevelWith, kAtLeast, kAbove };
   // The names of two cases of one experiment. Their tables may differ.
   struct Pair {

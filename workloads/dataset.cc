@@ -2,8 +2,9 @@
 
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include "io/error.h"
-#include "io/thread_memory.h"
 #include "workloads/csv/table.h"
 #include "workloads/describe.h"
 #include "workloads/generate/rows.h"
@@ -82,9 +83,20 @@ uint64_t estimate_bytes(const Tables& tables) {
 }
 
 void check_case(const Case& a_case) {
-  const Query query = estimate_query(a_case);
-  const size_t memory_bytes = io::budget_beside_threads(a_case.memory_bytes, a_case.threads);
-  joins::check_chain(*a_case.algorithm, query.spec, query.steps, {memory_bytes, a_case.threads});
+  const std::vector<const Case*> all = a_case.all_joins();
+  // A plan can always fall back on queueing.
+  const size_t slots = a_case.sharing == joins::Sharing::kEqual ? all.size() : 1;
+  for (const Case* each : all) {
+    const Query query = estimate_query(*each);
+    try {
+      joins::check_chain(*each->algorithm, query.spec, query.steps,
+                         a_case.pool().equal_share(slots));
+    } catch (const io::UsageError& error) {
+      if (slots == 1) throw;
+      throw io::UsageError(fmt::format("{} joins have equal shares of {}, and for one of them: {}",
+                                       slots, io::exact_size(a_case.memory_bytes), error.what()));
+    }
+  }
 }
 
 Dataset::Dataset(io::Runtime& runtime, io::Space& space, Tables tables)

@@ -69,6 +69,9 @@ std::string describe_work(const Case& a_case) {
   for (const joins::Algorithm* algorithm : a_case.chain) {
     text += " " + algorithm->name;
   }
+  for (const Case& further : a_case.further_joins) {
+    text += fmt::format(" beside {} {}", further.algorithm->name, describe_work(further));
+  }
   return text;
 }
 

@@ -33,10 +33,14 @@ size_t auto_threads(const joins::Algorithm& algorithm, const joins::JoinSpec& sp
   });
 }
 
+bool can_use_threads(const Case& a_case) {
+  return a_case.algorithm->parallel ||
+         std::ranges::any_of(a_case.chain, &joins::Algorithm::parallel) ||
+         std::ranges::any_of(a_case.further_joins, can_use_threads);
+}
+
 size_t auto_threads(const Case& a_case, size_t cpus) {
-  if (!a_case.algorithm->parallel &&
-      std::ranges::none_of(a_case.chain, &joins::Algorithm::parallel))
-    return 1;
+  if (!can_use_threads(a_case)) return 1;
   Case tried = a_case;
   return most_threads_accepted(cpus, [&](size_t threads) {
     tried.threads = threads;

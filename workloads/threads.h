@@ -16,4 +16,7 @@ size_t auto_threads(const joins::Algorithm& algorithm, const joins::JoinSpec& sp
 // The same for all the joins of a case.
 size_t auto_threads(const Case& a_case, size_t cpus = io::usable_cpus());
 
+// Whether any algorithm in it is parallel.
+bool can_use_threads(const Case& a_case);
+
 }  // namespace joinbench::workloads

@@ -73,7 +73,13 @@ void share_indexes_with_auto(std::span<Case> cases) {
       return other.algorithm->indexes == joins::Indexes::kRight && other.kind == a_case.kind &&
              other.memory_bytes == a_case.memory_bytes && other.tables == a_case.tables;
     });
-    if (rival != cases.end()) a_case.indexed_like = rival->algorithm;
+    if (rival == cases.end()) continue;
+    a_case.indexed_like = rival->algorithm;
+    for (Case& further : a_case.further_joins) {
+      if (further.algorithm == a_case.algorithm && further.kind == a_case.kind) {
+        further.indexed_like = rival->algorithm;
+      }
+    }
   }
 }
 
@@ -152,6 +158,24 @@ Workload load_file(const std::filesystem::path& path, double scale) {
 }
 
 }  // namespace
+
+std::vector<const Case*> Case::all_joins() const {
+  std::vector<const Case*> all = {this};
+  for (const Case& further : further_joins) {
+    all.push_back(&further);
+  }
+  return all;
+}
+
+std::vector<std::filesystem::path> Case::csv_files() const {
+  std::vector<std::filesystem::path> files;
+  for (const Case* join : all_joins()) {
+    for (const TableSource& source : join->tables.sources) {
+      if (const auto* csv = std::get_if<CsvTable>(&source)) files.push_back(csv->path);
+    }
+  }
+  return files;
+}
 
 std::vector<Suite> builtin_suites() {
   std::vector<Suite> suites;

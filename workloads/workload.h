@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/engine.h"
+#include "joins/model/sharing.h"
 #include "joins/registry.h"
 #include "joins/spec.h"
 #include "workloads/claim.h"
@@ -56,6 +57,16 @@ struct Case {
   bool threads_are_auto = false;
   // The workload names no `repetitions`, so that count is only a start: the verdict decides.
   bool repetitions_are_auto = false;
+
+  // Set for a batch, whose first join is the one above. The further ones have tables of their own,
+  // and only what describes a join counts in them: the resources and the timing are the batch's.
+  std::optional<joins::Sharing> sharing;
+  std::vector<Case> further_joins;
+
+  // Itself, and then the further ones.
+  std::vector<const Case*> all_joins() const;
+  std::vector<std::filesystem::path> csv_files() const;
+  joins::Pool pool() const { return {memory_bytes, threads, threads_are_auto}; }
 };
 
 // How the report draws an experiment: see docs/result-format.md.

@@ -62,9 +62,8 @@ Bounds bounds_of(const Ratio& ratio) {
 }
 
 Bounds weigh_times(const Claim& claim, Evidence& evidence) {
-  const auto figures_of = claim.measure == Claim::Measure::kCpu ? cpu_times_of : times_of;
-  const Figures own = figures_of(*evidence.subject);
-  const Figures other = figures_of(*evidence.rival);
+  const Figures own = times_of(*evidence.subject, claim.measure);
+  const Figures other = times_of(*evidence.rival, claim.measure);
   if (own.values.empty() || other.values.empty()) {
     evidence.reason = Evidence::Reason::kNoCpuTime;
     return {};
@@ -162,7 +161,9 @@ Evidence weigh(const Claim& claim, const Claim::Pair& pair, const Run& run) {
   }
   Bounds shown = weigh_cases(claim, evidence);
   if (!evidence.amounts || !meets_premises(claim, run, evidence)) return evidence;
-  if (claim.measure == Claim::Measure::kTime) discount_caches(shown, evidence);
+  if (claim.measure == Claim::Measure::kTime || claim.measure == Claim::Measure::kFinish) {
+    discount_caches(shown, evidence);
+  }
   evidence.standing = standing_of(claim.relation, shown);
   evidence.no_gain = evidence.standing == Standing::kFails && !shown.differs && claim.factor == 1;
   if (shown.is_level() && claim.relation != Claim::Relation::kLevelWith) {

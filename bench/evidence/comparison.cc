@@ -39,15 +39,18 @@ bool covers(std::span<const Parameter> whole, std::span<const Parameter> part) {
 std::set<std::string> setting_keys(const workloads::Experiment& spec,
                                    std::span<const Entrant> entrants) {
   std::map<std::string, size_t> uses;
+  std::set<std::string> sharings;
   for (const Entrant& entrant : entrants) {
     for (const Parameter& parameter : entrant.a_case->parameters) {
       ++uses[parameter.key];
+      if (parameter.key == "sharing") sharings.insert(parameter.text);
     }
   }
   std::set<std::string> keys;
   for (const auto& [key, count] : uses) {
     if (count == entrants.size()) keys.insert(key);
   }
+  if (sharings.size() > 1) keys.erase("sharing");
   if (spec.figure) keys.insert({spec.figure->x, spec.figure->y_parameter});
   return keys;
 }

@@ -2,7 +2,7 @@
 //
 // An experiment's parameters are of two sorts. Those that all its cases have, and its figure's
 // axes, make the *settings*: the joins to be won. Those that only some algorithms heed make further
-// *contenders*, such as "index-nested-loop probes_in_flight:32".
+// *contenders*, such as "index-nested-loop probes_in_flight:32". So do the ways of sharing.
 #pragma once
 
 #include <optional>

@@ -35,10 +35,8 @@ std::optional<Question> question_of(const workloads::Claim& claim, const Case& s
   for (const Case* each : {&subject, &rival}) {
     if (each->is_unfinished() || each->hides_device()) return std::nullopt;
   }
-  const auto figures_of =
-      claim.measure == workloads::Claim::Measure::kCpu ? cpu_times_of : times_of;
-  const Figures own = figures_of(subject);
-  const Figures other = figures_of(rival).scaled(claim.factor);
+  const Figures own = times_of(subject, claim.measure);
+  const Figures other = times_of(rival, claim.measure).scaled(claim.factor);
   const Ratio ratio = own.values.empty() || other.values.empty() ? Ratio() : judge(own, other);
   if (ratio.is_decided()) return std::nullopt;
   return Question{&subject, &rival, is_close(ratio)};

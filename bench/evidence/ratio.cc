@@ -30,12 +30,17 @@ Figures times_of(const Case& a_case) {
   return figures;
 }
 
-Figures cpu_times_of(const Case& a_case) {
-  Figures figures{.values = {}, .group = times_of(a_case).group};
+Figures times_of(const Case& a_case, workloads::Claim::Measure measure) {
+  using enum workloads::Claim::Measure;
+  Figures figures = times_of(a_case);
+  if (measure == kTime) return figures;
+  figures.values.clear();
   for (const Repetition* each : a_case.counted()) {
     if (!each->has_ended) continue;
-    if (each->cpu_seconds.value_or(0) == 0) return {};
-    figures.values.push_back({*each->cpu_seconds, whole(each->round)});
+    const double finish = each->finish_seconds.empty() ? each->seconds : each->finish_seconds[0];
+    const double seconds = measure == kCpu ? each->cpu_seconds.value_or(0) : finish;
+    if (seconds == 0) return {};
+    figures.values.push_back({seconds, whole(each->round)});
   }
   return figures;
 }

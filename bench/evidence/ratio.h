@@ -10,8 +10,9 @@ namespace joinbench::bench {
 
 // Of the repetitions that count, time-outs among them. Without values if the case has failed.
 Figures times_of(const Case& a_case);
-// Of those that ended. Without values if the file has none.
-Figures cpu_times_of(const Case& a_case);
+// The same for a claim's time. Its other times are of the repetitions that ended, and have no
+// values if the file lacks them.
+Figures times_of(const Case& a_case, workloads::Claim::Measure measure);
 
 // Whether a case that only ever met its time limit is shown to take longer than `factor` times a
 // timed one.

@@ -91,7 +91,8 @@ std::string summary_of(const ClaimVerdict& verdict) {
 }
 
 std::string describe_test(const Claim& claim) {
-  constexpr std::array kMeasures = {"time", "processor time", "pages", "spill"};
+  constexpr std::array kMeasures = {"time", "processor time", "pages", "spill",
+                                    "the first join's finish"};
   std::string relation(claim.relation_name());
   std::ranges::replace(relation, '_', ' ');
   std::string text =

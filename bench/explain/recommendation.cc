@@ -215,12 +215,13 @@ std::string advise_on(const std::string& best, const Places& led) {
   return is_shown ? "use " + all : "no join was shown to be the fastest: try " + all;
 }
 
-void add_whole_tables(Texts& sentences, const Places& all) {
+void add_choices(Texts& sentences, std::string_view purpose, const Places& all) {
+  if (all.empty()) return;
   Places rest = all;
   const auto [best, led] = take_best(rest);
   const std::string where = count_entries(all, best) == all.size() ? "" : " " + locate(led, all);
   const std::string advice = advise_on(best, led);
-  std::string text = fmt::format("To join whole tables{}, {}.", where, advice);
+  std::string text = fmt::format("To {}{}, {}.", purpose, where, advice);
   const std::string next = runner_up(led, best, [](const Case& /*any*/) { return true; });
   if (!next.empty()) {
     text += fmt::format(" {} takes {} as long.", introduce(next, led.front()),
@@ -286,6 +287,7 @@ void add_look_ups(Texts& sentences, const Places& all) {
 std::vector<std::string> recommend(const Comparison& comparison, size_t run) {
   Places whole;
   Places look_ups;
+  Places batches;
   Places untested;
   bool cached = false;
   for (const Experiment& experiment : comparison.experiments) {
@@ -293,13 +295,15 @@ std::vector<std::string> recommend(const Comparison& comparison, size_t run) {
       const Place place{&experiment, &setting, &setting.races[run]};
       cached |= place.kind() == Kind::kCached;
       if (!place.race->verdict.is_contested()) continue;
-      Places& tested = place.is_look_up() ? look_ups : whole;
+      Places& alone = place.is_look_up() ? look_ups : whole;
+      Places& tested = place.fastest().is_batch() ? batches : alone;
       (place.kind() == Kind::kUntested ? untested : tested).push_back(place);
     }
   }
   Texts sentences;
-  if (!whole.empty()) add_whole_tables(sentences, whole);
+  add_choices(sentences, "join whole tables", whole);
   add_look_ups(sentences, look_ups);
+  add_choices(sentences, "finish several joins soonest", batches);
   if (!untested.empty()) {
     const size_t settings = untested.size();
     const auto [best, led] = take_best(untested);

@@ -1,14 +1,33 @@
 #include "bench/measure/case_joins.h"
 
-#include "io/thread_memory.h"
+#include <utility>
 
 namespace joinbench::bench {
 namespace {
 
 // The indexes need not have been built yet.
 std::optional<joins::Prediction> predict_join(const CaseJoin& step, joins::Resources resources) {
-  if (step.indexed_like == nullptr) return joins::predict(*step.algorithm, step.spec, resources);
+  const auto without_index = joins::predict(*step.algorithm, step.spec, resources);
+  if (!without_index || step.indexed_like == nullptr) return without_index;
   return joins::predict_choice(step.spec, resources, step.indexed_like->indexes);
+}
+
+// Absent unless every step has a model.
+std::optional<joins::Prediction> predict_steps(std::span<const CaseJoin> steps,
+                                               joins::Resources resources) {
+  joins::Prediction total;
+  for (const CaseJoin& step : steps) {
+    const auto part = predict_join(step, resources);
+    if (!part) return std::nullopt;
+    total.seconds += part->seconds;
+    total.transfer_seconds += part->transfer_seconds;
+    total.positioning_seconds += part->positioning_seconds;
+    total.cpu_seconds += part->cpu_seconds;
+    total.read_bytes += part->read_bytes;
+    total.write_bytes += part->write_bytes;
+    total.peak_spill_bytes += part->peak_spill_bytes;  // nothing is deleted until a chain ends
+  }
+  return total;
 }
 
 }  // namespace
@@ -22,28 +41,26 @@ std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Q
   return steps;
 }
 
-joins::Resources resources_of(const workloads::Case& a_case) {
-  return {io::budget_beside_threads(a_case.memory_bytes, a_case.threads), a_case.threads};
-}
-
 workloads::Query with_profile(workloads::Query query, const Profile& profile) {
   query.spec.device = profile.device;
   query.spec.cpu = profile.cpu;
   return query;
 }
 
-std::optional<joins::Prediction> predict_case(const workloads::Case& a_case,
-                                              const workloads::Query& query) {
-  joins::Prediction total;
-  for (const CaseJoin& step : joins_of(a_case, query)) {
-    const auto part = predict_join(step, resources_of(a_case));
-    if (!part) return std::nullopt;
-    total.seconds += part->seconds;
-    total.read_bytes += part->read_bytes;
-    total.write_bytes += part->write_bytes;
-    total.peak_spill_bytes += part->peak_spill_bytes;  // nothing is deleted until a chain ends
-  }
-  return total;
+joins::JoinBatch batch_of(const workloads::Case& a_case, std::vector<workloads::Query> queries) {
+  joins::JoinBatch batch{.joins = queries.size(),
+                         .pool = a_case.pool(),
+                         .device = queries.front().spec.device,
+                         .cores = queries.front().spec.cpu.cores};
+  batch.predict = [all = a_case.all_joins(), queries = std::move(queries)](
+                      size_t join, joins::Resources resources) {
+    return predict_steps(joins_of(*all[join], queries[join]), resources);
+  };
+  return batch;
+}
+
+std::vector<joins::Slot> slots_of(const workloads::Case& a_case, const joins::JoinBatch& batch) {
+  return joins::share_out(a_case.sharing.value_or(joins::Sharing::kQueue), batch);
 }
 
 }  // namespace joinbench::bench

@@ -10,7 +10,7 @@
 
 namespace joinbench::bench {
 
-// One join of a case, which has several if it is a chain.
+// One step of a join, which has several if it is a chain.
 struct CaseJoin {
   const joins::Algorithm* algorithm;
   joins::JoinSpec spec;
@@ -23,11 +23,12 @@ struct CaseJoin {
 };
 
 std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Query& query);
-joins::Resources resources_of(const workloads::Case& a_case);
 workloads::Query with_profile(workloads::Query query, const Profile& profile);
 
-// Absent unless every step has a model.
-std::optional<joins::Prediction> predict_case(const workloads::Case& a_case,
-                                              const workloads::Query& query);
+// For the cost model. There is a query, with its profile, for each of the case's joins. The case
+// outlives the result.
+joins::JoinBatch batch_of(const workloads::Case& a_case, std::vector<workloads::Query> queries);
+// A case that is no batch has one slot.
+std::vector<joins::Slot> slots_of(const workloads::Case& a_case, const joins::JoinBatch& batch);
 
 }  // namespace joinbench::bench

@@ -1,5 +1,7 @@
 #include "bench/measure/measurement.h"
 
+#include <fmt/format.h>
+
 #include "io/error.h"
 
 namespace joinbench::bench {
@@ -45,6 +47,18 @@ std::optional<Counters> change(const std::optional<Counters>& before,
 }
 
 }  // namespace
+
+std::optional<std::string> Measurement::wrong_answer(
+    std::span<const joins::Answer> expected) const {
+  for (size_t join = 0; join < expected.size(); ++join) {
+    const joins::Answer& answer = joins.at(join).answer;
+    if (answer == expected[join]) continue;
+    return fmt::format("{}{} rows with checksum {:016x}, where {} with {:016x} are right",
+                       expected.size() > 1 ? fmt::format("join {} has ", join + 1) : "",
+                       answer.rows, answer.checksum, expected[join].rows, expected[join].checksum);
+  }
+  return std::nullopt;
+}
 
 std::optional<bool> Measurement::disturbed() const {
   std::optional<bool> found;

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "bench/measure/time_split.h"
@@ -22,20 +23,30 @@ struct FolderMeasurement {
   std::optional<io::DeviceCounters> device;
 };
 
-struct Measurement {
-  Timing timing;
+// Its times count from the start of the timed region.
+struct JoinOutcome {
   joins::JoinReport report;
   joins::Answer answer;
+  double start_seconds = 0;
+  double finish_seconds = 0;
+};
+
+struct Measurement {
+  Timing timing;
+  std::vector<JoinOutcome> joins;  // one, unless the case is a batch
   io::Account account;
   io::EngineInfo engine;  // with the registered bytes of this join alone
   TimeSplit time;
   double paused_seconds = 0;
-  bool timed_out = false;  // if so, there is no report and no answer
+  bool timed_out = false;  // if so, the outcomes mean nothing
+  size_t threads = 1;      // of all slots
   uint64_t peak_memory_bytes = 0;
   std::optional<io::ProcessCounters> kernel;
   std::vector<FolderMeasurement> folders;  // the one with the tables first
   std::vector<TracePoint> trace;
 
+  // Of the first join whose answer is not the expected one, what is wrong with it.
+  std::optional<std::string> wrong_answer(std::span<const joins::Answer> expected) const;
   // Whether a device moved much more than the join asked of it. Absent without its counters.
   std::optional<bool> disturbed() const;
   // Whether much less was read from the devices than the join asked for.

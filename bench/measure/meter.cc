@@ -41,17 +41,17 @@ double streaming_rate(const Target& target, const io::File& file) {
 
 void Meter::make_tables(const workloads::Tables& tables, joins::Resources resources) {
   prepare([&] {
-    runtime_.reset();  // which frees this thread from its cores, so that all are counted
+    runtimes_.reset();  // which frees this thread from its cores, so that all are counted
     io::RuntimeConfig config = site_.target.runtime_config(resources.memory_bytes);
     config.threads = resources.threads;
     try {
-      runtime_for(config);
+      runtimes_for(std::vector{config});
     } catch (const io::UsageError&) {
       // The cases may need fewer threads than the system has just refused.
       config.threads = 1;
-      runtime_for(config);
+      runtimes_for(std::vector{config});
     }
-    if (!stage_) stage_.emplace(*runtime_, site_.target.folder, tables);
+    if (!stage_) stage_.emplace((*runtimes_)[0], site_.target.folder, tables);
   });
 }
 
@@ -62,7 +62,8 @@ void Meter::drop_tables() {
 }
 
 void Meter::stage(const workloads::Case& a_case) {
-  prepare([&] { staged_.emplace(&a_case, stage_->stage(*runtime_, a_case, site_)); });
+  if (!a_case.further_joins.empty()) io::raise_open_file_limit();
+  prepare([&] { staged_.emplace(&a_case, stage_->stage((*runtimes_)[0], a_case, site_)); });
 }
 
 const StagedCase* Meter::staged(const workloads::Case& a_case) const {
@@ -78,17 +79,17 @@ void Meter::make_decoy() {
 Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
   Measurement measured;
   tidily([&] {
-    io::Runtime& runtime = runtime_for(config_for(a_case));
     StagedCase& staged = staged_.at(&a_case);
     if (staged.is_for_slow != site_.is_slow) staged.tune(a_case, site_);
+    io::RuntimeGroup& runtimes = runtimes_for(a_case);
     settle();
-    if (!zone_factor_) zone_factor_ = zone_factor(staged.query);
+    if (!zone_factor_) zone_factor_ = zone_factor(staged.queries.front());
     staged.zone_factor = *zone_factor_;
     if (decoy_) decoy_->read();
     TraceSample sample(site_.target.folder.device_number());
     Observers observers;
-    if (with_trace) observers.in_batches = [&](const io::TraceEntry& each) { sample.add(each); };
-    JoinWork work(runtime, a_case, staged, site_.target.topology.usable_cpus, observers);
+    if (with_trace) observers.in_batches = std::bind_front(&TraceSample::add, &sample);
+    JoinWork work(runtimes, a_case, staged, site_.target.topology.usable_cpus, observers);
     is_settled_ = false;
     measured = measure(work, site_.targets());
     measured.trace = sample.points();
@@ -104,39 +105,49 @@ void Meter::write_log(const workloads::Case& a_case, const std::filesystem::path
   unhurried.time_limit_seconds = std::numeric_limits<double>::infinity();
   prepare([&] {
     IoLog log(folder, name);
-    JoinWork work(runtime_for(config_for(a_case)), unhurried, staged_.at(&a_case),
-                  site_.target.topology.usable_cpus,
-                  {.in_order = [&log](const io::TraceEntry& request) { log.add(request); }});
+    JoinWork work(
+        runtimes_for(a_case), unhurried, staged_.at(&a_case), site_.target.topology.usable_cpus,
+        {.in_order = [&log](const io::TraceEntry& request, size_t /*join*/) { log.add(request); }});
     measure(work, site_.targets());
     log.commit(io::tuning_for(site_.profile.device).stream.depth);
   });
 }
 
 void Meter::rest() {
-  runtime_.reset();
+  runtimes_.reset();
   is_settled_ = false;  // two folders may share a device
 }
 
-io::RuntimeConfig Meter::config_for(const workloads::Case& a_case) const {
-  io::RuntimeConfig config = site_.target.runtime_config(resources_of(a_case).memory_bytes);
-  for (const Target& stripe : site_.stripes) {
-    config.spill_folders.push_back(stripe.folder);
+io::RuntimeGroup& Meter::runtimes_for(const workloads::Case& a_case) {
+  std::vector<io::RuntimeConfig> configs;
+  for (const joins::Slot& slot : staged_.at(&a_case).slots) {
+    io::RuntimeConfig& config =
+        configs.emplace_back(site_.target.runtime_config(slot.resources.memory_bytes));
+    for (const Target& stripe : site_.stripes) {
+      config.spill_folders.push_back(stripe.folder);
+    }
+    config.headroom_bytes = joins::headroom_bytes(a_case.options);
+    config.threads = slot.resources.threads;
+    config.queue_depth = a_case.queue_depth.value_or(config.queue_depth);
+    config.engine = a_case.engine.value_or(config.engine);
+    config.prefault = true;
   }
-  config.headroom_bytes = joins::headroom_bytes(a_case.options);
-  config.threads = a_case.threads;
-  config.queue_depth = a_case.queue_depth.value_or(config.queue_depth);
-  config.engine = a_case.engine.value_or(config.engine);
-  config.prefault = true;
-  return config;
+  return runtimes_for(std::move(configs));
 }
 
-// There is never more than one, so that the process holds no more than one budget.
-io::Runtime& Meter::runtime_for(io::RuntimeConfig config) {
-  if (!runtime_ || essentials(runtime_->config()) != essentials(config)) {
-    runtime_.emplace(std::move(config));
+// There is never more than one group, so that the process holds no more than one budget.
+io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
+  const auto suits = [](const io::Runtime& runtime, const io::RuntimeConfig& config) {
+    return essentials(runtime.config()) == essentials(config);
+  };
+  if (!runtimes_ ||
+      !std::equal(runtimes_->begin(), runtimes_->end(), configs.begin(), configs.end(), suits)) {
+    runtimes_.emplace(std::move(configs));
   }
-  runtime_->start();
-  return *runtime_;
+  for (io::Runtime& runtime : *runtimes_) {
+    runtime.start();
+  }
+  return *runtimes_;
 }
 
 // A hard disk moves up to about twice as much at its rim as at its hub, and the tables need not lie
@@ -165,9 +176,11 @@ void Meter::prepare(const std::function<void()>& work) {
 // Deletes the work's temporary files, however it ends.
 void Meter::tidily(const std::function<void()>& work) {
   const auto clean_up = [&] {
-    if (!runtime_) return;
-    runtime_->start();
-    runtime_->drop_spaces();
+    if (!runtimes_) return;
+    for (io::Runtime& runtime : *runtimes_) {
+      runtime.start();
+      runtime.drop_spaces();
+    }
   };
   try {
     io::check_stop();

@@ -45,8 +45,8 @@ class Meter {
   void rest();
 
  private:
-  io::RuntimeConfig config_for(const workloads::Case& a_case) const;
-  io::Runtime& runtime_for(io::RuntimeConfig config);
+  io::RuntimeGroup& runtimes_for(const workloads::Case& a_case);
+  io::RuntimeGroup& runtimes_for(std::vector<io::RuntimeConfig> configs);
   double zone_factor(const workloads::Query& query);
   void prepare(const std::function<void()>& work);
   void tidily(const std::function<void()>& work);
@@ -56,7 +56,7 @@ class Meter {
   double busy_seconds_ = 0;  // of the work on the device since it fell quiet
   bool is_settled_ = false;  // nothing was written or deleted since then
 
-  std::optional<io::Runtime> runtime_;
+  std::optional<io::RuntimeGroup> runtimes_;
   std::optional<Decoy> decoy_;
   std::optional<Stage> stage_;
   std::optional<double> zone_factor_;  // of its tables

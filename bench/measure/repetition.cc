@@ -63,7 +63,7 @@ Json phase_json(const io::Phase& phase, uint64_t input_bytes) {
   return json;
 }
 
-Json trace_json(const std::vector<TracePoint>& points) {
+Json trace_json(const std::vector<TracePoint>& points, bool is_batch) {
   Json json;
   std::string operations;
   std::string patterns;
@@ -71,6 +71,7 @@ Json trace_json(const std::vector<TracePoint>& points) {
     json["seconds"].push_back(rounded(std::round(point.seconds * 1e5) / 1e5));
     json["address_mib"].push_back(std::round(static_cast<double>(point.address) / io::kMiB * 100) /
                                   100);
+    if (is_batch) json["join"].push_back(point.join);
     operations += point.op == io::Op::kRead ? 'r' : 'w';
     patterns += "skr"[static_cast<size_t>(point.pattern)];
   }
@@ -118,27 +119,60 @@ void add_medium(Json& json, const Site& site, double scale, const Measurement& m
   }
 }
 
-void add_details(Json& json, const workloads::Case& a_case, const Measurement& measured) {
-  if (measured.report.algorithm != a_case.algorithm->name) {
-    json["chosen_algorithm"] = measured.report.algorithm;
-  }
-  if (a_case.engine) json["engine"] = measured.engine.name;
-  if (a_case.queue_depth) json["queue_depth"] = *a_case.queue_depth;
-  for (const auto& [key, value] : measured.report.counters) {
+void add_report(Json& json, const workloads::Case& join, const joins::JoinReport& report) {
+  if (report.algorithm != join.algorithm->name) json["chosen_algorithm"] = report.algorithm;
+  set(json, "first_row_seconds", report.first_row_seconds);
+  for (const auto& [key, value] : report.counters) {
     if (std::isfinite(value)) json["details"][key] = rounded(value);
   }
-  for (const auto& [key, text] : measured.report.notes) {
+  for (const auto& [key, text] : report.notes) {
     json["details"][key] = text;
   }
 }
 
+void add_batch(Json& json, const workloads::Case& a_case, const StagedCase& staged,
+               const Measurement& measured, bool with_joins) {
+  for (const JoinOutcome& outcome : measured.joins) {
+    json["finish_seconds"].push_back(rounded(outcome.finish_seconds));
+  }
+  if (!with_joins) return;
+  const std::vector<const workloads::Case*> all = a_case.all_joins();
+  for (size_t slot = 0; slot < staged.slots.size(); ++slot) {
+    for (const size_t join : staged.slots[slot].joins) {
+      const JoinOutcome& outcome = measured.joins[join];
+      Json& each = json["joins"][join];
+      each["algorithm"] = all[join]->algorithm->name;
+      each["slot"] = slot;
+      each["memory_bytes"] = staged.slots[slot].resources.memory_bytes;
+      each["threads"] = staged.slots[slot].resources.threads;
+      each["rows_out"] = outcome.answer.rows;
+      set(each, "start_seconds", outcome.start_seconds);
+      if (staged.prediction) {
+        set(each, "predicted_finish_seconds", staged.prediction->finish_seconds[join]);
+      }
+      add_report(each, *all[join], outcome.report);
+    }
+  }
+}
+
+void add_answer(Json& json, const StagedCase& staged, const Measurement& measured) {
+  joins::Answer total;
+  for (const JoinOutcome& outcome : measured.joins) {
+    total.rows += outcome.answer.rows;
+    total.checksum += outcome.answer.checksum;
+  }
+  json["rows_out"] = total.rows;
+  json["checksum"] = fmt::format("{:016x}", total.checksum);
+  json["verified"] = !measured.wrong_answer(staged.expected);
+}
+
 void add_model(Json& json, const StagedCase& staged, const io::Traffic& total) {
-  const uint32_t page_bytes = staged.query.spec.left.info.layout.page_bytes;
+  const uint32_t page_bytes = staged.queries.front().spec.left.info.layout.page_bytes;
   json["input_bytes"] = staged.input_bytes;
   json["page_bytes"] = page_bytes;
   json["counted_pages"] = io::divide_up(total.read_bytes + total.write_bytes, page_bytes);
   set(json, "paper_pages", staged.paper_pages);
-  set(json, "predicted_seconds", staged.predicted_seconds);
+  if (staged.prediction) set(json, "predicted_seconds", staged.prediction->total.seconds);
   set(json, "index_build_seconds", staged.index_build_seconds);
 }
 
@@ -168,12 +202,10 @@ Repetition make_repetition(const Site& site, double scale, const workloads::Case
   Json json;
   json["real_time"] = rounded(measured.timing.seconds);
   json["cpu_time"] = rounded(measured.timing.cpu_seconds);
-  json["rows_out"] = measured.answer.rows;
-  json["checksum"] = fmt::format("{:016x}", measured.answer.checksum);
-  json["verified"] = measured.answer == staged.expected;
+  add_answer(json, staged, measured);
   add_traffic(json, total);
   add_witnesses(json, measured);
-  add_time_split(json, measured.time, a_case.threads);
+  add_time_split(json, measured.time, measured.threads);
   add_medium(json, site, scale, measured,
              {.traffic = measured.folders.front().traffic,
               .seconds = measured.timing.seconds,
@@ -183,20 +215,23 @@ Repetition make_repetition(const Site& site, double scale, const workloads::Case
   if (measured.engine.name != "sync") {
     json["registered_io_bytes"] = measured.engine.registered_io_bytes;
   }
-  set(json, "first_row_seconds", measured.report.first_row_seconds);
   json["peak_memory_bytes"] = measured.peak_memory_bytes;
   if (a_case.options.buffering == joins::BufferPolicy::kTextbook) {
     json["textbook_extra_bytes"] =
         io::minus_or_zero(measured.peak_memory_bytes, a_case.memory_bytes);
   }
   add_model(json, staged, total);
-  add_details(json, a_case, measured);
+  if (a_case.engine) json["engine"] = measured.engine.name;
+  if (a_case.queue_depth) json["queue_depth"] = *a_case.queue_depth;
+  if (measured.joins.size() == 1) add_report(json, a_case, measured.joins.front().report);
+  if (a_case.sharing) add_batch(json, a_case, staged, measured, with_phases);
   if (with_phases) {
     for (const io::Phase& phase : measured.account.phases) {
       json["phases"].push_back(phase_json(phase, staged.input_bytes));
     }
   }
-  if (!measured.trace.empty()) json["trace"] = trace_json(measured.trace);
+  if (!measured.trace.empty())
+    json["trace"] = trace_json(measured.trace, a_case.sharing.has_value());
   return repetition_from(std::move(json));
 }
 

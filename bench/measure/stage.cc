@@ -50,40 +50,61 @@ size_t count_indexes(const joins::JoinSpec& spec) {
 }  // namespace
 
 Stage::Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables)
-    : space_({folder}, io::Role::kTable), dataset_(runtime, space_, tables) {}
+    : space_({folder}, io::Role::kTable) {
+  store(runtime, tables);
+}
 
 void StagedCase::tune(const workloads::Case& a_case, const Site& site) {
   is_for_slow = site.is_slow;
-  const workloads::Query present = with_profile(query, site.present_profile());
-  query = site.tuning && !site.is_slow ? with_profile(query, *site.tuning) : present;
-  if (const auto prediction = predict_case(a_case, present))
-    predicted_seconds = prediction->seconds;
-  if (query.steps.empty()) {
-    paper_pages = joins::paper_pages(*a_case.algorithm, query.spec, resources_of(a_case));
+  std::vector<workloads::Query> present;
+  for (workloads::Query& query : queries) {
+    present.push_back(with_profile(query, site.present_profile()));
+    query = site.tuning && !site.is_slow ? with_profile(query, *site.tuning) : present.back();
+  }
+  slots = slots_of(a_case, batch_of(a_case, queries));
+  prediction = joins::predict_batch(batch_of(a_case, std::move(present)), slots);
+  if (queries.size() == 1 && queries.front().steps.empty()) {
+    paper_pages =
+        joins::paper_pages(*a_case.algorithm, queries.front().spec, slots.front().resources);
   }
 }
 
 StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site) {
-  StagedCase staged{.query = with_profile(dataset_.query(a_case), site.profile),
-                    .expected = dataset_.expected_answer(runtime, a_case),
-                    .input_bytes = dataset_.bytes()};
-  staged.index_build_seconds = add_indexes(runtime, a_case, staged.query);
+  StagedCase staged;
+  for (const workloads::Case* join : a_case.all_joins()) {
+    Stored& stored = store(runtime, join->tables);
+    workloads::Dataset& dataset = stored.dataset;
+    staged.queries.push_back(with_profile(dataset.query(*join), site.profile));
+    staged.expected.push_back(dataset.expected_answer(runtime, *join));
+    staged.input_bytes += dataset.bytes();
+    runtime.drop_spaces();
+    if (const auto seconds = add_indexes(runtime, stored, *join, staged.queries.back())) {
+      staged.index_build_seconds = staged.index_build_seconds.value_or(0) + *seconds;
+    }
+  }
   staged.tune(a_case, site);
   return staged;
 }
 
-std::optional<double> Stage::add_indexes(io::Runtime& runtime, const workloads::Case& a_case,
-                                         workloads::Query& query) {
-  const std::string key = index_key(joins_of(a_case, query));
+Stage::Stored& Stage::store(io::Runtime& runtime, const workloads::Tables& tables) {
+  for (Stored& known : stored_) {
+    if (known.dataset.tables() == tables) return known;
+  }
+  return stored_.emplace_back(Stored{workloads::Dataset(runtime, space_, tables)});
+}
+
+std::optional<double> Stage::add_indexes(io::Runtime& runtime, Stored& stored,
+                                         const workloads::Case& join, workloads::Query& query) {
+  const std::string key = index_key(joins_of(join, query));
   if (key.empty()) return std::nullopt;
-  Indexed& known = indexed_[key];
+  Indexed& known = stored.indexed[key];
   const std::vector<joins::Input*> inputs = inputs_of(query);
   for (size_t i = 0; i < known.inputs.size(); ++i) {
     inputs[i]->index = known.inputs[i].index;
     inputs[i]->term_indexes = known.inputs[i].term_indexes;
   }
 
-  std::vector<CaseJoin> steps = joins_of(a_case, query);
+  std::vector<CaseJoin> steps = joins_of(join, query);
   for (size_t i = 0; i < steps.size(); ++i) {
     joins::JoinSpec& spec = steps[i].spec;
     const size_t had = count_indexes(spec);

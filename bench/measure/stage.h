@@ -2,8 +2,10 @@
 // indexes, and the answers they must give.
 #pragma once
 
+#include <deque>
 #include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "bench/measure/site.h"
@@ -11,24 +13,27 @@
 
 namespace joinbench::bench {
 
-// It points into its Stage.
+// It points into its Stage. A case that is no batch has one join, in one slot.
 struct StagedCase {
-  workloads::Query query;
-  joins::Answer expected;
+  std::vector<workloads::Query> queries;  // for each join
+  std::vector<joins::Answer> expected;    // the same
+  std::vector<joins::Slot> slots = {};
   uint64_t input_bytes = 0;
   std::optional<double> index_build_seconds = {};
-  std::optional<double> predicted_seconds = {};
+  std::optional<joins::BatchPrediction> prediction = {};
   std::optional<double> paper_pages = {};
   double zone_factor = 1;    // see DeviceWork
   bool is_for_slow = false;  // as the site was at the last tuning
 
-  // Gives the query its profile, and makes the predictions, for the site as it is now.
+  // Gives the queries their profile and their slots, and makes the predictions, for the site as it
+  // is now.
   void tune(const workloads::Case& a_case, const Site& site);
 };
 
 // The runtimes need not outlive it. Everything here throws UsageError, IoError or Stopped.
 class Stage {
  public:
+  // Makes the tables that the group shares. Those of a batch's further joins come with its case.
   Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables);
 
   StagedCase stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site);
@@ -38,13 +43,17 @@ class Stage {
     std::vector<joins::Input> inputs;
     double build_seconds = 0;
   };
+  struct Stored {
+    workloads::Dataset dataset;
+    std::map<std::string, Indexed> indexed = {};  // by what the indexes hold
+  };
+  Stored& store(io::Runtime& runtime, const workloads::Tables& tables);
   // Returns the time that building them took, now or for an earlier case.
-  std::optional<double> add_indexes(io::Runtime& runtime, const workloads::Case& a_case,
-                                    workloads::Query& query);
+  std::optional<double> add_indexes(io::Runtime& runtime, Stored& stored,
+                                    const workloads::Case& join, workloads::Query& query);
 
   io::Space space_;
-  workloads::Dataset dataset_;
-  std::map<std::string, Indexed> indexed_;  // by what the indexes hold
+  std::deque<Stored> stored_;
 };
 
 }  // namespace joinbench::bench

@@ -56,15 +56,15 @@ TimeSplit split_time(const TimeReadings& readings) {
   return split;
 }
 
-TimeWitness::TimeWitness(io::Team& team, size_t usable_cpus)
-    : team_(team),
+TimeWitness::TimeWitness(io::RuntimeGroup& runtimes, size_t usable_cpus)
+    : runtimes_(runtimes),
       usable_cpus_(usable_cpus),
       clocks_(read_clocks()),
       started_cpu_seconds_(io::cpu_seconds()),
       started_seconds_(io::now_seconds()) {}
 
 TimeReadings TimeWitness::finish() {
-  TimeReadings readings{.threads = team_.size(),
+  TimeReadings readings{.threads = runtimes_.threads(),
                         .usable_cpus = usable_cpus_,
                         .elapsed_seconds = io::now_seconds() - started_seconds_};
   const double process_cpu_seconds = io::cpu_seconds() - started_cpu_seconds_;
@@ -80,8 +80,8 @@ TimeReadings TimeWitness::finish() {
 }
 
 std::vector<TimeWitness::ThreadClocks> TimeWitness::read_clocks() const {
-  std::vector<ThreadClocks> clocks(team_.size());
-  team_.run([&](size_t thread) {
+  std::vector<ThreadClocks> clocks(runtimes_.threads());
+  runtimes_.on_every_thread([&](size_t thread) {
     clocks[thread].queued_seconds = io::thread_queued_seconds().value_or(0);
     clocks[thread].cpu_seconds = io::thread_cpu_seconds();
   });

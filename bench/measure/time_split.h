@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "io/device/stalls.h"
-#include "io/team.h"
+#include "io/runtime_group.h"
 
 namespace joinbench::bench {
 
@@ -36,10 +36,10 @@ struct TimeSplit {
 
 TimeSplit split_time(const TimeReadings& readings);
 
-// Takes the readings from its construction to `finish`. The team must be idle at both.
+// Takes the readings from its construction to `finish`. The threads must be idle at both.
 class TimeWitness {
  public:
-  TimeWitness(io::Team& team, size_t usable_cpus);
+  TimeWitness(io::RuntimeGroup& runtimes, size_t usable_cpus);
 
   // All but asleep_seconds, which the ledger has.
   TimeReadings finish();
@@ -52,7 +52,7 @@ class TimeWitness {
 
   std::vector<ThreadClocks> read_clocks() const;
 
-  io::Team& team_;
+  io::RuntimeGroup& runtimes_;
   size_t usable_cpus_;
   io::PauseWatch pauses_;
   std::optional<io::ProcessorCounters> processors_ = io::read_processor_counters();

@@ -14,10 +14,10 @@ const char* name_of(io::Role role) {
 
 }  // namespace
 
-void TraceSample::add(const io::TraceEntry& request) {
+void TraceSample::add(const io::TraceEntry& request, size_t join) {
   if (!request.address || !request.pattern) return;
   if (request.folder->device_number() != device_number_) return;
-  const TracePoint point{request.seconds, *request.address, request.op, *request.pattern};
+  const TracePoint point{request.seconds, *request.address, request.op, *request.pattern, join};
   if (++seen_ <= kPoints) {
     points_.push_back(point);
   } else if (const uint64_t slot = random_() % seen_; slot < kPoints) {

@@ -18,6 +18,7 @@ struct TracePoint {
   uint64_t address;
   io::Op op;
   io::Pattern pattern;
+  size_t join;  // of its batch
 };
 
 // A uniform sample in constant space. Taking every nth request instead would fall in step with a
@@ -29,7 +30,7 @@ class TraceSample {
   // Addresses on other devices are not comparable, so their requests are left out.
   explicit TraceSample(uint64_t device_number) : device_number_(device_number) {}
 
-  void add(const io::TraceEntry& request);
+  void add(const io::TraceEntry& request, size_t join = 0);
   // In order of time.
   std::vector<TracePoint> points() const;
 

@@ -21,6 +21,7 @@ void visit_keys(AnyRepetition& each, Visit visit) {
   visit("round", each.round);
   visit("real_time", each.seconds);
   visit("cpu_time", each.cpu_seconds);
+  visit("finish_seconds", each.finish_seconds);
   visit("rows_out", each.rows_out);
   visit("checksum", each.checksum);
   visit("verified", each.verified);
@@ -98,6 +99,11 @@ struct Writer {
   void operator()(const char* key, bool value) const { json[key] = value; }
   void operator()(const char* key, const std::string& text) const {
     if (!text.empty()) json[key] = text;
+  }
+  void operator()(const char* key, const std::vector<double>& values) const {
+    for (const double value : values) {
+      json[key].push_back(rounded(value));
+    }
   }
   template <typename Value>
   void operator()(const char* key, const std::optional<Value>& value) const {
@@ -243,6 +249,9 @@ Json folded_json(std::span<const Repetition> repetitions) {
     json["rounds"].push_back(round);
     json["seconds"].push_back(repetition.seconds);
     json["cpu_seconds"].push_back(repetition.cpu_seconds.value_or(0));
+    if (!repetition.finish_seconds.empty()) {
+      json["finish_seconds"].push_back(repetition.finish_seconds);
+    }
     json["device_states"].push_back(state_name(repetition.state()));
     json["readings_before"].push_back(
         repetition.readings_before ? rounded(*repetition.readings_before) : Json());
@@ -264,6 +273,8 @@ std::vector<Repetition> unfold(const Json& lists, const Repetition& last) {
   for (size_t i = 0; i < lists.at("seconds").size(); ++i) {
     each.seconds = item(lists, "seconds", i);
     each.cpu_seconds = number_in(item(lists, "cpu_seconds", i));
+    const Json finishes = item(lists, "finish_seconds", i);
+    if (finishes.is_array()) finishes.get_to(each.finish_seconds);
     each.round = number_in(item(lists, "rounds", i));
     each.device_state = state_from(item(lists, "device_states", i));
     each.readings_before = number_in(item(lists, "readings_before", i));

@@ -29,6 +29,10 @@ bool Case::has_parameters_of(const Case& other) const {
   });
 }
 
+bool Case::is_batch() const {
+  return std::ranges::count(parameters, "sharing", &workloads::Parameter::key) > 0;
+}
+
 bool Case::timed() const {
   return status == Status::kTimed &&
          std::ranges::any_of(repetitions, [&](const auto& each) { return counts(*this, each); });

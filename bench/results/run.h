@@ -32,6 +32,8 @@ struct Repetition {
   std::optional<double> group = {};
   std::optional<double> round = {};
 
+  std::vector<double> finish_seconds = {};  // of each join of a batch
+
   std::optional<double> rows_out = {};
   std::string checksum = {};
   std::optional<bool> verified = {};
@@ -112,6 +114,7 @@ struct Case {
   bool has_results() const { return is_unfinished() || !repetitions.empty(); }
   bool has_parameters_of(const Case& other) const;
   bool is_auto() const { return algorithm == "auto"; }
+  bool is_batch() const;
 
   // The repetitions and the time-outs in its state, by round. None if it has failed.
   std::vector<const Repetition*> counted() const;

@@ -90,32 +90,45 @@ double index_seconds(const IndexWork& work, const Profile& profile) {
   return std::max(cpu_seconds, device_seconds) + std::min(cpu_seconds, device_seconds) / 2;
 }
 
-// Cases of a group share its tables, and those that ask the same share the answer or the indexes.
+// Joins on the same tables make them once, and those that ask the same share the answer or the
+// indexes.
 void add_staging(Cost& cost, Group group, uint64_t& spill_bytes) {
-  std::set<std::string> questions;
-  double table_seconds = 0;
-  double indexing_seconds = 0;
+  struct OfTables {
+    uint64_t bytes = 0;
+    double seconds = 0;
+    std::set<std::string> questions;
+  };
+  std::map<std::string, OfTables> by_tables;
   for (const CasePlan& each : group) {
     if (each.repetitions_left() == 0) continue;
-    const workloads::Preparation& preparation = each.preparation;
-    const uint64_t index_bytes = index_work(*each.spec).bytes;
-    spill_bytes = std::max({spill_bytes, index_bytes, preparation.answer_space_bytes});
-    cost.table_bytes =
-        std::max(cost.table_bytes, workloads::estimate_bytes(each.spec->tables) + index_bytes);
-    table_seconds = preparation.table_seconds;
-    indexing_seconds = std::max(indexing_seconds, each.index_seconds);
-    if (!questions.insert(workloads::describe_question(*each.spec)).second) continue;
-    cost.seconds += preparation.answer_seconds;
-    cost.written_bytes += preparation.answer_written_bytes;
+    const std::vector<const workloads::Case*> all = each.spec->all_joins();
+    for (size_t join = 0; join < each.staging.size(); ++join) {
+      const auto& [preparation, indexing_seconds] = each.staging[join];
+      const workloads::Case& spec = *all[join];
+      OfTables& shared = by_tables[workloads::describe_tables(spec.tables)];
+      const uint64_t index_bytes = index_work(spec).bytes;
+      spill_bytes = std::max({spill_bytes, index_bytes, preparation.answer_space_bytes});
+      shared.bytes = std::max(shared.bytes, workloads::estimate_bytes(spec.tables) + index_bytes);
+      shared.seconds = std::max(shared.seconds, preparation.table_seconds + indexing_seconds);
+      if (!shared.questions.insert(workloads::describe_question(spec)).second) continue;
+      cost.seconds += preparation.answer_seconds;
+      cost.written_bytes += preparation.answer_written_bytes;
+    }
   }
-  cost.seconds += table_seconds + indexing_seconds;
+  for (const auto& [tables, shared] : by_tables) {
+    cost.seconds += shared.seconds;
+    cost.table_bytes += shared.bytes;
+  }
   cost.written_bytes += cost.table_bytes;
 }
 
 // Without a model, a join is taken to write its inputs once and read them twice.
 joins::Prediction forecast_or_guess(const CasePlan& each, const io::DeviceProfile& device) {
   if (each.forecast) return *each.forecast;
-  const uint64_t bytes = workloads::estimate_bytes(each.spec->tables);
+  uint64_t bytes = 0;
+  for (const workloads::Case* join : each.spec->all_joins()) {
+    bytes += workloads::estimate_bytes(join->tables);
+  }
   return {.seconds = 3 * static_cast<double>(bytes) / device.sequential_write_bytes_per_second,
           .write_bytes = bytes,
           .peak_spill_bytes = bytes};
@@ -138,16 +151,26 @@ void choose_traces(std::span<CasePlan> cases) {
 void forecast_with(Plan& plan, const Profile& profile) {
   for (const Group group : groups_of(plan.cases)) {
     const joins::Resources resources = staging_resources(group);
-    const auto row_costs = workloads::measure_row_costs(group.front().spec->tables);
+    std::map<std::string, std::vector<workloads::RowCost>> row_costs;  // by tables, of any seed
     for (CasePlan& each : group) {
       if (each.repetitions_left() == 0) continue;
-      const workloads::Case& a_case = *each.spec;
-      each.forecast =
-          predict_case(a_case, with_profile(workloads::estimate_query(a_case), profile));
-      if (each.forecast) each.result->forecast_seconds = each.forecast->seconds;
-      each.preparation =
-          workloads::predict_preparation(a_case, row_costs, resources, profile.device, profile.cpu);
-      each.index_seconds = index_seconds(index_work(a_case), profile);
+      std::vector<workloads::Query> queries;
+      each.staging.clear();
+      for (const workloads::Case* join : each.spec->all_joins()) {
+        workloads::Tables like = join->tables;
+        like.seed = 0;
+        std::vector<workloads::RowCost>& costs = row_costs[workloads::describe_tables(like)];
+        if (costs.empty()) costs = workloads::measure_row_costs(like);
+        queries.push_back(with_profile(workloads::estimate_query(*join), profile));
+        each.staging.push_back(
+            {workloads::predict_preparation(*join, costs, resources, profile.device, profile.cpu),
+             index_seconds(index_work(*join), profile)});
+      }
+      const joins::JoinBatch batch = batch_of(*each.spec, std::move(queries));
+      const auto prediction = joins::predict_batch(batch, slots_of(*each.spec, batch));
+      if (!prediction) continue;
+      each.forecast = prediction->total;
+      each.result->forecast_seconds = each.forecast->seconds;
     }
   }
 }

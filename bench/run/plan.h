@@ -14,14 +14,19 @@
 
 namespace joinbench::bench {
 
+// The forecast of what comes before a join is timed, as if nothing else shared its tables.
+struct Staging {
+  workloads::Preparation preparation;
+  double index_seconds = 0;
+};
+
 struct CasePlan {
   const workloads::Case* spec;
   Case* result;
   bool selected = true;  // by the filter; the others can have results from before a resume
   bool wants_trace = false;
   std::optional<joins::Prediction> forecast = {};  // from estimated tables
-  workloads::Preparation preparation = {};         // forecast, as if no other case shared it
-  double index_seconds = 0;                        // the same
+  std::vector<Staging> staging = {};               // for each of its joins
 
   // The repetitions that it is to have as things stand, where the schedule has set them.
   std::optional<size_t> planned = {};

@@ -99,12 +99,8 @@ void Recorder::time_and_record(const Turn& turn) {
   }
   if (is_to_be_repeated(each, measured)) return;
   if (measured.timed_out) return record_time_out(turn, measured, conditions);
-  const joins::Answer& expected = meter_.staged(*each.spec)->expected;
-  if (measured.answer != expected) {
-    return give_up(each, Status::kWrongAnswer,
-                   fmt::format("{} rows with checksum {:016x}, where {} with {:016x} are right",
-                               measured.answer.rows, measured.answer.checksum, expected.rows,
-                               expected.checksum));
+  if (const auto wrong = measured.wrong_answer(meter_.staged(*each.spec)->expected)) {
+    return give_up(each, Status::kWrongAnswer, *wrong);
   }
   note_conditions(*each.spec, measured);
   record(turn, measured, conditions);
@@ -123,7 +119,8 @@ void Recorder::checkpoint() {
 // A join that was paused is left for the next round, also if that made it miss its limit.
 bool Recorder::is_to_be_repeated(CasePlan& each, const Measurement& measured) {
   const bool paused = measured.paused_seconds > kRepeatedPauseSeconds && measured.time.stalled();
-  const bool wrong = !measured.timed_out && measured.answer != meter_.staged(*each.spec)->expected;
+  const bool wrong =
+      !measured.timed_out && measured.wrong_answer(meter_.staged(*each.spec)->expected);
   if (!paused || wrong || each.paused_joins >= kMostPausedJoins) return false;
   ++each.paused_joins;
   progress_.clear();
@@ -179,8 +176,12 @@ void Recorder::note_conditions(const workloads::Case& spec, const Measurement& m
     plan_.add_warning(
         {Code::kEngineFallback, fmt::format("{} ran on pread and pwrite: {}.", spec.name, reason)});
   }
-  for (const std::string& warning : measured.report.warnings) {
-    plan_.add_warning({Code::kAlgorithm, fmt::format("{}: {}", spec.algorithm->name, warning)});
+  const std::vector<const workloads::Case*> all = spec.all_joins();
+  for (size_t join = 0; join < all.size(); ++join) {
+    const std::string& name = all[join]->algorithm->name;
+    for (const std::string& warning : measured.joins[join].report.warnings) {
+      plan_.add_warning({Code::kAlgorithm, fmt::format("{}: {}", name, warning)});
+    }
   }
   if (options_.presence != nullptr) check_company(plan_, *options_.presence);
 }
@@ -218,9 +219,8 @@ void Recorder::give_up(CasePlan& each, Status status, const std::string& message
 }
 
 std::string Recorder::without_paths(std::string message, const workloads::Case& spec) const {
-  for (const workloads::TableSource& source : spec.tables.sources) {
-    const auto* csv = std::get_if<workloads::CsvTable>(&source);
-    if (csv != nullptr) replace_all(message, csv->path, csv->path.filename().string());
+  for (const std::filesystem::path& file : spec.csv_files()) {
+    replace_all(message, file, file.filename().string());
   }
   for (const Target* target : plan_.site.targets()) {
     replace_all(message, "'" + target->folder.path().string() + "'", "the folder");

@@ -130,10 +130,7 @@ Destination destination_for(const RunFlags& flags, size_t position, const Plan& 
   }
   std::vector<std::string> inputs = {flags.workload};
   for (const workloads::Case& a_case : plan.workload->cases) {
-    for (const workloads::TableSource& source : a_case.tables.sources) {
-      const auto* csv = std::get_if<workloads::CsvTable>(&source);
-      if (csv != nullptr) inputs.push_back(csv->path);
-    }
+    std::ranges::copy(a_case.csv_files(), std::back_inserter(inputs));
   }
   refuse_overwriting(path, inputs);
   using enum Destination::IfExists;

@@ -44,6 +44,14 @@ bool Point::advance() {
   return false;
 }
 
+Point Point::with(const Settings& over) const {
+  Settings fixed = settings_;
+  for (Setting& setting : fixed) {
+    setting.values = {find(setting.key)};
+  }
+  return {overlay(std::move(fixed), over), line_, scale_};
+}
+
 const Node* Point::find(const std::string& key) const {
   const Setting* setting = find_setting(settings_, key);
   return setting == nullptr ? nullptr : setting->values[chosen_[setting - settings_.data()]];
@@ -129,12 +137,18 @@ std::optional<size_t> Point::choice(const std::string& key, std::span<const std:
 }
 
 std::vector<Parameter> Point::parameters() const {
-  std::vector<Parameter> parameters = {labels_.at("memory")};
+  std::vector<Parameter> parameters;
+  const auto add = [&](const std::string& key) {
+    const auto found = labels_.find(key);
+    if (found == labels_.end() || std::ranges::count(parameters, key, &Parameter::key) > 0) return;
+    parameters.push_back(found->second);
+  };
+  add("memory");
   for (const Setting& setting : settings_) {
-    const auto found = labels_.find(setting.key);
-    if (setting.labelled && found != labels_.end() && setting.key != "memory") {
-      parameters.push_back(found->second);
-    }
+    if (setting.labelled) add(setting.key);
+  }
+  for (const char* key : {"concurrent", "beside", "sharing"}) {
+    add(key);
   }
   return parameters;
 }

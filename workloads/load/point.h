@@ -32,6 +32,9 @@ class Point {
   // False after the last point.
   bool advance();
 
+  // This point alone, with other settings laid over it, of which none is a list.
+  Point with(const Settings& over) const;
+
   const Node* find(const std::string& key) const;
   bool is_swept(const std::string& key) const;
 
@@ -62,7 +65,7 @@ class Point {
 
   void label(Parameter parameter) { labels_[parameter.key] = std::move(parameter); }
   void unlabel(const std::string& key) { labels_.erase(key); }
-  // Memory, and then the labelled settings in the order of the file.
+  // Memory, then the labelled settings in the order of the file, and what makes a case a batch.
   std::vector<Parameter> parameters() const;
 
   double scale() const { return scale_; }

@@ -77,7 +77,7 @@ void read_threads(Point& point, Case& a_case) {
   } else {
     a_case.threads = point.count("threads", {1, 1024}).value_or(1);
   }
-  if (!any_algorithm(a_case, [](auto* algorithm) { return algorithm->parallel; })) {
+  if (!can_use_threads(a_case)) {
     a_case.threads = 1;
     a_case.threads_are_auto = false;
     point.unlabel("threads");
@@ -113,6 +113,83 @@ void read_timing(Point& point, Case& a_case) {
   point.unlabel("time_limit");
 }
 
+// Returns how many of it run.
+size_t read_join(Point& point, CsvFiles& files, Case& a_case) {
+  read_tables(point, files, a_case);
+  read_options(point, files, a_case);
+  return point.count("concurrent", {1, joins::kMostConcurrentJoins}).value_or(1);
+}
+
+// An entry of `beside` takes from the case whatever it does not name, but for the count.
+std::vector<Case> read_beside(const Node& entry, const Point& of_case, CsvFiles& files,
+                              const joins::Algorithm& inherited) {
+  const Settings own = read_settings(entry, Scope::kBeside);
+  for (const Setting& setting : own) {
+    if (setting.values.size() == 1) continue;
+    setting.node->refuse("an entry of 'beside' takes no list; give each value its own experiment");
+  }
+  Point point = of_case.with(own);
+  Case join;
+  join.algorithm = &inherited;
+  if (find_setting(own, "algorithm") != nullptr) {
+    join.algorithm = *point.read(
+        "algorithm", [](const std::string& name) { return &joins::find_algorithm(name); });
+  }
+  join.kind = point.read("kind", joins::parse_kind).value_or(join.kind);
+  if (!join.algorithm->offers(join.kind)) refuse_kind(point, join);
+  const size_t count = read_join(point, files, join);
+  return std::vector(find_setting(own, "concurrent") == nullptr ? 1 : count, join);
+}
+
+void check_batch(const Point& point, const Case& a_case) {
+  const std::string blamed = point.find("beside") == nullptr ? "concurrent" : "beside";
+  if (a_case.further_joins.size() >= joins::kMostConcurrentJoins) {
+    point.refuse(blamed, fmt::format("a batch has at most {} joins", joins::kMostConcurrentJoins));
+  }
+  if (a_case.further_joins.empty()) return;
+  for (const Case* join : a_case.all_joins()) {
+    if (join->options.buffering == joins::BufferPolicy::kTextbook) {
+      point.refuse(
+          blamed,
+          "textbook buffering keeps its bookkeeping beside the budget, so its joins cannot "
+          "share one; use tuned buffering");
+    }
+    const auto lacks_model = [](const joins::Algorithm* algorithm) {
+      return algorithm->run != nullptr && algorithm->estimate == nullptr;
+    };
+    if (a_case.sharing == joins::Sharing::kPlanned && any_algorithm(*join, lacks_model)) {
+      point.refuse("sharing",
+                   fmt::format("{} has no cost model to plan by; share by equal or queue",
+                               join->algorithm->name));
+    }
+  }
+}
+
+// Each join has the seed after the last one's, so that no two answers are alike.
+void read_batch(Point& point, CsvFiles& files, Case& a_case, size_t count) {
+  const Node* beside = point.find("beside");
+  if (beside == nullptr && point.find("concurrent") == nullptr && point.find("sharing") == nullptr)
+    return;
+  std::vector<Case> further(count - 1, a_case);
+  if (beside != nullptr) {
+    for (const Node* entry : beside->items()) {
+      if (further.size() >= joins::kMostConcurrentJoins) break;
+      const std::vector<Case> copies = read_beside(*entry, point, files, *a_case.algorithm);
+      further.insert(further.end(), copies.begin(), copies.end());
+    }
+    point.label({"beside", std::to_string(further.size() + 1 - count), further.size() + 1 - count});
+  }
+  for (size_t position = 0; position < further.size(); ++position) {
+    further[position].tables.seed = a_case.tables.seed + position + 1;
+  }
+  a_case.further_joins = std::move(further);
+  const std::vector<std::string> names(joins::kSharingNames.begin(), joins::kSharingNames.end());
+  const size_t sharing = point.choice("sharing", names).value_or(0);
+  a_case.sharing = static_cast<joins::Sharing>(sharing);
+  point.label({"sharing", names[sharing]});
+  check_batch(point, a_case);
+}
+
 }  // namespace
 
 std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& experiment,
@@ -129,8 +206,7 @@ std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& 
     refuse_kind(point, a_case);
   }
   read_chain(point, a_case);
-  read_tables(point, files, a_case);
-  read_options(point, files, a_case);
+  read_batch(point, files, a_case, read_join(point, files, a_case));
   read_resources(point, a_case);
   read_timing(point, a_case);
 

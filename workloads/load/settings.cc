@@ -22,24 +22,30 @@ Names table_keys() { return Names{"declared_sorted"} + generator_keys() + file_k
 
 Names keys_of(Scope scope) {
   if (scope == Scope::kFigure) return {"x", "y", "y_parameter"};
-  Names keys = {"memory", "threads", "repetitions", "time_limit", "engine", "queue_depth"};
+  Names keys = {"concurrent"};
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     keys.push_back(option.name);
   }
-  if (scope == Scope::kAlgorithm) return Names{"algorithm"} + keys;
-  keys = Names{"left", "right", "kind", "seed", "page_size", "key_type", "key_stride"} + keys;
-  if (scope == Scope::kTogether) return keys;
+  const Names of_tables = {"left", "right", "kind", "page_size", "key_type", "key_stride"};
+  if (scope == Scope::kBeside) return Names{"algorithm"} + of_tables + keys;
   keys =
-      Names{"name", "title", "claim", "claims", "figure", "algorithms", "chain", "together"} + keys;
+      Names{"memory", "threads", "repetitions", "time_limit", "engine", "queue_depth", "sharing"} +
+      keys;
+  if (scope == Scope::kAlgorithm) return Names{"algorithm"} + keys;
+  keys = of_tables + Names{"seed"} + keys;
+  if (scope == Scope::kTogether) return keys;
+  keys = Names{"name",       "title", "claim",    "claims", "figure",
+               "algorithms", "chain", "together", "beside"} +
+         keys;
   return scope == Scope::kExperiment ? keys
                                      : keys + Names{"description", "experiments", "time_budget"};
 }
 
 bool sweeps(const std::string& key) {
   static const Names kWhole = {
-      "name",  "title",       "claim",       "description", "figure",     "algorithms",
-      "chain", "experiments", "together",    "repetitions", "time_limit", "on",
-      "x",     "y",           "y_parameter", "claims",      "time_budget"};
+      "name",  "title",       "claim",       "description", "figure",      "algorithms",
+      "chain", "experiments", "together",    "repetitions", "time_limit",  "on",
+      "x",     "y",           "y_parameter", "claims",      "time_budget", "beside"};
   return std::ranges::count(kWhole, key) == 0;
 }
 
@@ -99,6 +105,9 @@ std::string group_of(const std::string& key) {
 }  // namespace
 
 Settings read_settings(const Node& map, Scope scope) {
+  if (scope == Scope::kBeside && !map.is_map()) {
+    map.refuse("an entry of 'beside' should hold keys with values, such as {algorithm: jm2}");
+  }
   require_map(map, scope == Scope::kFigure ? "{x: memory}" : "'memory: 64MiB'");
   const Names known = keys_of(scope);
   Settings settings;

@@ -22,7 +22,7 @@ struct Setting {
 using Settings = std::vector<Setting>;
 
 // Where a map stands, which decides the keys that it may have.
-enum class Scope { kWorkload, kExperiment, kAlgorithm, kTogether, kFigure };
+enum class Scope { kWorkload, kExperiment, kAlgorithm, kTogether, kBeside, kFigure };
 
 // Throws LineError for an unknown or repeated key. The settings point into `map`.
 Settings read_settings(const Node& map, Scope scope);

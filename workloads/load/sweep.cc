@@ -132,8 +132,11 @@ Sweep Sweeper::expand(const std::string& experiment, const Settings& settings, s
       if (points_ > kMaxPoints) refuse_size(line);
       do {
         std::optional<Case> a_case = read_case(point, files_, experiment, *entry.algorithm);
-        if (a_case && has_claims) add_values(values_by_name[a_case->name], *a_case, point);
-        if (a_case && list.add(std::move(*a_case), line) && ++cases_ > kMaxCases) refuse_size(line);
+        if (!a_case) continue;
+        if (has_claims) add_values(values_by_name[a_case->name], *a_case, point);
+        const size_t joins = 1 + a_case->further_joins.size();
+        if (list.add(std::move(*a_case), line)) cases_ += joins;
+        if (cases_ > kMaxCases) refuse_size(line);
       } while (point.advance());
     }
   }

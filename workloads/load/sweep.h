@@ -27,7 +27,7 @@ class Sweeper {
   CsvFiles& files_;
   double scale_;
   size_t points_ = 0;  // of all experiments so far
-  size_t cases_ = 0;
+  size_t cases_ = 0;   // each join of a batch counts as one
 };
 
 }  // namespace joinbench::workloads
