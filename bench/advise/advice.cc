@@ -1,6 +1,7 @@
 #include "bench/advise/advice.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
@@ -52,6 +53,28 @@ std::optional<Compressed> best_compressed(const Question& question, const Scenar
   return best;
 }
 
+std::optional<Shared> best_shared(const Question& question, const Scenario& alone,
+                                  joins::Sharing sharing) {
+  joins::JoinSpec spec = spec_on(question, *alone.device);
+  std::optional<Shared> best;
+  for (const Contender& contender : alone.ranking) {
+    if (best && alone.is_hopeless(contender)) break;
+    spec.options.probes_in_flight = contender.probes_in_flight;
+    const joins::JoinBatch batch{.joins = question.concurrent,
+                                 .pool = {alone.resources.memory_bytes, alone.resources.threads},
+                                 .device = spec.device,
+                                 .cores = spec.cpu.cores,
+                                 .predict = [&](size_t /*join*/, joins::Resources resources) {
+                                   return joins::predict(*contender.algorithm, spec, resources);
+                                 }};
+    std::vector<joins::Slot> slots = joins::share_out(sharing, batch);
+    const auto prediction = joins::predict_batch(batch, slots);
+    if (!prediction || (best && best->seconds() <= prediction->total.seconds)) continue;
+    best = {sharing, contender, std::move(slots), *prediction};
+  }
+  return best;
+}
+
 Scenario required_scenario(const Question& question, const AdvisedDevice& device,
                            joins::Resources resources) {
   const joins::JoinSpec spec = spec_on(question, device);
@@ -61,6 +84,15 @@ Scenario required_scenario(const Question& question, const AdvisedDevice& device
     throw io::UsageError("no algorithm with a cost model can run this join");
   }
   if (question.asks_compression) scenario.compressed = best_compressed(question, scenario);
+  if (question.concurrent == 1) return scenario;
+  using enum joins::Sharing;
+  for (const joins::Sharing sharing : {kEqual, kQueue, kPlanned}) {
+    if (auto shared = best_shared(question, scenario, sharing))
+      scenario.sharings.push_back(*shared);
+  }
+  if (scenario.sharings.empty()) {
+    throw io::UsageError("the threads of so many joins leave them no memory; give more --memory");
+  }
   return scenario;
 }
 
@@ -110,9 +142,12 @@ void warn_of_device(Advice& advice, const Question& question, const AdvisedDevic
   uint64_t needed_bytes = 0;
   for (const Scenario& scenario : advice.scenarios) {
     if (scenario.device != &device) continue;
-    const joins::Prediction& best = scenario.best().prediction;
+    const joins::Prediction& best = scenario.sharings.empty()
+                                        ? scenario.best().prediction
+                                        : scenario.best_sharing().prediction.total;
     write_bytes = std::max(write_bytes, best.write_bytes);
-    needed_bytes = std::max(needed_bytes, question.input_bytes() + best.peak_spill_bytes);
+    needed_bytes = std::max(needed_bytes,
+                            question.concurrent * question.input_bytes() + best.peak_spill_bytes);
   }
   if (device.probed_write_bytes && write_bytes > *device.probed_write_bytes) {
     advice.warnings.push_back(fmt::format(
@@ -134,6 +169,17 @@ void warn_of_device(Advice& advice, const Question& question, const AdvisedDevic
 std::string Contender::name() const {
   if (probes_in_flight == 1) return algorithm->name;
   return fmt::format("{} ({} in flight)", algorithm->name, probes_in_flight);
+}
+
+double Shared::mean_finish_seconds() const {
+  const std::vector<double>& finishes = prediction.finish_seconds;
+  return std::reduce(finishes.begin(), finishes.end()) / static_cast<double>(finishes.size());
+}
+
+const Shared& Scenario::best_sharing() const {
+  return *std::ranges::min_element(sharings, {}, [](const Shared& shared) {
+    return shared.seconds() * (shared.sharing == joins::Sharing::kQueue ? 1 : 1 + kModelError);
+  });
 }
 
 bool Scenario::is_hopeless(const Contender& ranked) const {

@@ -7,6 +7,7 @@
 
 #include "bench/drives/drives.h"
 #include "joins/model/predict.h"
+#include "joins/model/sharing.h"
 
 namespace joinbench::bench {
 
@@ -30,6 +31,7 @@ struct Question {
   std::string processor;  // the label of the profile that it is from; empty if it is assumed
   bool indexed = false;
   bool asks_compression = false;
+  size_t concurrent = 1;  // joins like this one, which have the memory between them
   std::vector<AdvisedDevice> devices;
   std::vector<size_t> memory_bytes;
   std::vector<size_t> threads;
@@ -55,16 +57,32 @@ struct Compressed {
   bool pays() const { return speedup > 1 + kModelError; }
 };
 
+// The fastest join for a batch that shares in this way.
+struct Shared {
+  joins::Sharing sharing;
+  Contender contender;
+  std::vector<joins::Slot> slots;
+  joins::BatchPrediction prediction;
+
+  double seconds() const { return prediction.total.seconds; }
+  double mean_finish_seconds() const;
+};
+
 // One device, memory and count of threads.
 struct Scenario {
   const AdvisedDevice* device;
   joins::Resources resources;
   std::vector<Contender> ranking;             // the fastest first; not empty
   std::optional<Compressed> compressed = {};  // if it is asked about, and anything spills
+  // For several joins, in the order of the enum. Equal shares are missing if they are too small.
+  std::vector<Shared> sharings = {};
 
   const Contender& best() const { return ranking.front(); }
   double seconds() const { return best().prediction.seconds; }
   bool is_hopeless(const Contender& ranked) const;
+  // Of `sharings`, which is not empty. A queue ends its first joins early, so another way must gain
+  // more than the model's error.
+  const Shared& best_sharing() const;
   // The algorithms that the model cannot tell from the best.
   std::vector<std::string> close_rivals() const;
 };

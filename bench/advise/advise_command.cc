@@ -32,6 +32,7 @@ struct AdviseFlags {
   std::string kind = "inner";
   std::string matches;
   std::string compressibility;
+  std::string concurrent = "1";
   std::vector<std::string> profiles;
   std::vector<std::string> drives;
   std::string dir;
@@ -153,11 +154,13 @@ Question question_of(const AdviseFlags& flags) {
   const auto threads_of = [](std::string_view text) -> size_t {
     return parse_count("--threads", text, kMostThreads);
   };
-  Question question{.spec = spec_of(flags),
-                    .indexed = flags.indexed,
-                    .asks_compression = !flags.compressibility.empty(),
-                    .memory_bytes = values_of(flags.memory, memory_bytes_of),
-                    .threads = values_of(flags.threads, threads_of)};
+  Question question{
+      .spec = spec_of(flags),
+      .indexed = flags.indexed,
+      .asks_compression = !flags.compressibility.empty(),
+      .concurrent = parse_count("--concurrent", flags.concurrent, joins::kMostConcurrentJoins),
+      .memory_bytes = values_of(flags.memory, memory_bytes_of),
+      .threads = values_of(flags.threads, threads_of)};
   if (question.threads.empty()) question.threads = {1};
   // Before any probe, so that a mistyped name costs no time.
   const std::vector<const Drive*> drives =
@@ -228,6 +231,8 @@ Command advise_command() {
             &flags->matches},
            {"--compressibility", "FACTOR",
             "How far LZ4 shrinks the payloads: says if compression pays", &flags->compressibility},
+           {"--concurrent", "COUNT", "So many such joins in that memory: says if they should queue",
+            &flags->concurrent},
            {"--threads", "COUNT", "Threads (default: 1), or several counts with commas between",
             &flags->threads},
            {"--kind", "KIND", "The kind of join (default: inner)", &flags->kind, false,

@@ -43,6 +43,24 @@ Json ranked_json(const Scenario& scenario, const Contender& ranked) {
   return json;
 }
 
+std::string_view sharing_name(const Shared& shared) {
+  return joins::kSharingNames.at(static_cast<size_t>(shared.sharing));
+}
+
+Json shared_json(const Shared& shared) {
+  Json json;
+  json["sharing"] = sharing_name(shared);
+  json["algorithm"] = shared.contender.algorithm->name;
+  if (const size_t probes = shared.contender.probes_in_flight; probes > 1)
+    json["probes_in_flight"] = probes;
+  json["predicted_seconds"] = shared.seconds();
+  json["finish_seconds"] = shared.prediction.finish_seconds;
+  for (const joins::Slot& slot : shared.slots) {
+    json["slots"].push_back({{"memory_bytes", slot.resources.memory_bytes}, {"joins", slot.joins}});
+  }
+  return json;
+}
+
 Json scenario_json(const Scenario& scenario) {
   Json json;
   json["device"] = scenario.device->label;
@@ -53,6 +71,10 @@ Json scenario_json(const Scenario& scenario) {
     json["probes_in_flight"] = probes;
   json["predicted_seconds"] = scenario.seconds();
   json["close_rivals"] = scenario.close_rivals();
+  for (const Shared& shared : scenario.sharings) {
+    json["sharing"] = sharing_name(scenario.best_sharing());
+    json["sharings"].push_back(shared_json(shared));
+  }
   if (const std::optional<Compressed>& compressed = scenario.compressed) {
     json["compressed"] = {{"compression", compressed->codec},
                           {"algorithm", compressed->contender.algorithm->name},
@@ -81,6 +103,7 @@ std::string advice_json(const Question& question, const Advice& advice) {
   json["join"]["kind"] = joins::name_of(question.spec.kind);
   json["join"]["left"] = table_json(question.spec.left);
   json["join"]["right"] = table_json(question.spec.right);
+  if (question.concurrent > 1) json["concurrent"] = question.concurrent;
   json["processor"]["assumed"] = question.processor.empty();
   if (!question.processor.empty()) json["processor"]["from"] = question.processor;
   for (const AdvisedDevice& device : question.devices) {

@@ -112,6 +112,31 @@ std::string compression_lines(const Question& question, const Advice& advice) {
   return text + '\n';
 }
 
+std::string way_of(const Shared& shared) {
+  if (shared.sharing == joins::Sharing::kQueue) return "in a queue";
+  if (shared.sharing == joins::Sharing::kEqual) return "in equal shares";
+  return fmt::format("as planned, {} at a time", shared.slots.size());
+}
+
+std::string sharing_lines(const Question& question, const Advice& advice) {
+  if (question.concurrent == 1) return "";
+  std::string text;
+  for (const Scenario& scenario : advice.scenarios) {
+    const Shared& best = scenario.best_sharing();
+    text += fmt::format("Run {} such joins {}, on {}.\n", question.concurrent, way_of(best),
+                        circumstances(scenario));
+    TextTable table(
+        {{""}, {"fastest join"}, {"all end, predicted", kRight}, {"one ends, on average", kRight}});
+    for (const Shared& shared : scenario.sharings) {
+      table.add_row({"  " + way_of(shared), shared.contender.name(),
+                     format_seconds(shared.seconds()),
+                     format_seconds(shared.mean_finish_seconds())});
+    }
+    text += table.terminal() + '\n';
+  }
+  return text + "The rest is about one such join on its own.\n";
+}
+
 // A line for each thing that holds some back, in the order of the ranking.
 std::string hopeless_lines(const Scenario& scenario) {
   std::vector<std::pair<std::string, std::vector<std::string>>> groups;
@@ -202,8 +227,8 @@ std::string basis_lines(const Question& question) {
 
 std::string advice_text(const Question& question, const Advice& advice, bool all) {
   const Scenario& first = advice.scenarios.front();
-  std::string text = winner_lines(first) + '\n' + upgrade_lines(question, advice) + '\n' +
-                     compression_lines(question, advice);
+  std::string text = sharing_lines(question, advice) + winner_lines(first) + '\n' +
+                     upgrade_lines(question, advice) + '\n' + compression_lines(question, advice);
   if (advice.scenarios.size() == 1) {
     return text + ranking_table(question, first, all) + '\n' + basis_lines(question);
   }

@@ -71,6 +71,11 @@ Json entry_json(const Run& run, const Case& a_case, bool detailed) {
     json["floor_seconds"] = rounded(parts->floor_seconds);
   }
   if (!detailed) return json;
+  json.update(pick(entry, {"finish_seconds"}));
+  for (const Json& join : entry.value("joins", Json::array())) {
+    json["joins"].push_back(
+        pick(join, {"algorithm", "chosen_algorithm", "memory_bytes", "start_seconds"}));
+  }
   json.update(pick(entry, {"trace"}));
   for (const Json& phase : entry.value("phases", Json::array())) {
     json["phases"].push_back(phase_json(phase));

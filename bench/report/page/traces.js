@@ -1,6 +1,6 @@
 // Disk address against time, for the joins of one setting.
 /* global element, note, lazilyFolded, panel, panels, format, legend, plot, themeColor, valueAxis */
-/* global caseOf, entryOf, patternShares, untimedText */
+/* global caseOf, entryOf, patternShares, untimedText, fillColor, joinLabel */
 /* exported traceFigure */
 
 const FIRST_TRACED_CONTENDERS = 3;
@@ -14,14 +14,31 @@ const OPERATIONS = [
   { letter: "w", name: "write", pointStyle: "crossRot", pointRadius: 4, borderWidth: 1.3 },
 ];
 
-function traceStyles() {
-  return PATTERNS.flatMap((pattern) => OPERATIONS.map((operation) => ({
+// A style `shows` the requests of a trace, by position, that it is for.
+function styled(operation, label, color, selects) {
+  return {
     ...operation,
-    label: `${pattern.name} ${operation.name}`,
-    letters: pattern.letter + operation.letter,
-    borderColor: themeColor(pattern.color),
-    backgroundColor: themeColor(pattern.color),
-  })));
+    label,
+    borderColor: color,
+    backgroundColor: color,
+    shows: (trace, i) => trace.operation[i] === operation.letter && selects(trace, i),
+  };
+}
+
+function patternStyles() {
+  return PATTERNS.flatMap(({ letter, name, color }) => OPERATIONS.map((operation) =>
+    styled(operation, `${name} ${operation.name}`, themeColor(color),
+      (trace, i) => trace.pattern[i] === letter)));
+}
+
+function joinStyles(joins, operations) {
+  return joins.flatMap((join, index) => operations.map((operation) =>
+    styled(operation, joinLabel(join, index), fillColor(index),
+      (trace, i) => trace.join[i] === index)));
+}
+
+function isOfSeveralJoins({ joins, trace }) {
+  return Boolean(joins && joins.length > 1 && trace && trace.join);
 }
 
 // Files may lie gigabytes apart, which would flatten each to a line. So untouched stretches of the
@@ -51,12 +68,11 @@ function foldedAddresses(addresses) {
   return { heights, axis };
 }
 
-function traceChart(trace) {
+function traceChart(trace, styles) {
   const { heights, axis } = foldedAddresses(trace.address_mib);
-  const points = trace.seconds.map((x, i) => (
-    { x, y: heights.get(trace.address_mib[i]), letters: trace.pattern[i] + trace.operation[i] }));
-  const datasets = traceStyles().map((style) => (
-    { ...style, data: points.filter(({ letters }) => letters === style.letters) }));
+  const points = trace.seconds.map((x, i) => ({ x, y: heights.get(trace.address_mib[i]) }));
+  const datasets = styles.map(({ shows, ...style }) => (
+    { ...style, data: points.filter((_, i) => shows(trace, i)) }));
   const x = valueAxis("time", [], format.seconds, false);
   return plot({ datasets, x, y: axis, height: 210, description: "Disk address against time" });
 }
@@ -70,7 +86,9 @@ function tracePanel(setting, run, contender) {
   }
   if (!entry.trace || entry.trace.seconds.length === 0) return panel(title, note("No trace."));
   const [sequential, skip, random] = patternShares(entry);
-  return panel(title, traceChart(entry.trace),
+  const byJoin = isOfSeveralJoins(entry);
+  return panel(title, byJoin && legend(joinStyles(entry.joins, OPERATIONS.slice(0, 1))),
+    traceChart(entry.trace, byJoin ? joinStyles(entry.joins, OPERATIONS) : patternStyles()),
     sequential && note(`Requests: ${sequential} sequential, ${skip} skips, ${random} random.`));
 }
 
@@ -81,6 +99,8 @@ function traceFigure(view, contenders, setting) {
     const rows = names.map((name) => view.runs.map((run) => tracePanel(setting, run, name)));
     return view.runs.length > 1 ? rows.map(panels) : panels(rows);
   };
+  const entries = view.runs.flatMap((run) =>
+    traced.map((name) => entryOf(caseOf(setting, run, name))).filter(({ trace }) => trace));
   const rest = traced.slice(FIRST_TRACED_CONTENDERS);
   return [
     element("h3", "Disk address against time"),
@@ -89,7 +109,9 @@ function traceFigure(view, contenders, setting) {
         `A report of fewer files, with its ${file}, has them.`)),
     traced.length === 0 ? note("There is no trace of this setting.") : [
       note("Each mark is a sampled request. A scan is a slope, and seeking is a cloud."),
-      legend(traceStyles()),
+      entries.some(isOfSeveralJoins) &&
+        note("In a batch each join has a colour. Dots are reads, and crosses are writes."),
+      !entries.every(isOfSeveralJoins) && legend(patternStyles()),
       grid(traced.slice(0, FIRST_TRACED_CONTENDERS)),
       rest.length > 0 && lazilyFolded(`More traces: ${rest.join(", ")}`, () => grid(rest)),
     ],

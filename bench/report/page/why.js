@@ -1,7 +1,7 @@
 // Why one setting came out as it did: where the time went, and where on the disk the requests fell.
 /* global element, note, selector, format, barTable, swatches, releaseCharts, caseOf, entryOf */
 /* global runHeads, timeBar, byStanding, settingTitle, tellingSettings */
-/* global traceFigure, phaseFigure, raceOf, sentencesOf, bar */
+/* global traceFigure, phaseFigure, timelineFigure, raceOf, sentencesOf, bar */
 /* exported whySection */
 
 // In the order of an entry's `parts`.
@@ -74,7 +74,7 @@ function whySection(view) {
   const draw = (choice) => {
     const setting = view.settings[choice];
     const contenders = byStanding(view, setting);
-    const draws = [splitFigure, spillFigure, traceFigure, phaseFigure];
+    const draws = [timelineFigure, splitFigure, spillFigure, traceFigure, phaseFigure];
     figures.replaceChildren(element("div", draws.map((one) => one(view, contenders, setting))));
     releaseCharts();
   };
