@@ -11,7 +11,7 @@ body:
     id: files
     attributes:
       label: Result files
-      description: Drag the .json files here, unchanged, or a .zip or .tar.gz of your results folder.
+      description: Drag the .json files here, unchanged, or a .zip of your results folder.
     validations:
       required: true
   - type: textarea
@@ -19,8 +19,8 @@ body:
     attributes:
       label: What the files cannot tell
       description: >-
-        For example a RAID controller and its cache, a USB enclosure, the type of a cloud volume, the
-        drive's age, or other work on the machine. Leave out host names and serial numbers.
+        For example a RAID controller and its cache, a USB enclosure, the type of a cloud volume,
+        the drive's age, or other work on the machine. Leave out host names and serial numbers.
   - type: checkboxes
     id: consent
     attributes:
