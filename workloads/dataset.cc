@@ -83,6 +83,7 @@ uint64_t estimate_bytes(const Tables& tables) {
 }
 
 void check_case(const Case& a_case) {
+  if (a_case.database) return;  // only the engine can tell
   const std::vector<const Case*> all = a_case.all_joins();
   // A plan can always fall back on queueing.
   const size_t slots = a_case.sharing == joins::Sharing::kEqual ? all.size() : 1;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/names.h"
+#include "workloads/sql/recipe.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -68,6 +69,10 @@ std::string describe_work(const Case& a_case) {
   }
   for (const joins::Algorithm* algorithm : a_case.chain) {
     text += " " + algorithm->name;
+  }
+  if (a_case.database) {
+    text +=
+        fmt::format(" {:016x} {}", a_case.database->digest, a_case.page_cache_bytes.value_or(0));
   }
   for (const Case& further : a_case.further_joins) {
     text += fmt::format(" beside {} {}", further.algorithm->name, describe_work(further));

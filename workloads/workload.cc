@@ -68,7 +68,7 @@ std::optional<double> read_time_budget(const Settings& settings, double scale) {
 // Otherwise `auto` would lose to index joins that it was not allowed to choose.
 void share_indexes_with_auto(std::span<Case> cases) {
   for (Case& a_case : cases) {
-    if (a_case.algorithm->run != nullptr) continue;
+    if (a_case.algorithm->run != nullptr || a_case.database) continue;
     const auto rival = std::ranges::find_if(cases, [&](const Case& other) {
       return other.algorithm->indexes == joins::Indexes::kRight && other.kind == a_case.kind &&
              other.memory_bytes == a_case.memory_bytes && other.tables == a_case.tables;
@@ -78,6 +78,29 @@ void share_indexes_with_auto(std::span<Case> cases) {
     for (Case& further : a_case.further_joins) {
       if (further.algorithm == a_case.algorithm && further.kind == a_case.kind) {
         further.indexed_like = rival->algorithm;
+      }
+    }
+  }
+}
+
+void time_alike(std::span<Case> cases) {
+  const auto is_database = [](const Case& a_case) { return a_case.database != nullptr; };
+  const bool has_database = std::ranges::any_of(cases, is_database);
+  for (Case& a_case : cases) {
+    a_case.times_housekeeping = has_database && !is_database(a_case);
+  }
+}
+
+void refuse_counting_databases(const Node& node, std::span<const Claim> claims,
+                               std::span<const Case> cases) {
+  for (const Case& a_case : cases) {
+    const auto names_it = [&](const Claim::Pair& pair) {
+      return pair.subject == a_case.name || pair.rival == a_case.name;
+    };
+    for (const Claim& claim : claims) {
+      if (a_case.database && claim.is_counted() && std::ranges::any_of(claim.pairs, names_it)) {
+        node.refuse(fmt::format("the pages of {} cannot be counted from outside; claim its time",
+                                a_case.algorithm->name));
       }
     }
   }
@@ -94,9 +117,11 @@ void add_experiment(Workload& workload, Sweeper& sweeper, const Settings& settin
   }
   Sweep sweep = sweeper.expand(experiment.name, settings, line);
   share_indexes_with_auto(sweep.cases);
+  time_alike(sweep.cases);
   experiment.figure = read_figure(settings, sweep.cases);
   if (const Setting* claims = find_setting(own, "claims")) {
     experiment.claims = read_claims(*claims->node, sweep, workload.scale);
+    refuse_counting_databases(*claims->node, experiment.claims, sweep.cases);
   }
   workload.experiments.push_back(std::move(experiment));
   std::ranges::move(sweep.cases, std::back_inserter(workload.cases));
@@ -116,7 +141,7 @@ std::string fingerprint_of(std::span<const Case> cases) {
 }
 
 Workload read_workload(const Node& root, const std::filesystem::path& origin, double scale,
-                       FileAccess csv_files) {
+                       FileAccess csv_files, FileAccess recipes) {
   if (root.type == Node::Type::kEmpty) {
     root.refuse("the file is empty; a workload needs 'left:', 'right:' and 'algorithms:'");
   }
@@ -129,7 +154,7 @@ Workload read_workload(const Node& root, const std::filesystem::path& origin, do
   workload.time_budget_seconds = read_time_budget(settings, scale);
 
   CsvFiles files(origin.parent_path(), csv_files);
-  Sweeper sweeper(files, scale);
+  Sweeper sweeper(files, {origin.parent_path(), recipes}, scale);
   if (const Setting* experiments = find_setting(settings, "experiments")) {
     if (const Setting* claims = find_setting(settings, "claims")) {
       claims->node->refuse("claims compare the cases of one experiment; move them under it");
@@ -151,10 +176,10 @@ std::string suite_name(std::string_view file_name) {
   return std::filesystem::path(file_name).stem();
 }
 
-Workload load_file(const std::filesystem::path& path, double scale) {
+Workload load_file(const std::filesystem::path& path, double scale, FileAccess recipes) {
   std::string bytes(kMaxWorkloadBytes + 1, '\0');
   bytes.resize(open_file(path).read(bytes));
-  return parse_workload(bytes, path == "-" ? "stdin" : path, scale);
+  return parse_workload(bytes, path == "-" ? "stdin" : path, scale, FileAccess::kAllowed, recipes);
 }
 
 }  // namespace
@@ -187,7 +212,7 @@ std::vector<Suite> builtin_suites() {
   return suites;
 }
 
-Workload load_workload(std::string_view suite_or_path, double scale) {
+Workload load_workload(std::string_view suite_or_path, double scale, FileAccess recipes) {
   std::vector<std::string> names;
   for (const auto& file : suite_files()) {
     names.push_back(suite_name(file.first));
@@ -199,12 +224,12 @@ Workload load_workload(std::string_view suite_or_path, double scale) {
   const std::filesystem::path path(suite_or_path);
   std::error_code ignored;
   const bool like_a_file = path.has_extension() || path.has_parent_path() || path == "-";
-  if (like_a_file || std::filesystem::exists(path, ignored)) return load_file(path, scale);
+  if (like_a_file || std::filesystem::exists(path, ignored)) return load_file(path, scale, recipes);
   throw io::UsageError(io::unknown_name("suite", suite_or_path, names));
 }
 
 Workload parse_workload(std::string_view bytes, const std::filesystem::path& origin, double scale,
-                        FileAccess csv_files) {
+                        FileAccess csv_files, FileAccess recipes) {
   if (!(scale >= 1e-6 && scale <= 1e6)) {
     throw io::UsageError(fmt::format("--scale must be from 0.000001 to 1000000, not {}", scale));
   }
@@ -213,7 +238,8 @@ Workload parse_workload(std::string_view bytes, const std::filesystem::path& ori
                                      origin.string(), io::format_size(kMaxWorkloadBytes)));
   }
   try {
-    return read_workload(parse_yaml(decode_text(origin.string(), bytes)), origin, scale, csv_files);
+    return read_workload(parse_yaml(decode_text(origin.string(), bytes)), origin, scale, csv_files,
+                         recipes);
   } catch (const LineError& error) {
     throw io::UsageError(fmt::format("{}:{}: {}", origin.string(), error.line(), error.what()));
   }

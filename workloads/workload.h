@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,8 @@
 #include "workloads/tables.h"
 
 namespace joinbench::workloads {
+
+struct Recipe;
 
 // One thing that tells a case from its neighbours, such as {"memory", "64MiB", 67108864}.
 struct Parameter {
@@ -57,6 +60,13 @@ struct Case {
   bool threads_are_auto = false;
   // The workload names no `repetitions`, so that count is only a start: the verdict decides.
   bool repetitions_are_auto = false;
+
+  // Set if a database runs the join. It then holds the algorithm, which cannot be run itself.
+  std::shared_ptr<const Recipe> database;
+  std::optional<uint64_t> page_cache_bytes;  // that the database's files may take, if limited
+  // One of our joins races a database. Its time then includes touching its memory and deleting its
+  // spill, as the database's must.
+  bool times_housekeeping = false;
 
   // Set for a batch, whose first join is the one above. The further ones have tables of their own,
   // and only what describes a join counts in them: the resources and the timing are the batch's.
@@ -108,16 +118,18 @@ inline constexpr std::string_view kDefaultSuite = "quick";
 // By name.
 std::vector<Suite> builtin_suites();
 
+enum class FileAccess { kAllowed, kRefused };
+
 // Loads a built-in suite or a file. `scale` multiplies rows and memory alike. Throws UsageError,
 // with the file, the line and the fix. Whether the memory is enough for each algorithm is left to
 // check_case.
-Workload load_workload(std::string_view suite_or_path, double scale = 1);
-
-enum class FileAccess { kAllowed, kRefused };
+Workload load_workload(std::string_view suite_or_path, double scale = 1,
+                       FileAccess recipes = FileAccess::kRefused);
 
 // The same for a file's bytes. `origin` names it in messages, gives the default name, and is where
-// the paths of CSV files start from.
+// the paths of CSV files and recipes start from.
 Workload parse_workload(std::string_view bytes, const std::filesystem::path& origin,
-                        double scale = 1, FileAccess csv_files = FileAccess::kAllowed);
+                        double scale = 1, FileAccess csv_files = FileAccess::kAllowed,
+                        FileAccess recipes = FileAccess::kRefused);
 
 }  // namespace joinbench::workloads

@@ -258,9 +258,7 @@ TEST(Suites, EveryCaseCanRun) {
     std::set<std::string> names;
     for (const Case& a_case : workload.cases) {
       EXPECT_TRUE(names.insert(a_case.name).second);
-      EXPECT_NO_THROW(joins::check_join(*a_case.algorithm, estimate_query(a_case).spec,
-                                        {a_case.memory_bytes, a_case.threads}))
-          << suite.name << " " << a_case.name;
+      EXPECT_NO_THROW(check_case(a_case)) << suite.name << " " << a_case.name;
     }
   }
 }

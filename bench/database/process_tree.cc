@@ -1,6 +1,8 @@
 #include "bench/database/process_tree.h"
 
 #include <dirent.h>
+#include <sys/fsuid.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -60,8 +62,24 @@ std::map<std::string, uint64_t> read_counts(pid_t process, const char* file) {
   return counts;
 }
 
-bool add_usage(TreeUsage& usage, pid_t process) {
+// In a container, root may read these of another user's process only by acting as that user.
+std::map<std::string, uint64_t> read_io_counts(pid_t process) {
   std::map<std::string, uint64_t> counts = read_counts(process, "io");
+  struct stat owner {};
+  if (!counts.empty() || geteuid() != 0 ||
+      stat(fmt::format("/proc/{}", process).c_str(), &owner) != 0) {
+    return counts;
+  }
+  setfsgid(owner.st_gid);
+  setfsuid(owner.st_uid);
+  counts = read_counts(process, "io");
+  setfsuid(geteuid());
+  setfsgid(getegid());
+  return counts;
+}
+
+bool add_usage(TreeUsage& usage, pid_t process) {
+  std::map<std::string, uint64_t> counts = read_io_counts(process);
   const std::optional<ProcessStat> stat = read_stat(process);
   if (!stat || counts.empty()) return false;
   usage.cpu_seconds += static_cast<double>(stat->ticks) / static_cast<double>(sysconf(_SC_CLK_TCK));

@@ -23,8 +23,9 @@ bool runs_plan_of(const Case& chooser, const Case& other) {
   const Repetition& a = chooser.first();
   const Repetition& b = other.first();
   return chooser.experiment == other.experiment && chooser.has_parameters_of(other) &&
-         a.chosen_algorithm == other.algorithm && is_about(*a.read_bytes, *b.read_bytes) &&
-         is_about(*a.write_bytes, *b.write_bytes) && is_about(requests_of(a), requests_of(b));
+         a.chosen_algorithm == other.algorithm && !other.is_database() &&
+         is_about(*a.read_bytes, *b.read_bytes) && is_about(*a.write_bytes, *b.write_bytes) &&
+         is_about(requests_of(a), requests_of(b));
 }
 
 void add_outcome(std::vector<ControlOutcome>& outcomes, const Case& original, const Figures& twin) {

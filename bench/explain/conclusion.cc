@@ -11,6 +11,7 @@
 #include "bench/cli/format.h"
 #include "bench/evidence/noise.h"
 #include "bench/evidence/speed_change.h"
+#include "bench/explain/database_text.h"
 #include "bench/explain/phrases.h"
 #include "bench/explain/recommendation.h"
 #include "bench/explain/warnings.h"
@@ -51,7 +52,7 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
   std::map<Difference, size_t> counts;
   for (const Case& a_case : run.cases) {
     const std::optional<Ratio> ratio = judge_across(run, &a_case, first, first.find(a_case.name));
-    if (!ratio) continue;
+    if (!ratio || a_case.is_database()) continue;
     ratios.push_back(ratio->value);
     families[family_of(a_case)].push_back(ratio->value);
     ++counts[ratio->difference];
@@ -69,7 +70,8 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
                            ? ", from single repetitions"
                            : ", though no case was shown to differ";
   conclusion.speeds.push_back(fmt::format(
-      "The typical join takes {} times as long on {} as on {}{}{}.", format_factor(typical),
+      "{} typical join takes {} times as long on {} as on {}{}{}.",
+      std::ranges::any_of(run.cases, &Case::is_database) ? "Our" : "The", format_factor(typical),
       (first_is_slower ? first : run).title, (first_is_slower ? run : first).title,
       by_family(families, first_is_slower), differ ? "" : caveat));
   if (!took_turns(first, run) && differ && typical < kDriftRatio) {
@@ -130,7 +132,9 @@ std::string what_would_help(const Run& run) {
     all_seconds += a_case.median_seconds();
     threads = std::max(threads, a_case.threads.value_or(1));
   }
-  if (all_seconds == 0 || run.cached) return "";
+  // What limits our joins need not limit a database.
+  const bool has_databases = std::ranges::any_of(run.cases, &Case::is_database);
+  if (all_seconds == 0 || run.cached || has_databases) return "";
   const std::string cores = plural(static_cast<uint64_t>(std::min(threads, 1e6)), "thread");
   if (2 * seconds["processor"] > all_seconds) {
     return "This disk outruns " + cores + ", so more cores would help more than a faster disk.";
@@ -245,13 +249,18 @@ Conclusion conclude(const Comparison& comparison) {
     conclusion.exceptions.push_back(
         fmt::format("{}", fmt::join(advice.begin() + 1, advice.end(), " ")));
     conclusion.gists.push_back(advice.size() == 1 ? choice : choice + " " + advice[1]);
+    std::ranges::move(databases_on(comparison, position), std::back_inserter(advice));
     advice.front() = led_in(opening_for(run, comparison), advice.front());
     // With several runs, all that is said of one stays together.
     if (runs.size() > 1) advice = {fmt::format("{}", fmt::join(advice, " "))};
     std::ranges::move(advice, std::back_inserter(own));
     const std::string help = what_would_help(run);
     if (runs.size() == 1 && !help.empty()) own.push_back(help);
-    if (position > 0) add_speed(conclusion, *runs.front(), run);
+    if (position > 0) {
+      add_speed(conclusion, *runs.front(), run);
+      std::ranges::move(databases_across(comparison, position),
+                        std::back_inserter(conclusion.speeds));
+    }
     add_limit(conclusion.limits, run);
     add_noise(conclusion, run);
     add_cache(conclusion.doubts, run);

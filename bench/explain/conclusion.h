@@ -19,7 +19,8 @@ struct Conclusion {
   std::vector<std::string> exceptions;
   // For each run, in order: its choice and the chief exception.
   std::vector<std::string> gists;
-  // For each run after the first that has cases in common with it: how much slower one is.
+  // For each run after the first that has cases in common with it: how much slower one is, for our
+  // joins and then for each database.
   std::vector<std::string> speeds;
   // For each run that records it: whether the device or the processor was the limit.
   std::vector<std::string> limits;

@@ -57,6 +57,7 @@ bool is_wide_open(const Verdict& verdict) {
 }
 
 std::string family_of(const Case& a_case) {
+  if (a_case.is_database()) return "database";
   for (const joins::Algorithm* algorithm : joins::algorithms()) {
     if (algorithm->name == a_case.algorithm) return algorithm->family;
   }
@@ -97,7 +98,7 @@ std::string marks_of(const Run& run, const Case& a_case, std::set<std::string>& 
   if (a_case.count_time_outs() > 0) {
     mark('t', "A repetition met the time limit, and counts as having taken at least that.");
   }
-  if (!a_case.first().random_requests) {
+  if (!a_case.first().random_requests && !a_case.is_database()) {
     mark('f', "Shares are by position in each file, for want of physical addresses.");
   }
   return text;
@@ -106,7 +107,9 @@ std::string marks_of(const Run& run, const Case& a_case, std::set<std::string>& 
 std::string why_untimed(const Case& a_case, std::set<std::string>& notes) {
   std::string status = status_name(a_case.status);
   std::replace(status.begin(), status.end(), '_', ' ');
-  if (a_case.has_failed()) {
+  // Only a case that was skipped for its forecast has a time limit.
+  if (a_case.has_failed() ||
+      (a_case.status == Case::Status::kSkipped && !a_case.time_limit_seconds)) {
     notes.insert(fmt::format("{}: {}", status, printable(a_case.message)));
   } else if (a_case.status == Case::Status::kSkipped) {
     notes.insert("skipped: predicted to need over twice the time limit; --try-all runs it anyway.");

@@ -271,8 +271,11 @@ void add_look_ups(Texts& sentences, const Places& all) {
   for (size_t told = 0; told <= kMostExceptions && !rest.empty(); ++told) {
     const auto [best, led] = take_best(rest);
     const bool probes = family_of(*led.front().case_of(best)) == "index";
-    const std::string other = runner_up(
-        led, best, [&](const Case& each) { return (family_of(each) == "index") != probes; });
+    // What a database's plan is called says nothing of probes and scans.
+    const bool is_database = led.front().case_of(best)->is_database();
+    const std::string other = runner_up(led, best, [&](const Case& each) {
+      return !is_database && !each.is_database() && (family_of(each) == "index") != probes;
+    });
     const std::string margin =
         other.empty() ? ""
                       : fmt::format(": {} as fast as {}", times(ratios_of(led, other, best)),

@@ -52,6 +52,10 @@ Standings standings_of(const Comparison& comparison, size_t position) {
   return standings;
 }
 
+std::string share_of(std::optional<double> part, double whole) {
+  return part ? format_percent(*part / whole) : "";
+}
+
 Row timed_cells(const Run& run, const Case& a_case, const std::string& standing, Notes& notes) {
   const Repetition& middle = a_case.middle();
   const double seconds = a_case.median_seconds();
@@ -63,11 +67,13 @@ Row timed_cells(const Run& run, const Case& a_case, const std::string& standing,
           std::to_string(a_case.seconds().size()),
           standing,
           middle.predicted_seconds ? format_seconds(*middle.predicted_seconds) : "",
-          format_rate(middle.moved_bytes() / seconds),
-          io::format_size(static_cast<uint64_t>(*middle.spill_write_bytes)),
+          middle.read_bytes ? format_rate(middle.moved_bytes() / seconds) : "",
+          middle.spill_write_bytes
+              ? io::format_size(static_cast<uint64_t>(*middle.spill_write_bytes))
+              : "",
           shares(middle),
-          format_percent(middle.io_wait_seconds.value_or(0) / middle.seconds / *a_case.threads),
-          format_percent(middle.cpu_seconds.value_or(0) / middle.seconds),
+          share_of(middle.io_wait_seconds, middle.seconds * *a_case.threads),
+          share_of(middle.cpu_seconds, middle.seconds),
           middle.bound,
           marks_of(run, a_case, notes)};
 }

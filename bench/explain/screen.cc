@@ -49,7 +49,8 @@ std::vector<std::string> timed_row(const Race& race, size_t contender, std::stri
   }
   const Repetition& middle = a_case.middle();
   if (!middle.chosen_algorithm.empty()) name += ": " + middle.chosen_algorithm;
-  const auto spill_bytes = static_cast<uint64_t>(std::min(*middle.spill_write_bytes, 0x1p63));
+  const auto spill_bytes =
+      static_cast<uint64_t>(std::min(middle.spill_write_bytes.value_or(0), 0x1p63));
   return {"  " + name,
           bar(a_case.median_seconds() / longest_seconds),
           format_median(a_case),

@@ -30,7 +30,7 @@ void warn_of_registration(Sentences& sentences, const Comparison& comparison) {
   const auto registered = [](const Run* run) { return run->registered_buffers.value_or(false); };
   if (std::none_of(comparison.runs.begin(), comparison.runs.end(), registered)) return;
   const auto feels_it = [](const Case& a_case) {
-    return a_case.timed() && a_case.bound() != "device";
+    return a_case.timed() && !a_case.is_database() && a_case.bound() != "device";
   };
   for (const Run* run : comparison.runs) {
     if (run->engine != "io_uring" || run->registered_buffers.value_or(true)) continue;
@@ -58,6 +58,21 @@ void warn_of_threads(Sentences& sentences, const Comparison& comparison) {
                                       run->title));
       break;
     }
+  }
+}
+
+void warn_of_versions(Sentences& sentences, const Comparison& comparison) {
+  std::map<std::string, std::set<std::string>> versions;
+  for (const Run* run : comparison.runs) {
+    for (const Case& a_case : run->cases) {
+      if (!a_case.is_database() || !a_case.timed()) continue;
+      versions[a_case.database].insert(a_case.first().database_version);
+    }
+  }
+  for (const auto& [engine, found] : versions) {
+    if (found.size() < 2) continue;
+    sentences.push_back(fmt::format("The versions of {} differ: {}.", engine,
+                                    enumerate(Sentences(found.begin(), found.end()))));
   }
 }
 
@@ -93,6 +108,7 @@ std::vector<std::string> warnings_of(const Comparison& comparison) {
   warn_of_difference(sentences, comparison, "engines", &Run::engine);
   warn_of_registration(sentences, comparison);
   warn_of_threads(sentences, comparison);
+  warn_of_versions(sentences, comparison);
   for (const Run* run : comparison.runs) {
     warn_of_faults(sentences, *run);
   }

@@ -10,6 +10,7 @@
 #include "io/names.h"
 #include "joins/options.h"
 #include "joins/registry.h"
+#include "workloads/sql/recipe.h"
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
@@ -36,6 +37,14 @@ std::string json_listing() {
     each["kinds"] = kinds_of(*algorithm);
     each["options"] = algorithm->options;
     each["parallel"] = algorithm->parallel;
+  }
+  for (const auto& recipe : workloads::builtin_recipes()) {
+    Json& each = json["databases"].emplace_back();
+    each["name"] = recipe->algorithm.name;
+    each["engine"] = recipe->engine;
+    each["summary"] = recipe->algorithm.summary;
+    each["kinds"] = kinds_of(recipe->algorithm);
+    each["parallel"] = recipe->algorithm.parallel;
   }
   for (const workloads::Suite& suite : workloads::builtin_suites()) {
     json["suites"].push_back(suite.name);
@@ -67,6 +76,11 @@ std::string text_listing() {
   for (const joins::Algorithm* algorithm : joins::algorithms()) {
     algorithms.add_row({algorithm->name, kinds_in_short(*algorithm), algorithm->summary});
   }
+  TextTable databases({{"database"}, {"kinds"}, {"plan"}});
+  for (const auto& recipe : workloads::builtin_recipes()) {
+    const joins::Algorithm& algorithm = recipe->algorithm;
+    databases.add_row({algorithm.name, kinds_in_short(algorithm), algorithm.summary});
+  }
   TextTable suites({{"suite"}, {"contents"}});
   for (const workloads::Suite& suite : workloads::builtin_suites()) {
     suites.add_row({suite.name, suite.description});
@@ -78,8 +92,8 @@ std::string text_listing() {
     options.add_row({option.name, option.get(joins::Options()), option.help + choices});
   }
   return algorithms.terminal() + "\nKinds: " + io::list_names(joins::kind_names()) +
-         ". The last four are set operations, not joins.\n\n" + suites.terminal() + '\n' +
-         options.terminal() + '\n' + drives_table();
+         ". The last four are set operations, not joins.\n\n" + databases.terminal() + '\n' +
+         suites.terminal() + '\n' + options.terminal() + '\n' + drives_table();
 }
 
 }  // namespace
@@ -88,7 +102,9 @@ Command list_command() {
   const auto as_json = std::make_shared<bool>(false);
   return {
       .name = "list",
-      .summary = "List the algorithms, the options of a join, and the built-in suites and drives",
+      .summary =
+          "List the algorithms, the options of a join, and the built-in databases, suites and "
+          "drives",
       .examples = {"joinbench list", "joinbench list --json"},
       .flags = {{"--json", "", "Write JSON instead of tables", as_json.get()}},
       .run =

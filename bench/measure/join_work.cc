@@ -56,6 +56,7 @@ void JoinWork::run() {
     for (const size_t join : staged_.slots[slot].joins) {
       run_join(runtimes_[slot], join);
     }
+    if (joins_.front()->times_housekeeping) runtimes_[slot].drop_spaces();
   });
 }
 
@@ -72,6 +73,7 @@ void JoinWork::finish(Measurement& measured) {
     outcomes_[join].answer = sinks_[join].answer();
   }
   measured.joins = outcomes_;
+  measured.deletes_spill = joins_.front()->times_housekeeping;
   measured.engine = engine_info();
   measured.engine.registered_io_bytes -= registered_before_bytes_;
   for (io::Runtime& runtime : runtimes_) {

@@ -21,8 +21,8 @@ struct Observers {
   Observer in_batches = {};
 };
 
-// There is a runtime for each slot. Their temporary space stays allocated. The arguments outlive
-// it.
+// There is a runtime for each slot. Their temporary space stays allocated, unless the case times
+// its housekeeping. The arguments outlive it.
 class JoinWork final : public Work {
  public:
   JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case, const StagedCase& staged,

@@ -61,17 +61,21 @@ std::optional<std::string> Measurement::wrong_answer(
 }
 
 std::optional<bool> Measurement::disturbed() const {
+  if (database && !database->usage) return std::nullopt;
   std::optional<bool> found;
   for (const FolderMeasurement& folder : folders) {
     if (!folder.device) continue;
     const Bytes asked = asked_of_device(folder, folders);
     const uint64_t own_bytes = asked.read + asked.written + overhead_bytes(*this);
-    found = found.value_or(false) || io::moved_by_others(*folder.device, own_bytes);
+    io::DeviceCounters moved = *folder.device;
+    if (deletes_spill) moved.discard_bytes = 0;
+    found = found.value_or(false) || io::moved_by_others(moved, own_bytes);
   }
   return found;
 }
 
 std::optional<bool> Measurement::cache_served() const {
+  if (database) return folders.front().target->cached ? true : database->cache_served();
   std::optional<bool> found;
   if (kernel) {
     found = falls_short(kernel->read_bytes, account.total.read_bytes);

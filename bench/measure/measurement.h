@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/database/database_join.h"
 #include "bench/measure/time_split.h"
 #include "bench/measure/timer.h"
 #include "bench/measure/trace.h"
@@ -44,6 +45,10 @@ struct Measurement {
   std::optional<io::ProcessCounters> kernel;
   std::vector<FolderMeasurement> folders;  // the one with the tables first
   std::vector<TracePoint> trace;
+  bool deletes_spill = false;  // within its time, so that the device's discards may be its own
+  // Of a database, whose `account` has only what the kernel moved for it.
+  std::optional<DatabaseReport> database;
+  std::optional<uint64_t> device_requests;
 
   // Of the first join whose answer is not the expected one, what is wrong with it.
   std::optional<std::string> wrong_answer(std::span<const joins::Answer> expected) const;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "bench/measure/case_joins.h"
+#include "bench/measure/database_work.h"
 #include "bench/measure/medium.h"
 #include "io/clock.h"
 #include "io/error.h"
@@ -51,6 +52,7 @@ void Meter::make_tables(const workloads::Tables& tables, joins::Resources resour
       config.threads = 1;
       runtimes_for(std::vector{config});
     }
+    staging_config_ = config;
     if (!stage_) stage_.emplace((*runtimes_)[0], site_.target.folder, tables);
   });
 }
@@ -63,7 +65,14 @@ void Meter::drop_tables() {
 
 void Meter::stage(const workloads::Case& a_case) {
   if (!a_case.further_joins.empty()) io::raise_open_file_limit();
-  prepare([&] { staged_.emplace(&a_case, stage_->stage((*runtimes_)[0], a_case, site_)); });
+  prepare([&] {
+    StagedCase staged = stage_->stage(runtimes_for(std::vector{staging_config_})[0], a_case, site_);
+    if (a_case.database) {
+      runtimes_.reset();
+      stage_->load_database(a_case, site_, staged);
+    }
+    staged_.emplace(&a_case, std::move(staged));
+  });
 }
 
 const StagedCase* Meter::staged(const workloads::Case& a_case) const {
@@ -81,11 +90,17 @@ Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
   tidily([&] {
     StagedCase& staged = staged_.at(&a_case);
     if (staged.is_for_slow != site_.is_slow) staged.tune(a_case, site_);
+    // A database would inherit this thread's core, and housekeeping starts on untouched memory.
+    if (a_case.database || a_case.times_housekeeping) runtimes_.reset();
+    if (a_case.database) {
+      is_settled_ = false;
+      DatabaseWork work(*staged.database, a_case, site_.target);
+      quieten(staged);
+      measured = measure(work, site_.targets());
+      return;
+    }
     io::RuntimeGroup& runtimes = runtimes_for(a_case);
-    settle();
-    if (!zone_factor_) zone_factor_ = zone_factor(staged.queries.front());
-    staged.zone_factor = *zone_factor_;
-    if (decoy_) decoy_->read();
+    quieten(staged);
     TraceSample sample(site_.target.folder.device_number());
     Observers observers;
     if (with_trace) observers.in_batches = std::bind_front(&TraceSample::add, &sample);
@@ -95,7 +110,7 @@ Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
     measured.trace = sample.points();
   });
   busy_seconds_ = measured.timing.seconds;
-  is_settled_ = measured.account.total.write_bytes == 0;
+  is_settled_ = measured.account.total.write_bytes == 0 && !a_case.database;
   return measured;
 }
 
@@ -130,7 +145,7 @@ io::RuntimeGroup& Meter::runtimes_for(const workloads::Case& a_case) {
     config.threads = slot.resources.threads;
     config.queue_depth = a_case.queue_depth.value_or(config.queue_depth);
     config.engine = a_case.engine.value_or(config.engine);
-    config.prefault = true;
+    config.prefault = !a_case.times_housekeeping;
   }
   return runtimes_for(std::move(configs));
 }
@@ -148,6 +163,14 @@ io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
     runtime.start();
   }
   return *runtimes_;
+}
+
+// Leaves the device idle, and its cache without the tables.
+void Meter::quieten(StagedCase& staged) {
+  settle();
+  if (!zone_factor_) zone_factor_ = zone_factor(staged.queries.front());
+  staged.zone_factor = *zone_factor_;
+  if (decoy_) decoy_->read();
 }
 
 // A hard disk moves up to about twice as much at its rim as at its hub, and the tables need not lie

@@ -47,6 +47,7 @@ class Meter {
  private:
   io::RuntimeGroup& runtimes_for(const workloads::Case& a_case);
   io::RuntimeGroup& runtimes_for(std::vector<io::RuntimeConfig> configs);
+  void quieten(StagedCase& staged);
   double zone_factor(const workloads::Query& query);
   void prepare(const std::function<void()>& work);
   void tidily(const std::function<void()>& work);
@@ -56,6 +57,7 @@ class Meter {
   double busy_seconds_ = 0;  // of the work on the device since it fell quiet
   bool is_settled_ = false;  // nothing was written or deleted since then
 
+  io::RuntimeConfig staging_config_;
   std::optional<io::RuntimeGroup> runtimes_;
   std::optional<Decoy> decoy_;
   std::optional<Stage> stage_;

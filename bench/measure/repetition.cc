@@ -80,14 +80,18 @@ Json trace_json(const std::vector<TracePoint>& points, bool is_batch) {
   return json;
 }
 
+void add_marks(Json& json, const Measurement& measured) {
+  add_device_counters(json, measured.folders.front().device);
+  if (const auto disturbed = measured.disturbed()) json["disturbed"] = *disturbed;
+  if (const auto cache_served = measured.cache_served()) json["cache_served"] = *cache_served;
+}
+
 void add_witnesses(Json& json, const Measurement& measured) {
   if (measured.kernel) {
     json["kernel_read_bytes"] = measured.kernel->read_bytes;
     json["kernel_write_bytes"] = measured.kernel->write_bytes;
   }
-  add_device_counters(json, measured.folders.front().device);
-  if (const auto disturbed = measured.disturbed()) json["disturbed"] = *disturbed;
-  if (const auto cache_served = measured.cache_served()) json["cache_served"] = *cache_served;
+  add_marks(json, measured);
   if (measured.folders.size() == 1) return;
   for (const FolderMeasurement& folder : measured.folders) {
     Json each;
@@ -105,11 +109,18 @@ void add_time_split(Json& json, const TimeSplit& time, size_t threads) {
   json["stalled"] = time.stalled();
 }
 
-void add_medium(Json& json, const Site& site, double scale, const Measurement& measured,
-                const DeviceWork& work) {
+void add_medium(Json& json, const Site& site, double scale, const StagedCase& staged,
+                const Measurement& measured) {
+  const DeviceWork work{.traffic = measured.folders.front().traffic,
+                        .seconds = measured.timing.seconds,
+                        .input_bytes = staged.input_bytes,
+                        .started_cold = site.decoy_bytes > 0,
+                        .zone_factor = staged.zone_factor};
   const double least_seconds = site.knows_medium() ? medium_seconds(work, site.profile.device) : 0;
-  json["bound"] =
-      site.target.cached ? "processor" : bound_of(measured.time, least_seconds / work.seconds);
+  if (!measured.database) {
+    json["bound"] =
+        site.target.cached ? "processor" : bound_of(measured.time, least_seconds / work.seconds);
+  }
   if (site.decoy_bytes > 0) json["decoy_bytes"] = site.decoy_bytes;
   if (!site.knows_medium()) return;
   set(json, "medium_seconds", least_seconds);
@@ -176,6 +187,57 @@ void add_model(Json& json, const StagedCase& staged, const io::Traffic& total) {
   set(json, "index_build_seconds", staged.index_build_seconds);
 }
 
+void add_database(Json& json, const DatabaseReport& report, bool with_plan) {
+  if (!report.version.empty()) json["database_version"] = report.version;
+  json["database_way"] = report.way;
+  if (const std::optional<TreeUsage>& usage = report.usage) {
+    json["cpu_time"] = rounded(usage->cpu_seconds);
+    json["read_bytes"] = usage->asked_read_bytes;
+    json["kernel_read_bytes"] = usage->read_bytes;
+    // The query changes no table, so all that the engine writes is spill.
+    for (const char* key : {"write_bytes", "spill_write_bytes", "kernel_write_bytes"}) {
+      json[key] = usage->write_bytes;
+    }
+  }
+  if (report.peak_rss_bytes > 0) json["peak_rss_bytes"] = report.peak_rss_bytes;
+  if (const auto& allowance = report.page_cache) {
+    json["page_cache_bytes"] = allowance->bytes;
+    json["page_cache_peak_bytes"] = allowance->peak_bytes;
+    json["write_throttle_seconds"] = rounded(allowance->paused_seconds);
+  }
+  if (!with_plan) return;
+  json["settings"] = Json::object();
+  for (const auto& [name, value] : report.settings) {
+    json["settings"][name] = value;
+  }
+  json["query"] = report.query;
+  json["plan"] = report.plan;
+}
+
+// Only what can be seen from outside.
+Json database_json(const Site& site, double scale, const StagedCase& staged,
+                   const Measurement& measured, bool with_plan) {
+  const joins::Answer& answer = measured.joins.front().answer;
+  const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
+  Json json;
+  json["real_time"] = rounded(measured.timing.seconds);
+  json["rows_out"] = answer.rows;
+  json["sql_checksum"] = fmt::format("{:016x}", answer.checksum);
+  json["verified"] = !measured.wrong_answer(staged.expected);
+  json["input_bytes"] = staged.input_bytes;
+  set(json, "index_build_seconds", staged.index_build_seconds);
+  set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
+  add_marks(json, measured);
+  json["stalled"] = measured.time.stalled();
+  if (device && measured.device_requests > 0U) {
+    json["device_mean_request_bytes"] =
+        (device->read_bytes + device->write_bytes) / *measured.device_requests;
+  }
+  if (measured.database->usage) add_medium(json, site, scale, staged, measured);
+  add_database(json, *measured.database, with_plan);
+  return json;
+}
+
 }  // namespace
 
 Case describe_case(const workloads::Case& spec) {
@@ -188,6 +250,7 @@ Case describe_case(const workloads::Case& spec) {
               .threads = spec.threads,
               .adapts = spec.repetitions_are_auto,
               .threads_are_auto = spec.threads_are_auto};
+  if (spec.database) a_case.database = spec.database->engine;
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const std::string value = option.get(spec.options);
     if (value != option.get(joins::Options())) a_case.options.emplace_back(option.name, value);
@@ -198,6 +261,9 @@ Case describe_case(const workloads::Case& spec) {
 Repetition make_repetition(const Site& site, double scale, const workloads::Case& a_case,
                            const StagedCase& staged, const Measurement& measured,
                            bool with_phases) {
+  if (measured.database) {
+    return repetition_from(database_json(site, scale, staged, measured, with_phases));
+  }
   const io::Traffic& total = measured.account.total;
   Json json;
   json["real_time"] = rounded(measured.timing.seconds);
@@ -206,12 +272,8 @@ Repetition make_repetition(const Site& site, double scale, const workloads::Case
   add_traffic(json, total);
   add_witnesses(json, measured);
   add_time_split(json, measured.time, measured.threads);
-  add_medium(json, site, scale, measured,
-             {.traffic = measured.folders.front().traffic,
-              .seconds = measured.timing.seconds,
-              .input_bytes = staged.input_bytes,
-              .started_cold = site.decoy_bytes > 0,
-              .zone_factor = staged.zone_factor});
+  add_medium(json, site, scale, staged, measured);
+  if (a_case.times_housekeeping) json["housekeeping_timed"] = true;
   if (measured.engine.name != "sync") {
     json["registered_io_bytes"] = measured.engine.registered_io_bytes;
   }

@@ -6,6 +6,7 @@
 
 #include "bench/measure/case_joins.h"
 #include "io/clock.h"
+#include "workloads/sql/table.h"
 
 namespace joinbench::bench {
 namespace {
@@ -56,6 +57,7 @@ Stage::Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Ta
 
 void StagedCase::tune(const workloads::Case& a_case, const Site& site) {
   is_for_slow = site.is_slow;
+  if (a_case.database) return;
   std::vector<workloads::Query> present;
   for (workloads::Query& query : queries) {
     present.push_back(with_profile(query, site.present_profile()));
@@ -75,7 +77,8 @@ StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case, con
     Stored& stored = store(runtime, join->tables);
     workloads::Dataset& dataset = stored.dataset;
     staged.queries.push_back(with_profile(dataset.query(*join), site.profile));
-    staged.expected.push_back(dataset.expected_answer(runtime, *join));
+    staged.expected.push_back(join->database ? workloads::expected_sql_answer(*join, runtime)
+                                             : dataset.expected_answer(runtime, *join));
     staged.input_bytes += dataset.bytes();
     runtime.drop_spaces();
     if (const auto seconds = add_indexes(runtime, stored, *join, staged.queries.back())) {
@@ -84,6 +87,31 @@ StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case, con
   }
   staged.tune(a_case, site);
   return staged;
+}
+
+void Stage::load_database(const workloads::Case& a_case, const Site& site, StagedCase& staged) {
+  const workloads::Recipe& recipe = *a_case.database;
+  auto known = std::ranges::find(databases_, recipe.storage, &Database::storage);
+  if (known == databases_.end()) {
+    known = databases_.emplace(known);
+    known->storage = recipe.storage;
+  }
+  if (!known->failure.empty()) throw DatabaseError(known->failure);
+  try {
+    if (!known->instance) {
+      std::optional<Installation> installation = find_installation(recipe);
+      if (!installation) throw DatabaseError(recipe.engine + " is no longer installed");
+      known->instance.emplace(recipe, std::move(*installation), site.target.folder.path());
+    }
+    staged.index_build_seconds = known->instance->load(recipe, a_case);
+    staged.database = &*known->instance;
+  } catch (const std::exception& error) {
+    known->failure = error.what();
+    // Its files may be what has filled the disk.
+    if (known->instance && !known->has_cases) known->instance.reset();
+    throw;
+  }
+  known->has_cases = true;
 }
 
 Stage::Stored& Stage::store(io::Runtime& runtime, const workloads::Tables& tables) {

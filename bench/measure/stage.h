@@ -3,11 +3,13 @@
 #pragma once
 
 #include <deque>
+#include <list>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "bench/database/instance.h"
 #include "bench/measure/site.h"
 #include "workloads/dataset.h"
 
@@ -24,6 +26,7 @@ struct StagedCase {
   std::optional<double> paper_pages = {};
   double zone_factor = 1;    // see DeviceWork
   bool is_for_slow = false;  // as the site was at the last tuning
+  const Instance* database = nullptr;
 
   // Gives the queries their profile and their slots, and makes the predictions, for the site as it
   // is now.
@@ -37,6 +40,9 @@ class Stage {
   Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables);
 
   StagedCase stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site);
+  // Completes a database's case. It starts processes, so no runtime should hold memory or cores.
+  // Throws DatabaseError too.
+  void load_database(const workloads::Case& a_case, const Site& site, StagedCase& staged);
 
  private:
   struct Indexed {
@@ -47,6 +53,12 @@ class Stage {
     workloads::Dataset dataset;
     std::map<std::string, Indexed> indexed = {};  // by what the indexes hold
   };
+  struct Database {
+    workloads::Recipe::Storage storage;
+    std::optional<Instance> instance = {};
+    bool has_cases = false;    // that point to it
+    std::string failure = {};  // of a load, after which it takes no more
+  };
   Stored& store(io::Runtime& runtime, const workloads::Tables& tables);
   // Returns the time that building them took, now or for an earlier case.
   std::optional<double> add_indexes(io::Runtime& runtime, Stored& stored,
@@ -54,6 +66,7 @@ class Stage {
 
   io::Space space_;
   std::deque<Stored> stored_;
+  std::list<Database> databases_;
 };
 
 }  // namespace joinbench::bench

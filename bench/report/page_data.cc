@@ -60,7 +60,8 @@ Json entry_json(const Run& run, const Case& a_case, bool detailed) {
   entry.update(repetition_json(a_case.first()));
   Json json = pick(entry, {"threads", "input_bytes", "rows_out", "read_bytes", "write_bytes",
                            "sequential_requests", "skip_requests", "random_requests",
-                           "counted_pages", "paper_pages"});
+                           "counted_pages", "paper_pages", "database", "database_version",
+                           "peak_rss_bytes", "device_mean_request_bytes"});
   json.update(pick(entry.value("options", Json()), {"buffering"}));
   json.update(pick(entry.value("details", Json()),
                    {"spill_before_compression_bytes", "spill_after_compression_bytes"}));

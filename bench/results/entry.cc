@@ -46,6 +46,7 @@ void visit_keys(AnyRepetition& each, Visit visit) {
   visit("page_bytes", each.page_bytes);
   visit("predicted_seconds", each.predicted_seconds);
   visit("chosen_algorithm", each.chosen_algorithm);
+  visit("database_version", each.database_version);
   visit("device_state", each.device_state);
   visit("readings_before", each.readings_before);
   visit("written_before_bytes", each.written_before_bytes);
@@ -58,6 +59,7 @@ void visit_case_keys(AnyCase& a_case, Visit visit) {
   visit("experiment", a_case.experiment);
   visit("algorithm", a_case.algorithm);
   visit("kind", a_case.kind);
+  visit("database", a_case.database);
   visit("memory_bytes", a_case.memory_bytes);
   visit("threads", a_case.threads);
 }

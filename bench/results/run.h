@@ -61,6 +61,7 @@ struct Repetition {
   std::optional<double> page_bytes = {};
   std::optional<double> predicted_seconds = {};
   std::string chosen_algorithm = {};
+  std::string database_version = {};
 
   std::optional<DeviceState> device_state = {};
   std::optional<double> readings_before = {};  // how many the gauge had taken when it started
@@ -89,6 +90,7 @@ struct Case {
   std::string algorithm;
   std::vector<workloads::Parameter> parameters;
   std::string kind = {};
+  std::string database = {};  // its engine's name, if it is one
   std::optional<double> memory_bytes = {};
   std::optional<double> threads = {};
   std::vector<std::pair<std::string, std::string>> options = {};  // that are not the default
@@ -114,6 +116,7 @@ struct Case {
   bool has_results() const { return is_unfinished() || !repetitions.empty(); }
   bool has_parameters_of(const Case& other) const;
   bool is_auto() const { return algorithm == "auto"; }
+  bool is_database() const { return !database.empty(); }
   bool is_batch() const;
 
   // The repetitions and the time-outs in its state, by round. None if it has failed.

@@ -30,6 +30,7 @@ constexpr auto kSpellings = std::to_array<Spelling>({
     {"no_gauge"},
     {"no_slowdown"},
     {"write_limit"},
+    {"read_ahead"},
 });
 
 std::optional<double> scale_in(const std::string& text) {

@@ -24,6 +24,7 @@ struct Warning {
     kNoGauge,
     kNoSlowdown,
     kWriteLimit,
+    kReadAhead,
   };
 
   Code code;

@@ -96,6 +96,9 @@ Cost further_rounds_cost(const Plan& plan) {
     bytes_per_second =
         std::max(bytes_per_second, static_cast<double>(cost.written_bytes) / cost.seconds);
   }
+  // A database's join has no forecast time to divide by.
+  bytes_per_second =
+      std::min(bytes_per_second, plan.site.profile.device.sequential_write_bytes_per_second);
   double bytes = seconds * bytes_per_second;
   if (plan.site.gauge_bytes > 0) bytes += gauge_bytes_for(bytes, bytes);
   return {.seconds = seconds, .written_bytes = static_cast<uint64_t>(bytes)};

@@ -9,6 +9,7 @@
 #include "bench/cli/format.h"
 #include "bench/measure/decoy.h"
 #include "bench/measure/medium.h"
+#include "bench/run/databases.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "workloads/describe.h"
@@ -90,6 +91,18 @@ double index_seconds(const IndexWork& work, const Profile& profile) {
   return std::max(cpu_seconds, device_seconds) + std::min(cpu_seconds, device_seconds) / 2;
 }
 
+uint64_t database_table_bytes(Group group) {
+  std::vector<workloads::Recipe::Storage> instances;
+  uint64_t bytes = 0;
+  for (const CasePlan& each : group) {
+    if (each.repetitions_left() == 0 || !each.spec->database) continue;
+    if (std::ranges::count(instances, each.spec->database->storage) > 0) continue;
+    instances.push_back(each.spec->database->storage);
+    bytes += guess_database_bytes(*each.spec);
+  }
+  return bytes;
+}
+
 // Joins on the same tables make them once, and those that ask the same share the answer or the
 // indexes.
 void add_staging(Cost& cost, Group group, uint64_t& spill_bytes) {
@@ -119,12 +132,18 @@ void add_staging(Cost& cost, Group group, uint64_t& spill_bytes) {
     cost.seconds += shared.seconds;
     cost.table_bytes += shared.bytes;
   }
+  cost.table_bytes += database_table_bytes(group);
   cost.written_bytes += cost.table_bytes;
 }
 
-// Without a model, a join is taken to write its inputs once and read them twice.
+// Without a model, a join is taken to write its inputs once and read them twice. A database's time
+// is left out, and unpredicted_sentences says so.
 joins::Prediction forecast_or_guess(const CasePlan& each, const io::DeviceProfile& device) {
   if (each.forecast) return *each.forecast;
+  if (each.spec->database) {
+    const uint64_t bytes = each.spec->database->indexed ? 0 : guess_database_bytes(*each.spec);
+    return {.read_bytes = 2 * bytes, .write_bytes = bytes, .peak_spill_bytes = bytes};
+  }
   uint64_t bytes = 0;
   for (const workloads::Case* join : each.spec->all_joins()) {
     bytes += workloads::estimate_bytes(join->tables);
@@ -139,7 +158,7 @@ void choose_traces(std::span<CasePlan> cases) {
   std::map<std::pair<std::string, const joins::Algorithm*>, size_t> seen;
   std::multimap<size_t, CasePlan*> by_rank;
   for (CasePlan& each : cases) {
-    if (!each.selected) continue;
+    if (!each.selected || each.spec->database) continue;
     by_rank.emplace(seen[{each.spec->experiment, each.spec->algorithm}]++, &each);
   }
   size_t chosen = 0;
@@ -166,6 +185,7 @@ void forecast_with(Plan& plan, const Profile& profile) {
             {workloads::predict_preparation(*join, costs, resources, profile.device, profile.cpu),
              index_seconds(index_work(*join), profile)});
       }
+      if (each.spec->database) continue;
       const joins::JoinBatch batch = batch_of(*each.spec, std::move(queries));
       const auto prediction = joins::predict_batch(batch, slots_of(*each.spec, batch));
       if (!prediction) continue;

@@ -7,6 +7,7 @@
 #include "bench/explain/screen.h"
 #include "bench/probe/soak.h"
 #include "bench/run/budget.h"
+#include "bench/run/databases.h"
 
 namespace joinbench::bench {
 namespace {
@@ -34,6 +35,7 @@ std::string cost_sentence(Plan& plan) {
       text += " If the drive slows down, the first rounds are run and written again.";
     }
   }
+  if (const std::string more = unpredicted_sentences(plan); !more.empty()) text += " " + more;
   if (plan.site.decoy_bytes == 0) return text;
   return fmt::format("{} Before each join it reads {} to empty the device's cache.", text,
                      io::format_size(plan.site.decoy_bytes));
@@ -54,8 +56,9 @@ std::string forecast_text(Plan& plan, const Cost& probing, uint64_t soak_limit_b
   for (const CasePlan& each : plan.cases) {
     if (!each.selected || (each.repetitions_left() == 0 && !each.result->is_unfinished())) continue;
     joins += each.repetitions_left();
+    const char* unknown = each.spec->database && each.repetitions_left() > 0 ? "unknown" : "";
     table.add_row({each.spec->name, std::to_string(each.repetitions_left()),
-                   each.forecast ? format_seconds(each.forecast->seconds) : "",
+                   each.forecast ? format_seconds(each.forecast->seconds) : unknown,
                    each.forecast ? io::format_size(each.forecast->write_bytes) : "",
                    each.result->is_unfinished() ? status_name(each.result->status) : ""});
   }
@@ -70,13 +73,14 @@ std::string forecast_text(Plan& plan, const Cost& probing, uint64_t soak_limit_b
   const std::string free = folder.reports_size()
                                ? fmt::format(", of {} free", io::format_size(folder.free_bytes()))
                                : "";
+  const std::string unpredicted = unpredicted_sentences(plan);
   return fmt::format(
       "{}\n{} on {}{}, predicted:\n  time     {} for {}\n  space    {}{}\n  written  {}\n{}",
       table.terminal(), printable(plan.workload->name), printable(plan.site.target.label),
       plan.site.emulated() ? " (emulated)" : "", format_seconds(cost.seconds),
       plural(joins, "join"), io::format_size(cost.space_bytes), free,
       io::format_size(cost.written_bytes),
-      budget_line(plan) +
+      budget_line(plan) + (unpredicted.empty() ? "" : wrapped(unpredicted)) +
           (soak_limit_bytes == 0 ? "" : wrapped(soak_sentence(plan, soak_limit_bytes))));
 }
 

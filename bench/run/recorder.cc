@@ -10,9 +10,11 @@
 #include "bench/measure/repetition.h"
 #include "bench/results/entry.h"
 #include "bench/results/write.h"
+#include "bench/run/databases.h"
 #include "bench/run/forecast.h"
 #include "io/clock.h"
 #include "io/error.h"
+#include "workloads/sql/statements.h"
 
 namespace joinbench::bench {
 namespace {
@@ -44,6 +46,11 @@ std::optional<std::string> attempt(const std::function<void()>& work) {
   } catch (const std::exception& error) {
     return error.what();
   }
+}
+
+bool lacked_memory(const workloads::Case& spec, const std::string& failure) {
+  return spec.database && !spec.database->out_of_memory.empty() &&
+         workloads::has_match(failure, spec.database->out_of_memory);
 }
 
 }  // namespace
@@ -95,12 +102,17 @@ void Recorder::time_and_record(const Turn& turn) {
   conditions.round = turn.round;
   Measurement measured;
   if (const auto failure = attempt([&] { measured = meter_.time(*each.spec, with_trace); })) {
-    return give_up(each, Status::kFailed, *failure);
+    return give_up(each, lacked_memory(*each.spec, *failure) ? Status::kSkipped : Status::kFailed,
+                   *failure);
   }
   if (is_to_be_repeated(each, measured)) return;
   if (measured.timed_out) return record_time_out(turn, measured, conditions);
   if (const auto wrong = measured.wrong_answer(meter_.staged(*each.spec)->expected)) {
     return give_up(each, Status::kWrongAnswer, *wrong);
+  }
+  if (measured.database && each.result->timed() &&
+      each.result->first().database_version != measured.database->version) {
+    return give_up(each, Status::kFailed, "the engine's version has changed since the first round");
   }
   note_conditions(*each.spec, measured);
   record(turn, measured, conditions);
@@ -149,7 +161,7 @@ void Recorder::record(const Turn& turn, const Measurement& measured, const Repet
     std::string().swap(repetition.other_keys);
   }
   result.repetitions.push_back(std::move(repetition));
-  if (index == 0 && !options_.trace_folder.empty()) write_log(*turn.plan);
+  if (index == 0 && !options_.trace_folder.empty() && !spec.database) write_log(*turn.plan);
 }
 
 // It says only that this one repetition would have taken longer. The others stand.
@@ -169,6 +181,12 @@ void Recorder::record_time_out(const Turn& turn, const Measurement& measured,
 
 void Recorder::note_conditions(const workloads::Case& spec, const Measurement& measured) {
   progress_.clear();
+  if (options_.presence != nullptr) check_company(plan_, *options_.presence);
+  if (measured.database) {
+    if (const auto warning = wasted_read_ahead(spec, *measured.database))
+      plan_.add_warning(*warning);
+    return;
+  }
   std::optional<bool>& registered = plan_.run.registered_buffers;
   if (measured.engine.name == plan_.run.engine) {
     registered = registered.value_or(true) && measured.engine.registered_buffers;
@@ -183,7 +201,6 @@ void Recorder::note_conditions(const workloads::Case& spec, const Measurement& m
       plan_.add_warning({Code::kAlgorithm, fmt::format("{}: {}", name, warning)});
     }
   }
-  if (options_.presence != nullptr) check_company(plan_, *options_.presence);
 }
 
 void Recorder::write_log(const CasePlan& each) {
@@ -214,8 +231,9 @@ void Recorder::give_up(CasePlan& each, Status status, const std::string& message
   if (plan_.run.control.name == result.name) plan_.run.control = {result.name};
   if (!tell) return;
   progress_.clear();
-  warn(fmt::format("{} {}: {}", result.name,
-                   status == Status::kFailed ? "failed" : "gave a wrong answer", message));
+  const std::string what =
+      status == Status::kWrongAnswer ? "gave a wrong answer" : status_name(status);
+  warn(fmt::format("{} {}: {}", result.name, what, message));
 }
 
 std::string Recorder::without_paths(std::string message, const workloads::Case& spec) const {

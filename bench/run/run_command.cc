@@ -243,6 +243,8 @@ std::vector<Flag> flags_of(RunFlags& flags) {
        engine_names()},
       {"--emulated", "", "Label the result as emulated", &flags.emulated},
       {"--allow-cached", "", "Accept a folder whose reads reach no device", &flags.allow_cached},
+      {"--allow-recipes", "", "Run the commands of the database recipes that the workload names",
+       &flags.allow_recipes},
   };
 }
 

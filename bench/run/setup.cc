@@ -12,8 +12,10 @@
 
 #include "bench/cli/format.h"
 #include "bench/cli/output_file.h"
+#include "bench/database/private_folder.h"
 #include "bench/probe/flag_values.h"
 #include "bench/probe/profile_json.h"
+#include "bench/run/databases.h"
 #include "bench/run/forecast.h"
 #include "bench/run/resume.h"
 #include "bench/run/schedule.h"
@@ -209,8 +211,10 @@ void check_shared_space(std::span<Setup> setups) {
 }  // namespace
 
 workloads::Workload load_workload(const RunFlags& flags, const BenchmarkFlags& benchmark) {
+  using enum workloads::FileAccess;
   workloads::Workload workload =
-      workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale));
+      workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale),
+                               flags.allow_recipes ? kAllowed : kRefused);
   std::set<std::string> counted;
   for (const workloads::Experiment& experiment : workload.experiments) {
     if (counts_only(experiment)) counted.insert(experiment.name);
@@ -243,12 +247,14 @@ std::vector<Setup> set_up(const RunFlags& typed, const BenchmarkFlags& benchmark
                                 .engine = parse_engine(flags.engine),
                                 .emulated = flags.emulated,
                                 .allow_cached = flags.allow_cached};
+    if (!flags.dry_run) remove_abandoned_folders(flags.dirs[i]);  // they may have filled it
     Site site{open_target(flags.dirs[i], options), open_stripes(flags, options)};
     make_label_unique(site.target, !options.label.empty(), labels);
     Setup& setup = setups.emplace_back(
         Setup{Plan(Agenda(workload, benchmark.filter), std::move(site), machine, date)});
     if (!flags.dry_run || flags.resume) setup.destination = destination_for(flags, i, setup.plan);
     find_profile(flags, i, setup);
+    skip_unfit_databases(setup.plan);
     if (budget_seconds) setup.plan.run.budget_seconds = budget_seconds;
     setup.soak_limit_bytes = soak_limit_of(flags);
     setup.plan.site.is_slow = flags.dry_run && flags.sustained;

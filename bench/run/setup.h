@@ -36,6 +36,7 @@ struct RunFlags {
   bool keep_cache = false;
   bool emulated = false;
   bool allow_cached = false;
+  bool allow_recipes = false;
 };
 
 struct Setup {

@@ -147,7 +147,7 @@ std::vector<Parameter> Point::parameters() const {
   for (const Setting& setting : settings_) {
     if (setting.labelled) add(setting.key);
   }
-  for (const char* key : {"concurrent", "beside", "sharing"}) {
+  for (const char* key : {"concurrent", "beside", "sharing", "page_cache"}) {
     add(key);
   }
   return parameters;

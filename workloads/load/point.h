@@ -65,7 +65,8 @@ class Point {
 
   void label(Parameter parameter) { labels_[parameter.key] = std::move(parameter); }
   void unlabel(const std::string& key) { labels_.erase(key); }
-  // Memory, then the labelled settings in the order of the file, and what makes a case a batch.
+  // Memory, then the labelled settings in the order of the file, what makes a case a batch, and a
+  // database's own allowance of the page cache.
   std::vector<Parameter> parameters() const;
 
   double scale() const { return scale_; }

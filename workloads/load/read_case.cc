@@ -6,6 +6,7 @@
 
 #include "io/names.h"
 #include "workloads/load/values.h"
+#include "workloads/text.h"
 #include "workloads/threads.h"
 
 namespace joinbench::workloads {
@@ -13,6 +14,8 @@ namespace {
 
 constexpr size_t kDefaultMemoryBytes = 64 * io::kMiB;
 constexpr size_t kDefaultRepetitions = 3;
+// The kernel may read several megabytes ahead, for each of a few files.
+constexpr uint64_t kLeastDefaultPageCacheBytes = 16 * io::kMiB;
 constexpr double kDefaultTimeLimitSeconds = 300;
 constexpr Bounds<uint64_t> kMemoryBytes = {io::kAlignment, uint64_t{1} << 44U};
 
@@ -37,8 +40,7 @@ void read_chain(Point& point, Case& a_case) {
   if (a_case.kind != joins::Kind::kInner) point.refuse("kind", "a chain's kind can only be inner");
   for (size_t step = 0; step < chain->items().size(); ++step) {
     const std::string key = table_name(2 + step) + ".algorithm";
-    const auto own =
-        point.read(key, [](const std::string& name) { return &joins::find_algorithm(name); });
+    const auto own = point.read(key, find_own_algorithm);
     a_case.chain.push_back(own.value_or(a_case.algorithm));
     point.label({key, a_case.chain.back()->name});
   }
@@ -53,6 +55,10 @@ void read_options(Point& point, CsvFiles& files, Case& a_case) {
     });
     if (!changed) continue;
     point.unlabel(option.name);
+    if (a_case.database) {
+      files.add_note(fmt::format("databases run without the option {}", option.name));
+      continue;
+    }
     if (!any_algorithm(a_case, [&](auto* algorithm) { return algorithm->heeds(option.name); })) {
       if (changed->compression != a_case.options.compression)
         files.add_note(joins::why_uncompressed(*a_case.algorithm) + ", and runs without it");
@@ -84,6 +90,19 @@ void read_threads(Point& point, Case& a_case) {
   }
 }
 
+void read_page_cache(Point& point, Case& a_case) {
+  const Node* node = point.find("page_cache");
+  if (node != nullptr && lowercase(node->scalar()) == "unlimited") {
+    return point.label({"page_cache", "unlimited"});
+  }
+  if (node != nullptr && !parse_bytes(node->scalar())) {
+    point.refuse_value("page_cache", "unlimited or a size with its unit, such as 64MiB");
+  }
+  a_case.page_cache_bytes =
+      point.scaled_bytes("page_cache", kMemoryBytes, a_case.tables.page_bytes)
+          .value_or(std::max<uint64_t>(a_case.memory_bytes, kLeastDefaultPageCacheBytes));
+}
+
 void read_resources(Point& point, Case& a_case) {
   static const std::vector<std::string> kEngines = {"auto", "io_uring", "sync"};
   const uint64_t scaled_default =
@@ -93,6 +112,7 @@ void read_resources(Point& point, Case& a_case) {
   point.label({"memory", io::exact_size(a_case.memory_bytes), a_case.memory_bytes});
 
   read_threads(point, a_case);
+  if (a_case.database) return read_page_cache(point, a_case);
   if (const auto engine = point.choice("engine", kEngines)) {
     a_case.engine = static_cast<io::EngineKind>(*engine);
   }
@@ -132,8 +152,7 @@ std::vector<Case> read_beside(const Node& entry, const Point& of_case, CsvFiles&
   Case join;
   join.algorithm = &inherited;
   if (find_setting(own, "algorithm") != nullptr) {
-    join.algorithm = *point.read(
-        "algorithm", [](const std::string& name) { return &joins::find_algorithm(name); });
+    join.algorithm = *point.read("algorithm", find_own_algorithm);
   }
   join.kind = point.read("kind", joins::parse_kind).value_or(join.kind);
   if (!join.algorithm->offers(join.kind)) refuse_kind(point, join);
@@ -170,6 +189,14 @@ void read_batch(Point& point, CsvFiles& files, Case& a_case, size_t count) {
   const Node* beside = point.find("beside");
   if (beside == nullptr && point.find("concurrent") == nullptr && point.find("sharing") == nullptr)
     return;
+  if (a_case.database) {
+    point.refuse(beside != nullptr ? "beside"
+                 : count > 1       ? "concurrent"
+                                   : "sharing",
+                 fmt::format("{} is a database, which cannot be part of a batch; give it an "
+                             "experiment of its own",
+                             a_case.algorithm->name));
+  }
   std::vector<Case> further(count - 1, a_case);
   if (beside != nullptr) {
     for (const Node* entry : beside->items()) {
@@ -193,8 +220,10 @@ void read_batch(Point& point, CsvFiles& files, Case& a_case, size_t count) {
 }  // namespace
 
 std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& experiment,
-                              const joins::Algorithm& algorithm) {
+                              const Contender& contender) {
+  const joins::Algorithm& algorithm = *contender.algorithm;
   Case a_case;
+  a_case.database = contender.database;
   a_case.experiment = experiment;
   a_case.algorithm = &algorithm;
   if (const auto kind = point.read("kind", joins::parse_kind)) {

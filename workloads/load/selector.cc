@@ -31,7 +31,8 @@ bool overlap(std::span<const std::string> a, std::span<const std::string> b) {
 void add_values(Values& values, const Case& a_case, const Point& point) {
   values["algorithm"] = {a_case.algorithm->name};
   for (const joins::OptionInfo& option : joins::option_catalog()) {
-    if (a_case.algorithm->heeds(option.name)) values[option.name] = {option.get(a_case.options)};
+    if (!a_case.database && a_case.algorithm->heeds(option.name))
+      values[option.name] = {option.get(a_case.options)};
   }
   for (const Parameter& parameter : a_case.parameters) {
     const Node* node = point.find(parameter.key);

@@ -28,9 +28,9 @@ Names keys_of(Scope scope) {
   }
   const Names of_tables = {"left", "right", "kind", "page_size", "key_type", "key_stride"};
   if (scope == Scope::kBeside) return Names{"algorithm"} + of_tables + keys;
-  keys =
-      Names{"memory", "threads", "repetitions", "time_limit", "engine", "queue_depth", "sharing"} +
-      keys;
+  keys = Names{"memory", "threads",     "repetitions", "time_limit",
+               "engine", "queue_depth", "sharing",     "page_cache"} +
+         keys;
   if (scope == Scope::kAlgorithm) return Names{"algorithm"} + keys;
   keys = of_tables + Names{"seed"} + keys;
   if (scope == Scope::kTogether) return keys;

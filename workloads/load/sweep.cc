@@ -16,14 +16,14 @@ namespace {
 constexpr size_t kMaxPoints = 5 * kMaxCases;
 
 struct Entry {
-  const joins::Algorithm* algorithm;
+  Contender contender;
   Settings settings;  // has "algorithm", unless the entry comes from "all"
 };
 
-const joins::Algorithm& algorithm_at(const Node& node) {
+Contender contender_at(const Node& node, Contenders& contenders) {
   const std::string& name = node.scalar();
   try {
-    return joins::find_algorithm(name);
+    return contenders.find(name);
   } catch (const io::UsageError& error) {
     node.refuse(error.what());
   }
@@ -31,27 +31,36 @@ const joins::Algorithm& algorithm_at(const Node& node) {
 
 // An option that the entry itself names must do something.
 void refuse_unheeded(const Entry& entry) {
+  const auto& [algorithm, database] = entry.contender;
+  const auto refuse = [&, &name = algorithm->name](const std::string& key) {
+    const Setting* setting = find_setting(entry.settings, key);
+    if (setting == nullptr) return;
+    setting->node->refuse(fmt::format("{} has no use for {}; delete it", name, key));
+  };
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const Setting* setting = find_setting(entry.settings, option.name);
-    if (setting == nullptr || entry.algorithm->heeds(option.name)) continue;
-    if (option.name == "compression")
-      setting->node->refuse(joins::why_uncompressed(*entry.algorithm) + "; delete it");
-    setting->node->refuse(
-        fmt::format("{} has no use for {}; delete it", entry.algorithm->name, option.name));
+    if (setting == nullptr || entry.contender.heeds(option.name)) continue;
+    if (option.name == "compression" && !database)
+      setting->node->refuse(joins::why_uncompressed(*algorithm) + "; delete it");
+    refuse(option.name);
   }
+  if (!database) return refuse("page_cache");
+  refuse("engine");
+  refuse("queue_depth");
 }
 
-Entry read_entry(const Node& node) {
-  if (!node.is_map()) return {&algorithm_at(node), {{"algorithm", &node, {&node}, false}}};
+Entry read_entry(const Node& node, Contenders& contenders) {
+  if (!node.is_map())
+    return {contender_at(node, contenders), {{"algorithm", &node, {&node}, false}}};
   Settings settings = read_settings(node, Scope::kAlgorithm);
   const Setting* name = find_setting(settings, "algorithm");
   if (name == nullptr) node.refuse("name the algorithm, as in {algorithm: jm2, threads: 2}");
-  Entry entry = {&algorithm_at(*name->node), std::move(settings)};
+  Entry entry = {contender_at(*name->node, contenders), std::move(settings)};
   refuse_unheeded(entry);
   return entry;
 }
 
-std::vector<Entry> read_algorithms(const Settings& settings, size_t line) {
+std::vector<Entry> read_algorithms(const Settings& settings, size_t line, Contenders& contenders) {
   const Setting* list = find_setting(settings, "algorithms");
   if (list == nullptr) {
     throw LineError(line, "'algorithms' is missing; add, say, 'algorithms: [dynamic-hash, jm2]'");
@@ -59,11 +68,11 @@ std::vector<Entry> read_algorithms(const Settings& settings, size_t line) {
   std::vector<Entry> entries;
   for (const Node* node : list->node->items()) {
     if (lowercase(node->text) != "all") {
-      entries.push_back(read_entry(*node));
+      entries.push_back(read_entry(*node, contenders));
       continue;
     }
     for (const joins::Algorithm* algorithm : joins::algorithms()) {
-      entries.push_back({algorithm, {}});
+      entries.push_back({{algorithm}, {}});
     }
   }
   return entries;
@@ -121,7 +130,7 @@ class CaseList {
 }  // namespace
 
 Sweep Sweeper::expand(const std::string& experiment, const Settings& settings, size_t line) {
-  const std::vector<Entry> entries = read_algorithms(settings, line);
+  const std::vector<Entry> entries = read_algorithms(settings, line, contenders_);
   const bool has_claims = find_setting(settings, "claims") != nullptr;
   CaseList list;
   std::map<std::string, Values> values_by_name;
@@ -131,7 +140,7 @@ Sweep Sweeper::expand(const std::string& experiment, const Settings& settings, s
       points_ += point.count_points(kMaxPoints);
       if (points_ > kMaxPoints) refuse_size(line);
       do {
-        std::optional<Case> a_case = read_case(point, files_, experiment, *entry.algorithm);
+        std::optional<Case> a_case = read_case(point, files_, experiment, entry.contender);
         if (!a_case) continue;
         if (has_claims) add_values(values_by_name[a_case->name], *a_case, point);
         const size_t joins = 1 + a_case->further_joins.size();

@@ -2,8 +2,10 @@
 // combination of the lists.
 #pragma once
 
+#include <utility>
 #include <vector>
 
+#include "workloads/load/contenders.h"
 #include "workloads/load/read_tables.h"
 #include "workloads/load/selector.h"
 
@@ -18,13 +20,15 @@ struct Sweep {
 
 class Sweeper {
  public:
-  Sweeper(CsvFiles& files, double scale) : files_(files), scale_(scale) {}
+  Sweeper(CsvFiles& files, Contenders contenders, double scale)
+      : files_(files), contenders_(std::move(contenders)), scale_(scale) {}
 
   // `line` is the experiment's. Throws LineError.
   Sweep expand(const std::string& experiment, const Settings& settings, size_t line);
 
  private:
   CsvFiles& files_;
+  Contenders contenders_;
   double scale_;
   size_t points_ = 0;  // of all experiments so far
   size_t cases_ = 0;   // each join of a batch counts as one

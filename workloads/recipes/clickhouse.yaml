@@ -14,7 +14,7 @@ ways:
       rm -f $pipes && mkfifo $pipes
       exec 3<&0
       for pipe in $pipes; do
-        while IFS= read -r line <&3 || exit 0; do
+        while IFS= read -r line <&3; do
           printf '%s\n' "$line"
           case $line in *joinbench-mark*) break ;; esac
         done >"$pipe"

@@ -18,12 +18,17 @@ function requestCells(counts) {
 }
 
 function caseRow(setting, run, found) {
+  const entry = entryOf(found);
   const remarks = [
     found.chosen_algorithm && `ran ${found.chosen_algorithm}`,
+    entry.database && `${entry.database} ${entry.database_version || ""}`.trim(),
+    entry.peak_rss_bytes && `peak RSS ${format.size(entry.peak_rss_bytes)}`,
+    entry.device_mean_request_bytes &&
+      `mean request ${format.size(entry.device_mean_request_bytes)}`,
     ...caveatsOf(found),
     found.scale_to_avoid_cache && `which --scale ${found.scale_to_avoid_cache} avoids`,
   ];
-  const { parts = [], floor_seconds: floor } = entryOf(found);
+  const { parts = [], floor_seconds: floor } = entry;
   return [
     setting.label,
     [found.contender, ...remarks].filter((part) => part).join(", "),
@@ -33,7 +38,7 @@ function caseRow(setting, run, found) {
     ...[found.low_seconds, found.high_seconds].map(format.seconds),
     format.percent(found.confidence),
     ...[found.predicted_seconds, parts[0], parts[1], parts[2], floor].map(format.seconds),
-    ...requestCells(entryOf(found)),
+    ...requestCells(entry),
     found.bound,
   ];
 }

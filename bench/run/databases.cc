@@ -1,0 +1,79 @@
+#include "bench/run/databases.h"
+
+#include <map>
+#include <set>
+
+#include <fmt/format.h>
+
+#include "bench/cli/format.h"
+#include "bench/database/installation.h"
+#include "workloads/sql/table.h"
+
+namespace joinbench::bench {
+
+void skip_unfit_databases(Plan& plan) {
+  std::map<const workloads::Recipe*, bool> installed;
+  const auto why_not = [&](const workloads::Case& spec) -> std::optional<std::string> {
+    const workloads::Recipe& recipe = *spec.database;
+    if (!plan.site.stripes.empty()) return "a database cannot stripe its spill";
+    if (auto reason = workloads::why_no_sql(spec)) return reason;
+    if (!installed.contains(&recipe)) installed[&recipe] = find_installation(recipe).has_value();
+    if (installed[&recipe]) return std::nullopt;
+    return fmt::format("{} was not found{}{}", recipe.engine,
+                       recipe.install.empty() ? "" : "; to get it, ", recipe.install);
+  };
+  std::set<std::string> told;
+  for (CasePlan& each : plan.cases) {
+    if (!each.spec->database || !each.may_run()) continue;
+    const std::optional<std::string> reason = why_not(*each.spec);
+    if (!reason) continue;
+    const std::string text = fmt::format("skipping {}: {}", each.result->algorithm, *reason);
+    if (told.insert(text).second) warn(text);
+    each.is_closed = true;
+    if (each.result->has_results()) continue;  // from before a resume
+    each.result->status = Case::Status::kSkipped;
+    each.result->message = without_absolute_paths(*reason);
+  }
+}
+
+// PostgreSQL's is the largest: a row has 28 bytes beside its columns, and 22 in an index.
+uint64_t guess_database_bytes(const workloads::Case& a_case) {
+  constexpr uint64_t kRowOverheadBytes = 56;
+  uint64_t bytes = 0;
+  for (const size_t position : {0, 1}) {
+    const workloads::SqlTable table(a_case, position);
+    bytes += table.bytes + table.bytes / 8 + table.rows * kRowOverheadBytes;
+  }
+  return bytes;
+}
+
+std::string unpredicted_sentences(const Plan& plan) {
+  size_t joins = 0;
+  double limit_seconds = 0;
+  for (const CasePlan& each : plan.cases) {
+    if (!each.spec->database || each.repetitions_left() == 0) continue;
+    joins += each.repetitions_left();
+    limit_seconds = std::max(limit_seconds, each.spec->time_limit_seconds);
+  }
+  if (joins == 0) return "";
+  return fmt::format(
+      "The databases' time cannot be predicted, and comes on top: loading their tables, and {} of "
+      "at most {} each. Their share of the space and the writes is a generous guess.",
+      plural(joins, "join"), format_seconds(limit_seconds));
+}
+
+std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,
+                                         const DatabaseReport& report) {
+  constexpr uint64_t kFactor = 2;
+  const std::optional<TreeUsage>& usage = report.usage;
+  if (!usage || !report.page_cache ||
+      usage->read_bytes < kFactor * usage->asked_read_bytes + report.page_cache->bytes) {
+    return std::nullopt;
+  }
+  return Warning{Warning::Code::kReadAhead,
+                 fmt::format("For {}, the kernel read over twice what was asked. Its read-ahead "
+                             "outruns the allowance; a larger page_cache would spare that.",
+                             a_case.algorithm->name)};
+}
+
+}  // namespace joinbench::bench

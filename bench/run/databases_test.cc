@@ -1,0 +1,233 @@
+// `joinbench run` on the real engines.
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "bench/database/installation.h"
+#include "bench/database/process_tree.h"
+#include "bench/testing/run_fixture.h"
+
+namespace joinbench::bench {
+namespace {
+
+namespace fs = std::filesystem;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+// The reason to skip a test, or nothing. In CI these two engines must be there.
+std::string lacks(const std::string& database) {
+  for (const auto& recipe : workloads::builtin_recipes()) {
+    if (recipe->algorithm.name == database && find_installation(*recipe)) return "";
+  }
+  const bool is_required = database == "sqlite" || database.starts_with("postgresql");
+  if (is_required && std::getenv("CI") != nullptr) ADD_FAILURE() << database << " is missing";
+  return database + " is not installed";
+}
+
+class Databases : public RunFixture {
+ protected:
+  void SetUp() override {
+    for (const char* database : {"sqlite", "postgresql-hash"}) {
+      if (const std::string reason = lacks(database); !reason.empty()) GTEST_SKIP() << reason;
+    }
+  }
+
+  void write_small(const std::string& settings) const {
+    write_file(path("tiny.yaml"),
+               "left: {rows: 500}\nright: {rows: 900}\nrepetitions: 1\n" + settings);
+  }
+
+  std::map<std::string, Json> by_algorithm(const char* list = "benchmarks") const {
+    std::map<std::string, Json> entries;
+    for (const Json& entry : result().value(list, Json::array())) {
+      if (entry.contains("algorithm")) entries[entry.at("algorithm")] = entry;
+    }
+    return entries;
+  }
+
+  // A PostgreSQL that says when it has its table, and then never ends its next statement.
+  Launch stuck() const {
+    write_file(path("stuck.yaml"), R"(extends: postgresql-hash
+explain: |
+  COPY (SELECT 1) TO PROGRAM 'touch ../busy';
+  SELECT count(*) FROM l a, l b, l c, l d, l e;)");
+    write_small("algorithms: [stuck.yaml]");
+    return launch({"--allow-recipes"});
+  }
+
+  bool is_busy() const {
+    const auto has_sign = [](const fs::directory_entry& entry) {
+      std::error_code error;
+      return fs::exists(entry.path() / "joinbench-instance/busy", error);
+    };
+    return std::ranges::any_of(fs::directory_iterator(path("disk")), has_sign);
+  }
+
+  static bool are_gone(const std::vector<pid_t>& processes) {
+    return std::ranges::none_of(processes, [](pid_t process) {
+      std::error_code error;
+      return fs::exists(fmt::format("/proc/{}/exe", process), error);  // a zombie has none
+    });
+  }
+};
+
+TEST_F(Databases, JoinFromTheDeviceAndSpillInAnAwkwardFolder) {
+  const std::string folder = "private/it's a \"$(long)\" " + std::string(120, 'x');
+  fs::create_directories(path(folder));
+  fs::permissions(path("private"), fs::perms::owner_all);
+  for (const char* file : {".psqlrc", ".sqliterc"}) {
+    write_file(path(file), "DROP TABLE l;\n");
+  }
+  write_workload(
+      "algorithms: [dynamic-hash, postgresql-hash, postgresql-merge]\n"
+      "memory: 1MiB\npage_cache: 2MiB\nrepetitions: 1\n",
+      2);
+  Launch hostile = launch({"--dir", folder});
+  hostile.in_child = [&] {
+    setenv("HOME", scratch_.path().c_str(), 1);
+    setenv("PGHOST", path("no-server").c_str(), 1);
+    setenv("PGOPTIONS", "-c enable_hashjoin=off -c work_mem=1GB", 1);
+    umask(S_IRWXG | S_IRWXO);
+  };
+  const Outcome outcome = run_process(hostile);
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  expect_right_answers(3, 2);
+  EXPECT_TRUE(fs::is_empty(path(folder)));
+  EXPECT_EQ(fs::status(path("private")).permissions(), fs::perms::owner_all);
+
+  std::map<std::string, Json> entries = by_algorithm();
+  EXPECT_EQ(entries["dynamic-hash"].at("housekeeping_timed"), true);
+  EXPECT_THAT(entries["postgresql-hash"].at("plan"), HasSubstr("Hash Join"));
+  EXPECT_THAT(entries["postgresql-merge"].at("plan"), HasSubstr("Merge Join"));
+  EXPECT_EQ(entries["postgresql-hash"].at("settings").at("work_mem"), "896kB");
+  const uint64_t row_bytes = 2 * (30000 + kRightRows) * 64;
+  const bool has_device = !result()["context"]["filesystem"].value("cached", false);
+  for (const char* name : {"postgresql-hash", "postgresql-merge"}) {
+    const Json& entry = entries[name];
+    EXPECT_GT(entry.at("peak_rss_bytes"), 1 << 20);
+    EXPECT_FALSE(entry.contains("random_requests"));
+    if (!has_device) continue;
+    EXPECT_GT(entry.at("spill_write_bytes"), row_bytes * 3 / 4) << name;
+    EXPECT_GT(entry.at("kernel_read_bytes"), row_bytes) << name;
+  }
+  const Outcome check = run_process(command({"check", "out.json"}));
+  EXPECT_EQ(check.status, 0) << check;
+  EXPECT_THAT(read_file(path("out.json")), Not(HasSubstr("private/")));
+  EXPECT_EQ(run_process(command({"report", "out.json", "--output", "out.html"})).status, 0);
+}
+
+class EachDatabase : public Databases, public ::testing::WithParamInterface<const char*> {};
+
+TEST_P(EachDatabase, AnswersAsOurJoinDoes) {
+  if (const std::string reason = lacks(GetParam()); !reason.empty()) GTEST_SKIP() << reason;
+  write_file(path("tiny.yaml"), fmt::format(R"(
+left: {{rows: 3000, row_size: 21, match_rate: 0.5, filter: 0.5}}
+right: {{rows: 4000, projection: 13}}
+kind: [left, full, anti]
+repetitions: 1
+algorithms: [dynamic-hash, {}])",
+                                            GetParam()));
+  const Outcome outcome = run();
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  std::map<std::string, Json> rows_by_kind;
+  size_t compared = 0;
+  for (const Json& entry : joins_of(result())) {
+    const auto [known, is_new] = rows_by_kind.emplace(entry.at("kind"), entry.at("rows_out"));
+    EXPECT_EQ(entry.at("rows_out"), known->second) << entry.at("name");
+    compared += is_new ? 0 : 1;
+  }
+  EXPECT_GE(compared, 2);
+}
+
+INSTANTIATE_TEST_SUITE_P(Engines, EachDatabase,
+                         ::testing::Values("postgresql-index", "sqlite", "duckdb", "clickhouse"));
+
+TEST_F(Databases, AJoinThatThePageCacheServedIsFlagged) {
+  write_workload(R"(repetitions: 1
+memory: 1MiB
+algorithms: [{algorithm: sqlite, page_cache: [1GiB, unlimited]}])");
+  const Outcome outcome = run();
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  expect_right_answers(2);
+  for (const Json& entry : joins_of(result())) {
+    EXPECT_EQ(entry.at("cache_served"), true) << entry.at("name");
+  }
+  EXPECT_THAT(outcome.out, HasSubstr("a cache"));
+}
+
+TEST_F(Databases, EachFaultOfARecipeEndsOnlyItsOwnCase) {
+  const std::map<std::string, std::array<std::string, 3>> faults = {
+      {"corrupt", {"finish_table: UPDATE {table} SET p7 = 1;", "wrong_answer", "checksum"}},
+      {"misspelt", {"load_rows: INSRET;", "failed", "syntax error"}},
+      {"unindexed", {"plan_has: Hash", "failed", "chose a plan"}},
+      {"absent", {"ways: [{name: a, find: exit 1, start: b}]", "skipped", "apt install sqlite3"}},
+      {"crashing",
+       {"ways: [{name: a, find: echo a, start: kill -SEGV $$}]", "failed", "signal 11"}},
+      {"slow",
+       {"bit_and: (SELECT count(*) + {a} FROM l a, l b, l c, l d)", "timed_out", "stopped"}}};
+  std::string names;
+  for (const auto& [name, fault] : faults) {
+    write_file(path(name + ".yaml"), "extends: sqlite\n" + fault[0]);
+    names += name == "slow" ? "{algorithm: slow.yaml, time_limit: 100ms}, " : name + ".yaml, ";
+  }
+  write_small("algorithms: [" + names + "sqlite]");
+  expect_refusal(run(), "--allow-recipes");
+
+  const Outcome outcome = run({"--allow-recipes"});
+  EXPECT_EQ(outcome.status, 1) << outcome;
+  EXPECT_EQ(by_algorithm()["sqlite"].at("rows_out"), 900);
+  std::map<std::string, Json> unfinished = by_algorithm("unfinished");
+  for (const auto& [name, fault] : faults) {
+    EXPECT_EQ(unfinished[name]["status"], fault[1]) << name;
+    EXPECT_THAT(unfinished[name].value("message", ""), HasSubstr(fault[2]));
+  }
+  EXPECT_TRUE(fs::is_empty(path("disk")));
+}
+
+TEST_F(Databases, WhatSqlCannotRunIsRefusedOrSkipped) {
+  for (const auto& [settings, message] : std::map<std::string, std::string>{
+           {"algorithms: [sqlite]\nconcurrent: 2", "cannot be part of a batch"},
+           {"algorithms: [jm2]\nbeside: [{algorithm: sqlite}]", "chain or a batch"},
+           {"algorithms: [sqlite]\nkind: union", "does not offer the kind union"},
+           {"algorithms: [{algorithm: sqlite, output: device}]", "no use for output"},
+           {"algorithms: [{algorithm: jm2, page_cache: 1MiB}]", "no use for page_cache"},
+           {"algorithms: [jm2, sqlite]\nclaims: [{says: a, case: jm2, below: sqlite, in: pages}]",
+            "cannot be counted"}}) {
+    write_small(settings);
+    expect_refusal(run(), message);
+  }
+  write_small("algorithms: [sqlite]");
+  EXPECT_THAT(run({"--dry-run"}).out, HasSubstr("cannot be predicted"));
+  write_small("algorithms: [jm2, sqlite]\nkey_type: text");
+  const Outcome outcome = run();
+  EXPECT_EQ(outcome.status, 0) << outcome;
+  EXPECT_THAT(outcome.out, HasSubstr("skipped: databases get only rows of one size"));
+}
+
+TEST_F(Databases, AnInterruptOrAKillLeavesNoProcessAndNoFile) {
+  for (const int signal : {SIGINT, SIGKILL}) {
+    Process process(stuck());
+    ASSERT_TRUE(process.wait_until([&] { return is_busy(); })) << process.err_so_far();
+    const std::vector<pid_t> descendants = ProcessTree(process.id()).members();
+    ASSERT_GE(descendants.size(), 5);  // janitor, keeper, client, server and its backend
+    process.send(signal);
+    process.wait();
+    const auto is_clean = [&] { return are_gone(descendants) && fs::is_empty(path("disk")); };
+    EXPECT_TRUE(signal == SIGKILL || is_clean());
+    EXPECT_TRUE(Process({.arguments = {"60"}, .program = "sleep"}).wait_until(is_clean));
+  }
+}
+
+TEST_F(Databases, ALaterRunRemovesWhatWasLeft) {
+  write_file(path("disk/joinbench-database.a1B2c3/joinbench-instance/data.db"), "left behind");
+  ASSERT_EQ(run().status, 0);
+  expect_right_answers(2);
+}
+
+}  // namespace
+}  // namespace joinbench::bench
