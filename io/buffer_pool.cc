@@ -76,7 +76,7 @@ BufferPool::Pin BufferPool::pin(const File& file, uint64_t page) {
   const Frame* found = find(file, page);
   ++(found != nullptr && !found->fresh ? hits_ : misses_);
   Frame& frame = fetch(file, page);
-  if (frame.fresh) queue_.wait(frame.ticket);
+  if (frame.fresh) queue_.wait_lazily(frame.ticket);
   ++frame.pins;
   Pin pin;
   pin.frame_ = &frame;

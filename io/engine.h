@@ -42,6 +42,9 @@ class Engine {
   virtual void submit(std::span<const Request> requests) = 0;
   // Completions come in any order. With `wait`, blocks for at least one unless a signal arrives.
   virtual size_t reap(std::span<Completion> completions, bool wait) = 0;
+  // Sleeps until there is a completion to reap, or for a short while. Unlike the rest, it may be
+  // called while another thread submits.
+  virtual void await() const {}
   virtual EngineInfo info() const = 0;
   // If so, a request is complete when submit returns.
   virtual bool blocks_in_submit() const { return false; }

@@ -1,4 +1,5 @@
 // The I/O layer, on the real engines and on the fake disk, against plain models.
+#include <future>
 #include <random>
 
 #include <gmock/gmock.h>
@@ -6,6 +7,7 @@
 
 #include "io/buffer_pool.h"
 #include "io/error.h"
+#include "io/morsel_reader.h"
 #include "io/names.h"
 #include "io/skip_reader.h"
 #include "io/testing/fake_disk.h"
@@ -212,6 +214,89 @@ TEST_P(Io, WorkStopsAtItsDeadline) {
 
 INSTANTIATE_TEST_SUITE_P(Engines, Io, ::testing::Values("auto", "sync", "fake"),
                          [](const auto& instance) { return instance.param; });
+
+// Moves no data. Its requests complete all at once, and only when they are waited for.
+class PatientEngine final : public Engine {
+ public:
+  struct Log {
+    std::vector<size_t> batches;
+    size_t most_in_flight = 0;
+    std::function<void()> while_awaited;
+  };
+  explicit PatientEngine(Log& log) : log_(log) {}
+
+  void submit(std::span<const Request> requests) override {
+    in_flight_.insert(in_flight_.end(), requests.begin(), requests.end());
+    log_.batches.push_back(requests.size());
+    log_.most_in_flight = std::max(log_.most_in_flight, in_flight_.size());
+  }
+  size_t reap(std::span<Completion> completions, bool wait) override {
+    if (!std::exchange(awaited_, false) && !wait) return 0;
+    std::ranges::transform(in_flight_, completions.begin(), [](const Request& request) {
+      return Completion{request.tag, static_cast<int32_t>(request.bytes)};
+    });
+    return std::exchange(in_flight_, {}).size();
+  }
+  void await() const override {
+    log_.while_awaited();
+    awaited_ = true;
+  }
+  EngineInfo info() const override { return {"patient"}; }
+
+ private:
+  Log& log_;
+  std::vector<Request> in_flight_;
+  mutable bool awaited_ = false;
+};
+
+class Submission : public ::testing::Test {
+ protected:
+  static constexpr size_t kPages = 64;
+
+  Submission() { file_.extend(kPages * kPage); }
+  RuntimeConfig config() {
+    RuntimeConfig config = scratch_.config(kMiB);
+    config.make_engine = [this](size_t) { return std::make_unique<PatientEngine>(log_); };
+    return config;
+  }
+
+  Scratch scratch_;
+  PatientEngine::Log log_;
+  Runtime runtime_{config()};
+  Space space_{{scratch_.folder()}, Role::kSpill};
+  File file_{space_};
+};
+
+TEST_F(Submission, OfPrefetchedPagesIsInBatchesWithinTheDepth) {
+  BufferPool pool(runtime_.queue(), runtime_.memory(), kMiB, kPage, BufferPool::Policy::kLru);
+  for (uint64_t page = 0; page < kPages; ++page) {
+    runtime_.queue().make_room(16);
+    pool.prefetch(file_, page);
+    if (page >= 32) pool.pin(file_, page - 32);
+  }
+  EXPECT_EQ(log_.most_in_flight, 16);
+  EXPECT_THAT(log_.batches, ::testing::Each(8));
+}
+
+TEST_F(Submission, OfADeepReaderIsInBatches) {
+  Reader reader(runtime_.queue(), runtime_.memory(), {kPage, 16}, {{&file_, 0, kPages * kPage}});
+  size_t pages = 0;
+  while (reader.next()) {
+    ++pages;
+  }
+  EXPECT_EQ(pages, kPages);
+  EXPECT_LE(log_.batches.size(), kPages / 4);
+}
+
+TEST_F(Submission, LeavesASharedReaderToOtherThreadsWhileOneWaits) {
+  MorselReader reader(runtime_.queue(), runtime_.team(), runtime_.memory(), {kPage, 2});
+  reader.add_section({{&file_, 0, kPages * kPage}}, kPage);
+  log_.while_awaited = [&] {
+    std::async(std::launch::async, [&] { reader.set_paused(true); }).get();
+  };
+  MorselReader::Lease lease;
+  EXPECT_FALSE(reader.next(lease).has_value());
+}
 
 TEST(Memory, IsHardAndComesBackWhole) {
   const Mapping mapping(16 * kPage);

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "io/error.h"
-#include "io/stream_lock.h"
 
 namespace joinbench::io {
 
@@ -40,14 +39,13 @@ std::optional<Block> MorselReader::next(Lease& lease) {
   StreamLock lock(mutex_, queue_.ledger());
   give_back(lease);
   if (shape_.depth > 1 || !section_ended()) fill();
-  lock.wait(team_, changed_, [&] { return !issued_.empty() || paused_ || section_ended(); });
-  if (paused_ || section_ended()) {
+  if (!wait_for_block(lock)) {
     changed_.notify_all();
     return std::nullopt;
   }
 
   Slot& slot = *issued_.front();
-  if (slot.handed_bytes == 0) queue_.wait(slot.ticket);
+  if (slot.handed_bytes == 0) queue_.wait_lazily(slot.ticket);
   const Range& range = slot.request.range;
   const size_t start = slot.handed_bytes;
   lease.slot_ = &slot;
@@ -58,6 +56,19 @@ std::optional<Block> MorselReader::next(Lease& lease) {
   // Each thread that finds work wakes one more, and so no more wake than there is work for.
   if (!issued_.empty() || section_ended()) changed_.notify_one();
   return Block{slot.buffer.subspan(start, lease.bytes_), range.offset + start};
+}
+
+// One thread waits for the device, and the others for that one.
+bool MorselReader::wait_for_block(StreamLock& lock) {
+  while (true) {
+    lock.wait(team_, changed_,
+              [&] { return (!issued_.empty() && !awaited_) || paused_ || section_ended(); });
+    if (paused_ || section_ended()) return false;
+    if (issued_.front()->ticket.done()) return true;
+    awaited_ = true;
+    lock.wait_any(queue_);
+    awaited_ = false;
+  }
 }
 
 void MorselReader::set_paused(bool paused) {

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "io/reader.h"
+#include "io/stream_lock.h"
 #include "io/team.h"
 
 namespace joinbench::io {
@@ -58,6 +59,8 @@ class MorselReader {
     size_t leases = 0;
     Ticket ticket;
   };
+  // False in a pause, or at the end of the section.
+  bool wait_for_block(StreamLock& lock);
   void give_back(Lease& lease);
   void fill();
   bool section_ended() const;
@@ -72,6 +75,7 @@ class MorselReader {
   size_t section_ = 0;
   uint64_t returned_bytes_ = 0;
   bool paused_ = false;
+  bool awaited_ = false;  // the first of issued_
   std::vector<Slot*> free_;
   std::deque<Slot*> issued_;  // and not yet handed out whole
   Buffer buffer_;

@@ -60,6 +60,20 @@ void Queue::wait(Ticket& ticket) {
   }
 }
 
+void Queue::wait_lazily(Ticket& ticket) {
+  if (!ticket.done()) return wait(ticket);
+  check_stop();
+  throw_if_failed();
+}
+
+void Queue::make_room(size_t depth) {
+  // Half of the depth keeps the device at work while the other half gathers.
+  if (2 * backlog_.size() >= depth) submit();
+  while (backlog_.size() + in_flight() >= depth) {
+    wait_any();
+  }
+}
+
 void Queue::wait_any() {
   check_stop();
   throw_if_failed();
@@ -67,6 +81,23 @@ void Queue::wait_any() {
   block();
   start_backlog();
   throw_if_failed();
+}
+
+void Queue::wait_any(std::unique_lock<std::mutex>& lock) {
+  check_stop();
+  throw_if_failed();
+  start_backlog();
+  if (watched_) {
+    book_sleep_in(ledger_, [&] { collected_.wait(lock); });
+  } else if (collect(false) == 0 && in_flight() > 0) {
+    watched_ = true;
+    lock.unlock();
+    book_sleep_in(ledger_, [&] { engine_->await(); });
+    lock.lock();
+    watched_ = false;
+    collected_.notify_all();
+  }
+  submit();
 }
 
 void Queue::abandon(Ticket& ticket) noexcept {
@@ -121,12 +152,13 @@ void Queue::send() {
 
 void Queue::block() {
   send();
-  if (free_tags_.size() == slots_.size()) return;
+  if (in_flight() == 0) return;
   book_sleep_in(ledger_, [&] { collect(true); });
 }
 
 size_t Queue::collect(bool wait) {
-  if (free_tags_.size() == slots_.size()) return 0;
+  JB_CHECK(!(wait && watched_));
+  if (watched_ || in_flight() == 0) return 0;
   const size_t count = engine_->reap(incoming_, wait);
   const double now = count > 0 ? now_seconds() : 0;
   for (const Completion& completion : std::span(incoming_).first(count)) {

@@ -1,10 +1,12 @@
 // One thread's requests: batched, held to a depth, retried, accounted and timed.
 #pragma once
 
+#include <condition_variable>
 #include <deque>
 #include <exception>
 #include <limits>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "io/engine.h"
@@ -52,12 +54,20 @@ class Queue {
   // Queues a transfer. It starts at the next submit or wait.
   void add(const Transfer& transfer, Ticket& ticket);
 
-  // These three start what the depth allows and collect what has finished. They throw IoError if
-  // any request of this queue has failed, and Stopped if it is time to stop.
+  // These start what the depth allows and collect what has finished. They throw IoError if any
+  // request of this queue has failed, and Stopped if it is time to stop.
   void submit();
   void wait(Ticket& ticket);
+  // Starts nothing if the ticket is done, so that transfers gather while there is work to do.
+  void wait_lazily(Ticket& ticket);
+  // Blocks until fewer than `depth` transfers are unfinished. Call it before adding each of many
+  // small ones, and they are submitted in batches.
+  void make_room(size_t depth);
   // Blocks until some request completes, if any is in flight.
   void wait_any();
+  // The same, for a queue that threads share under `lock`. They have the lock meanwhile, and may
+  // add, submit and call this. It may return early.
+  void wait_any(std::unique_lock<std::mutex>& lock);
 
   // Drops the ticket's transfers that have not started and waits for the others.
   void abandon(Ticket& ticket) noexcept;
@@ -74,6 +84,7 @@ class Queue {
     unsigned fruitless_tries = 0;
     Ledger::Entry entry = {};
   };
+  size_t in_flight() const { return slots_.size() - free_tags_.size(); }
   Request request_for(uint32_t tag) const;
   void start_backlog();
   void send();
@@ -91,6 +102,9 @@ class Queue {
   std::deque<Slot> backlog_;
   std::vector<Request> outgoing_;
   std::vector<Completion> incoming_;
+  // While one thread sleeps on the engine, the others collect nothing, or it might never wake.
+  bool watched_ = false;
+  std::condition_variable collected_;
   std::exception_ptr failure_;
   double deadline_seconds_ = std::numeric_limits<double>::infinity();
 };

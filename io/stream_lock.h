@@ -1,10 +1,11 @@
-// The lock of a stream that several threads share. Its holder may be waiting for the device, so to
-// wait for it is to wait for the device too.
+// The lock of a stream that several threads share. Its holder may be submitting, which can sleep,
+// so to wait for it is to wait for the device too.
 #pragma once
 
 #include <condition_variable>
 #include <mutex>
 
+#include "io/queue.h"
 #include "io/team.h"
 #include "io/waiting.h"
 
@@ -20,6 +21,9 @@ class StreamLock {
   void wait(const Team& team, std::condition_variable& changed, Ready ready) {
     if (!ready()) book_sleep_in(ledger_, [&] { team.wait(lock_, changed, ready); });
   }
+
+  // Lets go of the lock until some request of the stream's queue completes.
+  void wait_any(Queue& queue) { queue.wait_any(lock_); }
 
  private:
   std::unique_lock<std::mutex> lock_;

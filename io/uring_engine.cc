@@ -1,5 +1,7 @@
 #include "io/uring_engine.h"
 
+#include <poll.h>
+
 #include <algorithm>
 #include <cerrno>
 
@@ -85,12 +87,18 @@ class UringEngine final : public Engine {
 
   size_t reap(std::span<Completion> completions, bool wait) override {
     size_t count = collect(completions);
-    if (count == 0 && wait) {
-      // This also submits whatever an earlier call could not.
-      check(io_uring_submit_and_wait(&ring_, 1));
+    // This also submits whatever an earlier call could not.
+    if (count == 0 && (wait || io_uring_sq_ready(&ring_) > 0)) {
+      check(io_uring_submit_and_wait(&ring_, wait ? 1 : 0));
       count = collect(completions);
     }
     return count;
+  }
+
+  void await() const override {
+    constexpr int kMostMilliseconds = 20;
+    pollfd readable{ring_.ring_fd, POLLIN, 0};
+    poll(&readable, 1, kMostMilliseconds);
   }
 
   EngineInfo info() const override {

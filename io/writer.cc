@@ -18,7 +18,7 @@ Writer::Writer(Queue& queue, MemoryBudget& memory, Shape shape, bool gather)
   std::iota(free_.rbegin(), free_.rend(), 0);
 }
 
-std::span<std::byte> Writer::acquire() {
+bool Writer::has_free_block() {
   if (free_.empty() && in_flight_.empty()) {
     JB_CHECK(!held_.empty());
     const auto fullest = std::max_element(held_.begin(), held_.end(), [](auto& a, auto& b) {
@@ -28,9 +28,12 @@ std::span<std::byte> Writer::acquire() {
     held_.erase(fullest);
   }
   // The block written longest ago is the likeliest to be free, and reusing it keeps few in cache.
-  if (free_.empty() || (!in_flight_.empty() && tickets_[in_flight_.front()].done())) {
-    reclaim_oldest();
-  }
+  if (!in_flight_.empty() && tickets_[in_flight_.front()].done()) reclaim_oldest();
+  return !free_.empty();
+}
+
+std::span<std::byte> Writer::acquire() {
+  if (!has_free_block()) reclaim_oldest();
   const size_t index = free_.back();
   free_.pop_back();
   return buffer_.bytes().subspan(index * block_bytes_, block_bytes_);

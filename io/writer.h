@@ -21,6 +21,8 @@ class Writer {
 
   // A block to fill, waiting for an earlier write if need be. At most `depth` may be held.
   std::span<std::byte> acquire();
+  // Whether acquire would return at once. If not, it will after some of the queue's requests.
+  bool has_free_block();
   // Appends the front of an acquired block to `file` and takes the block back. It may be empty.
   void append(File& file, std::span<std::byte> filled);
   // Starts the writes of all blocks that are held back.

@@ -52,12 +52,13 @@ size_t IndexLookup::prefetch_leaves(Batch rows) {
   return covered;
 }
 
-void IndexLookup::prefetch_paths(Batch rows) {
+// By the time that a level's last page is asked for, its first has come, so the device never rests.
+void IndexLookup::prefetch_paths(Batch rows, size_t in_flight) {
   for (size_t level = height_ - 1; level-- > 0;) {
     for (const Row row : rows) {
+      worker_.queue.make_room(in_flight);
       ahead_.prefetch(row, level);
     }
-    worker_.queue.submit();
   }
 }
 

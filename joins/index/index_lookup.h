@@ -26,14 +26,13 @@ class IndexLookup {
     }
   }
 
-  // For rows in any order. Calls visit(i) for each, with the cursor back at the root, after
-  // starting to read the paths of `in_flight` rows at a time.
+  // For rows in any order. Calls visit(i) for each, with the cursor back at the root. With more
+  // than one `in_flight`, their paths are read ahead, so many pages at a time.
   template <typename Visit>
   void one_by_one(Batch rows, size_t in_flight, Visit visit) {
-    in_flight = std::min(in_flight, ahead_pages_);
     for (size_t i = 0; i < rows.size(); ++i) {
-      if (in_flight > 1 && i % in_flight == 0) {
-        prefetch_paths(rows.subspan(i, std::min(in_flight, rows.size() - i)));
+      if (in_flight > 1 && ahead_pages_ > 1 && i % ahead_pages_ == 0) {
+        prefetch_paths(rows.subspan(i, std::min(ahead_pages_, rows.size() - i)), in_flight);
       }
       cursor_.reset();
       visit(i);
@@ -53,7 +52,7 @@ class IndexLookup {
  private:
   // Returns how many of the rows it covered.
   size_t prefetch_leaves(Batch rows);
-  void prefetch_paths(Batch rows);
+  void prefetch_paths(Batch rows, size_t in_flight);
 
   Worker& worker_;
   Layout layout_;

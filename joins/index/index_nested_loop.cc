@@ -18,21 +18,27 @@ namespace {
 // many hash probes, which work in batches.
 constexpr double kProbesPerFetch = 24;
 
+// The device runs dry whenever the fetches that wait are finished, so that is done seldom.
+constexpr size_t kMostWaiting = 4 * kBatchRows;
+
 // Fetches rows through a pool, with up to `in_flight` of their pages on the way.
 class PooledFetch {
  public:
   PooledFetch(Worker& worker, size_t bytes, const Input& inner, size_t in_flight)
-      : out_(worker.out),
+      : queue_(worker.queue),
+        out_(worker.out),
         table_(*inner.table),
         view_(inner, worker.out),
         pool_(worker.queue, worker.memory, bytes, table_.info.layout.page_bytes,
               io::BufferPool::Policy::kLru),
-        in_flight_(std::min(in_flight, pool_.frames())) {}
+        in_flight_(in_flight),
+        most_waiting_(in_flight == 1 ? 1 : std::min(kMostWaiting, pool_.frames())) {}
 
   void add(Row outer, uint64_t rid, bool& matched) {
+    if (in_flight_ > 1) queue_.make_room(in_flight_);
     pool_.prefetch(*table_.file, rid / table_.info.layout.page_bytes);
     waiting_.push_back({outer, rid, &matched});
-    if (waiting_.size() == in_flight_) finish();
+    if (waiting_.size() == most_waiting_) finish();
   }
 
   void finish() {
@@ -57,11 +63,13 @@ class PooledFetch {
     bool* matched;
   };
 
+  io::Queue& queue_;
   Output& out_;
   const Table& table_;
   RowView view_;
   io::BufferPool pool_;
   size_t in_flight_;
+  size_t most_waiting_;
   std::vector<Waiting> waiting_;
 };
 

@@ -150,7 +150,11 @@ bool SharedMerge::read_on(Slice& slice, size_t number) {
 
 void SharedMerge::look_ahead(io::StreamLock& lock, size_t number) {
   Run& run = runs_[number];
-  if (run.cursor + 1 < run.pages) next_pages_.push({first_key(lock, run, run.cursor + 1), number});
+  const uint64_t page = run.cursor + 1;
+  if (page >= run.pages) return;
+  next_pages_.push({first_key(lock, run, page), number});
+  // The others wait while a slice is cut, and each page's first key is a miss.
+  __builtin_prefetch(pages_from(run, page + 1, page + 2).data());
 }
 
 // Waits for earlier slices to free a buffer for the page, and then for the device.
@@ -158,8 +162,10 @@ RowKey SharedMerge::first_key(io::StreamLock& lock, Run& run, uint64_t page) {
   const uint64_t block = page / run.block_pages;
   lock.wait(worker_.team(), released_, [&] { return block < run.issued_blocks; });
   Slot& slot = run.slots[block % plan_.each.depth];
-  if (!slot.arrived) queue_.wait(slot.ticket);
-  slot.arrived = true;
+  while (!slot.ticket.done()) {
+    lock.wait_any(queue_);
+  }
+  queue_.wait_lazily(slot.ticket);  // throws if it has failed
   return first_key_of(stored_layout(*run.relation), pages_from(run, page, page + 1));
 }
 
@@ -194,7 +200,6 @@ void SharedMerge::refill(Run& run) {
     const uint64_t page = run.issued_blocks * run.block_pages;
     Slot& slot = run.slots[run.issued_blocks % plan_.each.depth];
     if (page >= run.pages || slot.slices > 0) break;
-    slot.arrived = false;
     run.relation->tables.front()->file->read(queue_, page * run.page_bytes,
                                              pages_from(run, page, run.pages), slot.ticket);
     ++run.issued_blocks;

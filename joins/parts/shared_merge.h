@@ -74,7 +74,6 @@ class SharedMerge {
  private:
   struct Slot {
     size_t slices = 0;  // that hold it
-    bool arrived = false;
     io::Ticket ticket;
   };
   struct Run {

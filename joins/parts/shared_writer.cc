@@ -98,7 +98,11 @@ SharedWriter::Place SharedWriter::reserve(Stream& stream, Bytes rest, const Stag
 
 SharedWriter::Block& SharedWriter::acquire(Stream& stream) {
   io::StreamLock lock(mutex_, worker_.queue.ledger());
-  lock.wait(worker_.team(), sent_, [&] { return unsent_blocks_ < shape_.depth; });
+  while (true) {
+    lock.wait(worker_.team(), sent_, [&] { return unsent_blocks_ < shape_.depth; });
+    if (writer_->has_free_block()) break;
+    lock.wait_any(worker_.shared_queue(io::Op::kWrite));
+  }
   const std::span<std::byte> buffer = writer_->acquire();
   ++unsent_blocks_;
   Block& block = stream.unsent.emplace_back();
@@ -141,7 +145,7 @@ void OrderedStage::write(size_t table, size_t piece, RowSource& rows) {
   table_ = table;
   piece_ = piece;
   ending_ = passed_ = false;
-  for_each_row(rows, [&](Row row) { stage_.add(row); });
+  for_each_batch(rows, [&](Batch batch) { stage_.add(batch); });
   stage_.seal_all();
   ending_ = true;
   stage_.flush();
