@@ -1,28 +1,54 @@
 #include "joins/sink.h"
 
+#include <array>
+#include <utility>
+
 #define XXH_INLINE_ALL
 #include <xxhash.h>
+
+// Where the library was built with it, this picks the widest vector instructions at run time.
+extern "C" [[gnu::weak]] uint64_t XXH3_64bits_withSecret_dispatch(const void* input, size_t length,
+                                                                  const void* secret,
+                                                                  size_t secret_length);
 
 namespace joinbench::joins {
 namespace {
 
-// A constant length lets the compiler reduce XXH3 to the few multiplications that it needs.
-template <size_t kBytes>
-[[gnu::flatten]] void multiply_by_digests(std::span<const Pair> pairs, Row Pair::*side,
-                                          Layout layout, uint64_t seed, uint64_t* products) {
-  for (const Pair& pair : pairs) {
-    const Row row = pair.*side;
-    if (row != nullptr) {
-      *products *= XXH3_64bits_withSeed(row, kBytes > 0 ? kBytes : layout.size(row), seed) | 1U;
+// XXH3 of long rows, for each of which it would make the same secret from the seed.
+class LongHash {
+ public:
+  explicit LongHash(uint64_t seed) : seed_(seed) {}
+
+  [[gnu::noinline]] uint64_t operator()(Bytes row) {
+    if (XXH3_64bits_withSecret_dispatch == nullptr) {
+      return XXH3_64bits_withSeed(row.data(), row.size(), seed_);
     }
-    ++products;
+    if (!std::exchange(has_secret_, true)) XXH3_generateSecret_fromSeed(secret_.data(), seed_);
+    return XXH3_64bits_withSecret_dispatch(row.data(), row.size(), secret_.data(), secret_.size());
   }
+
+ private:
+  uint64_t seed_;
+  bool has_secret_ = false;
+  std::array<std::byte, XXH3_SECRET_DEFAULT_SIZE> secret_;
+};
+
+uint64_t digest(Row row, Layout layout, uint64_t seed, LongHash& long_hash) {
+  if (row == nullptr) return 1;
+  const size_t bytes = layout.size(row);
+  if (bytes > XXH3_MIDSIZE_MAX) return long_hash({row, bytes}) | 1U;
+  return XXH3_64bits_withSeed(row, bytes, seed) | 1U;
 }
 
-auto digests_for(Layout layout) {
-  if (layout.fixed_bytes == 16) return &multiply_by_digests<16>;
-  if (layout.fixed_bytes == 64) return &multiply_by_digests<64>;
-  return &multiply_by_digests<0>;
+// With XXH3 inlined and its seeds known, a short row of any size takes a few multiplications.
+[[gnu::flatten]] uint64_t sum_of_pairs(std::span<const Pair> pairs, Layout left, Layout right) {
+  LongHash long_left(0);
+  LongHash long_right(1);
+  uint64_t sum = 0;
+  for (const Pair& pair : pairs) {
+    sum += digest(pair.left, left, 0, long_left) * digest(pair.right, right, 1, long_right);
+  }
+  return sum;
 }
 
 }  // namespace
@@ -34,24 +60,14 @@ void ChecksumSink::consume(size_t thread, std::span<const Pair> pairs) {
   Answer& answer = partials_[thread].answer;
   answer.rows += pairs.size();
   const size_t last = layouts_.size() - 1;
-  uint64_t products[kBatchRows];
-  while (!pairs.empty()) {
-    const std::span<const Pair> some = pairs.first(std::min(pairs.size(), kBatchRows));
-    pairs = pairs.subspan(some.size());
-    std::fill_n(products, some.size(), 1);
-    if (last == 1) {
-      digests_for(layouts_[0])(some, &Pair::left, layouts_[0], 0, products);
-    } else {
-      for (size_t i = 0; i < some.size(); ++i) {
-        products[i] = chain_digest(some[i].left);
-      }
-    }
-    digests_for(layouts_[last])(some, &Pair::right, layouts_[last], last, products);
-    uint64_t sum = 0;
-    for (size_t i = 0; i < some.size(); ++i) {
-      sum += products[i];
-    }
-    answer.checksum += sum;
+  if (last == 1) {
+    answer.checksum += sum_of_pairs(pairs, layouts_[0], layouts_[1]);
+    return;
+  }
+  LongHash long_hash(last);
+  for (const Pair& pair : pairs) {
+    answer.checksum +=
+        chain_digest(pair.left) * digest(pair.right, layouts_[last], last, long_hash);
   }
 }
 
@@ -60,9 +76,9 @@ uint64_t ChecksumSink::chain_digest(Row joined) const {
   Row row = joined + layouts_[0].payload_offset(joined);
   uint64_t product = 1;
   for (size_t table = 0; table + 1 < layouts_.size(); ++table) {
-    const Pair alone{row, nullptr};
-    multiply_by_digests<0>({&alone, 1}, &Pair::left, layouts_[table], table, &product);
-    row += layouts_[table].size(row);
+    const size_t bytes = layouts_[table].size(row);
+    product *= XXH3_64bits_withSeed(row, bytes, table) | 1U;
+    row += bytes;
   }
   return product;
 }

@@ -31,6 +31,16 @@ class Output {
     pairs_[count_] = side == Side::kLeft ? Pair{row, partner} : Pair{partner, row};
     if (++count_ == pairs_.size()) flush();
   }
+  // For a loop that makes up to `count` pairs, at most kBatchRows: it writes them here, and then
+  // says how many there are.
+  Pair* room_for(size_t count) {
+    if (count_ + count > pairs_.size()) flush();
+    return &pairs_[count_];
+  }
+  void filled(size_t count) {
+    count_ += count;
+    if (count_ == pairs_.size()) flush();
+  }
   void settle(Side side, Row row, bool matched) {
     if (emits_alone(kind_, side, matched)) pair(side, row, nullptr);
   }

@@ -44,16 +44,8 @@ Overflow::Port::Port(Overflow& overflow, size_t rank) : overflow_(overflow) {
 }
 
 void Overflow::Port::add(Batch rows, const uint64_t* hashes) {
-  if (overflow_.direct_) {
-    for (size_t i = 0; i < rows.size(); ++i) {
-      overflow_.direct_->add(rows[i], hashes[i]);
-    }
-    return;
-  }
-  const std::span<PageStage> stages = stages_;
-  for (size_t i = 0; i < rows.size(); ++i) {
-    stages[pick(hashes[i], stages.size())].add(rows[i]);
-  }
+  if (overflow_.direct_) return overflow_.direct_->add(overflow_.layout_, rows, hashes);
+  scatter(overflow_.layout_, rows, hashes, std::span(stages_));
 }
 
 void Overflow::Port::flush() {

@@ -8,31 +8,35 @@ namespace joinbench::joins {
 namespace {
 
 // A batch, divided into resident rows and others. No branch depends on the hash.
-struct Division {
-  void divide(Batch batch, const KeyHash& hash, Residency residency) {
-    size_t front = 0;
-    size_t back = 0;
-    for (const Row row : batch) {
-      const uint64_t row_hash = hash(row);
-      const size_t resident = residency.holds(row_hash) ? 1 : 0;
-      kept_rows[front] = spilled_rows[back] = row;
-      kept_hashes[front] = spilled_hashes[back] = row_hash;
-      front += resident;
-      back += 1 - resident;
-    }
-    kept = front;
-    spilled = back;
+class Division {
+ public:
+  void divide(Batch batch, const KeyHash& hash, const Residency& residency) {
+    hash.hash_all(batch, spilled_hashes_);
+    residency.with_test([&](auto holds) {
+      size_t kept = 0;
+      for (size_t i = 0; i < batch.size(); ++i) {
+        const uint64_t row_hash = spilled_hashes_[i];
+        kept_rows_[kept] = spilled_rows_[i - kept] = batch[i];
+        kept_hashes_[kept] = spilled_hashes_[i - kept] = row_hash;
+        kept += holds(row_hash) ? 1 : 0;
+      }
+      kept_ = kept;
+    });
+    spilled_ = batch.size() - kept_;
   }
+  Batch kept_rows() const { return {kept_rows_, kept_}; }
+  const uint64_t* kept_hashes() const { return kept_hashes_; }
   void spill(Overflow::Port& overflow) const {
-    overflow.add({spilled_rows, spilled}, spilled_hashes);
+    overflow.add({spilled_rows_, spilled_}, spilled_hashes_);
   }
 
-  size_t kept = 0;
-  size_t spilled = 0;
-  Row kept_rows[kBatchRows];
-  Row spilled_rows[kBatchRows];
-  uint64_t kept_hashes[kBatchRows];
-  uint64_t spilled_hashes[kBatchRows];
+ private:
+  size_t kept_ = 0;
+  size_t spilled_ = 0;
+  Row kept_rows_[kBatchRows];
+  Row spilled_rows_[kBatchRows];
+  uint64_t kept_hashes_[kBatchRows];
+  uint64_t spilled_hashes_[kBatchRows];
 };
 
 class Pass {
@@ -95,11 +99,11 @@ void Pass::load(Worker& thread, TeamMember member, Overflow& overflow) {
   ResidentRows::Loader loader(resident_, port, rows);
   Division division;
   for_each_batch(rows, [&](Batch batch) {
-    division.divide(batch, table_.hash(), loader.residency());
+    const Residency& residency = loader.residency();
+    if (residency.share() == 1) return loader.add(batch);
+    division.divide(batch, table_.hash(), residency);
     division.spill(port);
-    for (size_t i = 0; i < division.kept; ++i) {
-      loader.add(division.kept_rows[i], division.kept_hashes[i]);
-    }
+    loader.add(division.kept_rows());
   });
   loader.give_back_lane();
   member.meet();
@@ -134,7 +138,7 @@ void Pass::probe_and_spill(MorselScan& rows, Output& out, Overflow::Port& overfl
   Division division;
   for_each_batch(rows, [&](Batch batch) {
     division.divide(batch, table_.hash(), resident_.residency());
-    table_.probe_and_settle({division.kept_rows, division.kept}, division.kept_hashes, out);
+    table_.probe_and_settle(division.kept_rows(), division.kept_hashes(), out);
     division.spill(overflow);
   });
   overflow.flush();

@@ -26,7 +26,7 @@ constexpr size_t kMostStandbyPartitions = 16;
 
 // Stages are larger than a page, and so take their table's lock less often, as far as that costs
 // one part in the first many of the memory. Beyond the second many, fewer threads spill instead.
-constexpr size_t kAmpleStagingParts = 256;
+constexpr size_t kAmpleStagingParts = 64;
 constexpr size_t kMostStagingParts = 12;
 constexpr size_t kMostStageBytes = 32 * io::kKiB;
 // Frames are larger than the least as far as that costs one part in this many.

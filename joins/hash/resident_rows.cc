@@ -46,7 +46,16 @@ const Residency& ResidentRows::Loader::residency() {
   return residency_;
 }
 
-void ResidentRows::Loader::add_slowly(Row row, uint64_t hash) {
+void ResidentRows::Loader::add(Batch rows) {
+  for (const uint64_t epoch = epoch_; !rows.empty(); rows = rows.subspan(1)) {
+    if (lane_ != nullptr && epoch_ == epoch) rows = rows.subspan(lane_->add_front(rows));
+    if (rows.empty()) return;
+    add_slowly(rows.front());
+  }
+}
+
+void ResidentRows::Loader::add_slowly(Row row) {
+  const uint64_t hash = rows_.table_.hash()(row);
   for (bool again = false; residency_.holds(hash);) {
     if (lane_ != nullptr && lane_->add(row)) return;
     give_back_lane();

@@ -21,9 +21,14 @@ class Residency {
  public:
   Residency(double share, const HotKeys* hot) : slices_(std::floor(share * kSlices)), hot_(hot) {}
 
-  // These bits choose neither a row's bucket, nor its tag, nor its partition.
   bool holds(uint64_t hash) const {
-    return (hash >> 8U) % kSlices < slices_ || (hot_ != nullptr && hot_->holds(hash));
+    return slice_of(hash) < slices_ || (hot_ != nullptr && hot_->holds(hash));
+  }
+  // Calls work(holds) with a function that does the same, and without hot keys has no branch.
+  template <typename Work>
+  void with_test(Work work) const {
+    if (hot_ != nullptr) return work([this](uint64_t hash) { return holds(hash); });
+    work([slices = slices_](uint64_t hash) { return slice_of(hash) < slices; });
   }
   double share() const { return static_cast<double>(slices_) / kSlices; }
 
@@ -34,6 +39,9 @@ class Residency {
 
  private:
   static constexpr uint32_t kSlices = 1U << 20U;
+  // These bits choose neither a row's bucket, nor its tag, nor its partition.
+  static uint32_t slice_of(uint64_t hash) { return (hash >> 8U) % kSlices; }
+
   uint32_t slices_;
   const HotKeys* hot_;
 };
@@ -47,15 +55,14 @@ class ResidentRows {
 
     // As of now. A row that it holds may still be destaged by add.
     const Residency& residency();
-    void add(Row row, uint64_t hash) {
-      if (lane_ == nullptr || !residency_.holds(hash) || !lane_->add(row)) add_slowly(row, hash);
-    }
+    // Rows that it held when it was last asked for.
+    void add(Batch rows);
     // Call the one, then meet the other threads, then call the other.
     void give_back_lane();
     void destage_stale_lanes();
 
    private:
-    void add_slowly(Row row, uint64_t hash);
+    void add_slowly(Row row);
     bool take_lane();
     void destage();
 

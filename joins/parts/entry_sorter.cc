@@ -13,7 +13,7 @@ constexpr unsigned kMaxDigitBits = 11;  // the counts and the lines being writte
 constexpr size_t kRadixFromRows = 256;
 constexpr size_t kCompareUpToRows = 8;
 constexpr unsigned kMaxDepth = 8;
-constexpr size_t kPrefetchedRows = 24;
+constexpr size_t kPrefetchedRows = 48;
 
 // Sorts by `bits` bits from `low_bit` up, least significant digit first. A Count holds the number
 // of entries.

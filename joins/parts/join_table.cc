@@ -15,6 +15,14 @@ constexpr size_t kIndexBytesPerRow = 9;
 
 size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / kBucketBytes + 4; }
 
+// How far beyond its first byte a row is worth prefetching. The processor follows a longer one.
+ptrdiff_t prefetch_reach(Layout layout) {
+  constexpr ptrdiff_t kMostBytes = 8 * kCacheLineBytes;
+  if (!layout.fixed()) return kCacheLineBytes;
+  if (kCacheLineBytes % layout.fixed_bytes == 0) return 0;
+  return std::min<ptrdiff_t>(layout.fixed_bytes, kMostBytes) - 1;
+}
+
 // Takes the first empty slot, if there is one, beside other threads that do the same.
 template <typename Bucket>
 bool claim_slot(Bucket& bucket, uint8_t tag, uint64_t reference) {
@@ -35,8 +43,8 @@ bool claim_slot(Bucket& bucket, uint8_t tag, uint64_t reference) {
 
 struct JoinTable::Probe {
   const std::byte* bucket;
-  uint16_t row;  // in the batch
-  uint8_t tag;
+  uint32_t row;  // in the batch
+  Tags tags;
 };
 
 struct JoinTable::Candidate {
@@ -152,7 +160,7 @@ template <typename Bucket>
 inline bool JoinTable::insert(uint64_t hash, uint64_t reference) {
   auto* buckets = reinterpret_cast<Bucket*>(buckets_);
   Bucket& head = buckets[pick(hash, heads_)];
-  size_t slot = std::countr_zero(slots_with(head, 0) | 1U << Bucket::kSlots);
+  size_t slot = std::countr_zero(slots_with(head, repeat(0)) | 1U << Bucket::kSlots);
   if (slot == Bucket::kSlots) {
     const size_t overflow = ++overflow_used_;
     if (overflow > overflow_buckets_) return false;
@@ -170,11 +178,13 @@ void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* mat
   Probe probes[kBatchRows];
   Candidate candidates[kBatchRows * NarrowBucket::kSlots];
   bool done[kBatchRows] = {};
+  const std::byte* buckets = buckets_;
+  const size_t heads = heads_;
   size_t count = rows.size();
   for (size_t i = 0; i < count; ++i) {
-    const std::byte* head = buckets_ + pick(hashes[i], heads_) * kBucketBytes;
+    const std::byte* head = buckets + pick(hashes[i], heads) * kBucketBytes;
     __builtin_prefetch(head);
-    probes[i] = {head, static_cast<uint16_t>(i), tag_of(hashes[i])};
+    probes[i] = {head, static_cast<uint32_t>(i), repeat(tag_of(hashes[i]))};
   }
   std::fill_n(matched, count, false);
 
@@ -191,29 +201,41 @@ void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* mat
   }
 }
 
-// Looks at one bucket for each probe, and leaves in `probes` those whose chain goes on.
+// Looks at one bucket for each probe, and leaves in `probes` those whose chain goes on. Nearly all
+// find at most one candidate and no chain, and the first loop does that much without a branch.
 template <typename Bucket>
 size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candidates) const {
-  const std::byte* before_overflow = buckets_ + (heads_ - 1) * kBucketBytes;
-  const uint64_t any_reference = store_.wide_reference(store_.index().data());
+  const Row first_row = store_.lanes().front().front();
+  const uint64_t first_row_reference = store_.wide_reference(first_row);
+  const size_t reference_bytes = store_.reference_bytes();
+  const Probe* unfinished[kBatchRows];
+  size_t unfinished_count = 0;
   size_t found = 0;
-  size_t chained = 0;
-  for (const Probe probe : std::span(probes, count)) {
+  for (const Probe& probe : std::span(probes, count)) {
     const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
-    for (unsigned slots = slots_with(bucket, probe.tag), first = 1; (slots | first) != 0;
-         first = 0) {
-      // The first turn runs without a match too, to no effect: a branch here would be a coin toss.
-      const size_t slot = std::countr_zero(slots | 1U << (Bucket::kSlots - 1));
-      const uint64_t hit = slots != 0 ? ~uint64_t{0} : 0;
-      const uint64_t reference = (bucket.reference(slot) & hit) | (any_reference & ~hit);
-      candidates[found] = {store_.row_at(reference), probe.row};
+    const unsigned slots = slots_with(bucket, probe.tags);
+    const uint64_t hit = slots != 0 ? 1 : 0;
+    const uint64_t reference =
+        bucket.reference(std::countr_zero(slots | 1U << (Bucket::kSlots - 1)));
+    const Row stored = first_row + ((reference - first_row_reference) * reference_bytes & -hit);
+    __builtin_prefetch(stored);
+    candidates[found] = {stored, probe.row};
+    found += hit;
+    unfinished[unfinished_count] = &probe;
+    unfinished_count += ((slots & (slots - 1)) | bucket.next) != 0 ? 1 : 0;
+  }
+
+  const std::byte* before_overflow = buckets_ + (heads_ - 1) * kBucketBytes;
+  size_t chained = 0;
+  for (const Probe* place : std::span(unfinished, unfinished_count)) {
+    const Probe probe = *place;
+    const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
+    for (unsigned slots = slots_with(bucket, probe.tags); (slots &= slots - 1) != 0; ++found) {
+      candidates[found] = {store_.row_at(bucket.reference(std::countr_zero(slots))), probe.row};
       __builtin_prefetch(candidates[found].stored);
-      found += slots != 0 ? 1 : 0;
-      slots &= slots - 1;
     }
-    const std::byte* next = before_overflow + bucket.next * kBucketBytes;
-    __builtin_prefetch(next);
-    probes[chained] = {next, probe.row, probe.tag};
+    probes[chained] = {before_overflow + bucket.next * kBucketBytes, probe.row, probe.tags};
+    __builtin_prefetch(probes[chained].bucket);
     chained += bucket.next != 0 ? 1 : 0;
   }
   count = chained;
@@ -222,14 +244,30 @@ size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candi
 
 void JoinTable::emit_pairs(Batch rows, std::span<const Candidate> candidates, Output& out,
                            bool* matched) const {
-  const Layout layout = store_.layout();
-  const Side side = side_;
-  const bool mark = out.wants_settled(side);
-  for (const auto& [stored, row] : candidates) {
-    if (!layout.same_key(stored, rows[row])) continue;
-    matched[row] = true;
-    if (mark) store_.mark(stored);
-    out.pair(side, stored, rows[row]);
+  const bool mark = out.wants_settled(side_);
+  const ptrdiff_t reach = prefetch_reach(store_.layout());
+  const auto stored_side = side_ == Side::kLeft ? &Pair::left : &Pair::right;
+  const auto probe_side = side_ == Side::kLeft ? &Pair::right : &Pair::left;
+  while (!candidates.empty()) {
+    const std::span<const Candidate> some =
+        candidates.first(std::min(candidates.size(), kBatchRows));
+    candidates = candidates.subspan(some.size());
+    Pair* const first = out.room_for(some.size());
+    Pair* pair = first;
+    with_format(store_.layout(), [&](Layout layout) {
+      for (const auto [stored, row] : some) {
+        if (!layout.same_key(stored, rows[row])) continue;
+        pair->*stored_side = stored;
+        pair->*probe_side = rows[row];
+        ++pair;
+        matched[row] = true;
+        if (mark) store_.mark(stored);
+        for (ptrdiff_t offset = reach; offset > 0; offset -= ptrdiff_t{kCacheLineBytes}) {
+          __builtin_prefetch(stored + offset);
+        }
+      }
+    });
+    out.filled(pair - first);
   }
 }
 
@@ -264,9 +302,7 @@ void JoinTable::probe_and_settle(RowSource& rows, Output& out) const {
   });
 }
 
-void JoinTable::hash_all(Batch rows, uint64_t* hashes) const {
-  std::transform(rows.begin(), rows.end(), hashes, hash_);
-}
+void JoinTable::hash_all(Batch rows, uint64_t* hashes) const { hash_.hash_all(rows, hashes); }
 
 void JoinTable::settle_all(Output& out, TeamMember member) const {
   for (size_t lane = member.rank; lane < store_.lanes().size(); lane += member.size) {

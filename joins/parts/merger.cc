@@ -1,5 +1,7 @@
 #include "joins/parts/merger.h"
 
+#include <bit>
+
 namespace joinbench::joins {
 
 Merger::Merger(Worker& worker, std::span<const Relation> runs, io::Shape each, KeyRange keys) {
@@ -46,14 +48,16 @@ bool Merger::refill(Source& source) {
   return !rows.empty();
 }
 
-// A source that ends leaves the tree, so the hot loop needs no key that stands for "no more".
+// A source that ends leaves the tree. The leaves are filled up to a power of two with rivals that
+// never win, because a path whose length varied would end at a mispredicted branch.
 void Merger::rebuild() {
-  const size_t count = sources_.size();
-  if (count == 0) return;
+  if (sources_.empty()) return;
+  const size_t count = std::bit_ceil(sources_.size());
   winners_.resize(2 * count);
   losers_.resize(count);
   for (size_t source = 0; source < count; ++source) {
-    winners_[count + source] = node_of(source);
+    winners_[count + source] =
+        source < sources_.size() ? node_of(source) : Node{~uint64_t{0}, source};
   }
   for (size_t node = count - 1; node > 0; --node) {
     const bool right_wins = before<false>(winners_[2 * node + 1], winners_[2 * node]);
@@ -66,6 +70,7 @@ void Merger::rebuild() {
 template <bool kFixed>
 bool Merger::before(Node a, Node b) const {
   if (kFixed || a.word != b.word) return a.word < b.word;
+  if (a.source >= sources_.size()) return false;
   const int order = layout_.compare(*sources_[a.source].next, *sources_[b.source].next);
   return inversion_ == 0 ? order < 0 : order > 0;
 }
@@ -75,7 +80,7 @@ template <bool kFixed>
 inline Merger::Node Merger::replay(size_t source) {
   Node winner = node_of(source);
   Node* losers = losers_.data();
-  for (size_t node = (sources_.size() + source) / 2; node > 0; node /= 2) {
+  for (size_t node = (losers_.size() + source) / 2; node > 0; node /= 2) {
     const Node rival = losers[node];
     const uint64_t swap = -static_cast<uint64_t>(before<kFixed>(rival, winner));
     const Node change{(rival.word ^ winner.word) & swap, (rival.source ^ winner.source) & swap};

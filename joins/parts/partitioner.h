@@ -21,6 +21,9 @@ class Partitioner {
   }
 
   void add(Row row, uint64_t hash) { pages_[pick(hash, pages_.size())].add(row); }
+  void add(Layout layout, Batch rows, const uint64_t* hashes) {
+    scatter(layout, rows, hashes, std::span(pages_));
+  }
   // Gives back the memory.
   std::vector<Relation> finish();
 

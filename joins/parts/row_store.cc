@@ -14,13 +14,27 @@ unsigned mark_shift(Layout layout) {
 
 }  // namespace
 
+size_t RowStore::Lane::add_front(Batch rows) {
+  // A store is seldom in cache, and writing to a line must first fetch it.
+  constexpr size_t kAheadBytes = 16 * kCacheLineBytes;
+  const Layout layout = layout_;
+  const std::byte* limit = limit_;
+  const size_t most = std::min(rows.size(), max_rows_ - rows_);
+  std::byte* end = end_;
+  size_t added = 0;
+  for (; added < most && layout.stride(rows[added]) <= static_cast<size_t>(limit - end); ++added) {
+    __builtin_prefetch(end + kAheadBytes, 1);
+    end += layout.copy(end, rows[added]);
+  }
+  end_ = end;
+  rows_ += added;
+  return added;
+}
+
 bool RowStore::Lane::fill(Cursor& rows) {
   while (rows.more()) {
-    const Batch batch = rows.rest();
-    const auto rejected =
-        std::find_if(batch.begin(), batch.end(), [&](Row row) { return !add(row); });
-    rows.advance(rejected - batch.begin());
-    if (rejected != batch.end()) return true;
+    rows.advance(add_front(rows.rest()));
+    if (!rows.rest().empty()) return true;
   }
   return false;
 }

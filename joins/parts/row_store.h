@@ -15,19 +15,14 @@ namespace joinbench::joins {
 class RowStore {
  public:
   // A lane's bytes are a multiple of this, so that no two threads write to one cache line.
-  static constexpr size_t kCacheLineBytes = 64;
+  static constexpr size_t kCacheLineBytes = joins::kCacheLineBytes;
 
   class alignas(64) Lane {
    public:
     // False if the row does not fit.
-    bool add(Row row) {
-      const size_t stride = layout_.stride(row);
-      if (rows_ == max_rows_ || static_cast<size_t>(limit_ - end_) < stride) return false;
-      layout_.copy(end_, row);
-      end_ += stride;
-      ++rows_;
-      return true;
-    }
+    bool add(Row row) { return add_front({&row, 1}) == 1; }
+    // Adds rows until one does not fit, and returns how many it has added.
+    size_t add_front(Batch rows);
     // Adds rows until one does not fit, and returns whether any are left.
     bool fill(Cursor& rows);
     size_t rows() const { return rows_; }
@@ -78,6 +73,9 @@ class RowStore {
   Row row_at(uint64_t reference) const {
     return buffer_.data() + ((reference - first_reference_) << reference_shift_);
   }
+
+  // The distance between the rows of two successive references.
+  size_t reference_bytes() const { return size_t{1} << reference_shift_; }
 
   // Returns whether it was marked before. Thread-safe.
   bool mark(Row row) const {

@@ -51,16 +51,20 @@ void Splitters::find_ranges(Batch rows, uint64_t* ranges) const {
     }
     return;
   }
-  // All the searches take each step together, so that none waits for its own last one; and without
-  // a branch, since each would be a coin toss.
-  uint64_t words[kBatchRows];
-  std::transform(rows.begin(), rows.end(), words, key_word);
-  std::fill_n(ranges, rows.size(), 0);
-  for (size_t half = words_.size() / 2; half > 0; half /= 2) {
-    const uint64_t* middles = &words_[half - 1];
-    for (size_t i = 0; i < rows.size(); ++i) {
-      ranges[i] += half & -static_cast<uint64_t>(middles[ranges[i]] < words[i]);
+  // No step of a search is a branch, since each would be a coin toss. So searches overlap, with
+  // each other and with the misses for the rows.
+  constexpr size_t kAheadRows = 32;
+  const uint64_t* words = words_.data();
+  const size_t first_half = words_.size() / 2;
+  const size_t ahead_bytes = kAheadRows * layout_.fixed_bytes;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    __builtin_prefetch(rows[i] + ahead_bytes);
+    const uint64_t word = key_word(rows[i]);
+    size_t range = 0;
+    for (size_t half = first_half; half > 0; half /= 2) {
+      range += half & -static_cast<uint64_t>(words[range + half - 1] < word);
     }
+    ranges[i] = range;
   }
 }
 

@@ -26,6 +26,8 @@ class KeyHash {
     return hash ^ (hash >> 32U);
   }
 
+  void hash_all(Batch rows, uint64_t* hashes) const;
+
  private:
   Layout layout_;
   uint64_t salt_;

@@ -15,6 +15,14 @@ constexpr size_t kMostPagesPerTry = 16;
 
 }  // namespace
 
+void PagePacker::add(Batch rows) {
+  with_format(layout_, [this, rows](Layout layout) {
+    for (const Row row : rows) {
+      add(row, layout.size(row), layout.stride(row));
+    }
+  });
+}
+
 void PagePacker::seal_all() {
   codec_ == Codec::kNone ? seal_plain_page() : empty_frame(/*wholly=*/true);
   codec_ = Codec::kNone;
@@ -22,7 +30,7 @@ void PagePacker::seal_all() {
   if (!framing_.frame.empty()) framing_.compressor->note(std::exchange(tally_, {}));
 }
 
-void PagePacker::make_room() {
+[[gnu::noinline]] void PagePacker::make_room() {
   if (codec_ == Codec::kNone) seal_plain_page();
   const Codec next = next_codec();
   if (codec_ != Codec::kNone) {
@@ -31,7 +39,6 @@ void PagePacker::make_room() {
     cursor_ = framing_.frame.data();
   }
   if (std::exchange(codec_, next) != next) futile_pages_ = 0;
-  page_rows_ = 0;
   if (codec_ == Codec::kNone) {
     page_ = next_page();
     cursor_ = page_.data();
@@ -54,8 +61,7 @@ Codec PagePacker::next_codec() {
 void PagePacker::seal_plain_page() {
   if (page_.empty()) return;
   JB_CHECK(cursor_ <= limit_);
-  const PageContents contents{page_rows_, static_cast<uint64_t>(cursor_ - page_.data()),
-                              key_word(last_row_)};
+  const PageContents contents = whole_rows({page_.data(), cursor_});
   seal(std::exchange(page_, {}), contents, Codec::kNone);
 }
 

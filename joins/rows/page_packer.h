@@ -4,6 +4,9 @@
 // each page takes as many from its front as will fit.
 #pragma once
 
+#include <utility>
+
+#include "joins/rows/key_hash.h"
 #include "joins/rows/page_compressor.h"
 #include "joins/rows/table.h"
 
@@ -11,15 +14,17 @@ namespace joinbench::joins {
 
 class PagePacker {
  public:
-  void add(Row row) { layout_.copy(reserve(layout_.stride(row)), row); }
+  void add(Row row) { add(row, layout_.size(row), layout_.stride(row)); }
+  // The same, for a loop that has the row's size and stride at hand.
+  void add(Row row, size_t bytes, size_t stride) { copy_bytes(reserve(stride), row, bytes); }
+  void add(Batch rows);
 
   // Room for a row of this stride, to be written before the next call.
   std::byte* reserve(size_t stride) {
     if (static_cast<size_t>(limit_ - cursor_) < stride) make_room();
-    last_row_ = cursor_;
-    cursor_ += stride;
-    ++page_rows_;
-    return last_row_;
+    // The processor follows too few streams of writes for a partitioner's.
+    __builtin_prefetch(cursor_ + 4 * kCacheLineBytes, 1);
+    return std::exchange(cursor_, cursor_ + stride);
   }
 
   // Puts all rows so far into pages.
@@ -48,8 +53,6 @@ class PagePacker {
 
   std::byte* cursor_ = nullptr;
   std::byte* limit_ = nullptr;
-  std::byte* last_row_ = nullptr;
-  size_t page_rows_ = 0;
   std::span<std::byte> page_;   // the plain one that is being filled
   Codec codec_ = Codec::kNone;  // with any other, the cursor is in the frame
   Framing framing_;
@@ -57,5 +60,16 @@ class PagePacker {
   size_t futile_pages_ = 0;      // since the last that shrank
   PageCompressor::Tally tally_;  // since the compressor was last told
 };
+
+// Adds each row to the packer that its hash picks.
+template <typename Packer>
+void scatter(Layout layout, Batch rows, const uint64_t* hashes, std::span<Packer> packers) {
+  with_format(layout, [=](Layout known) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      packers[pick(hashes[i], packers.size())].add(rows[i], known.size(rows[i]),
+                                                   known.stride(rows[i]));
+    }
+  });
+}
 
 }  // namespace joinbench::joins

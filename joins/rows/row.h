@@ -24,6 +24,7 @@ using Bytes = std::span<const std::byte>;
 inline constexpr size_t kBatchRows = 256;
 using Batch = std::span<const Row>;
 
+inline constexpr size_t kCacheLineBytes = 64;
 inline constexpr size_t kWordBytes = 8;
 inline constexpr size_t kVariableHeaderBytes = 16;
 inline constexpr size_t kVariableAlignment = 4;
@@ -40,6 +41,24 @@ T load(const std::byte* from) {
 template <typename T>
 void store(std::byte* to, T value) {
   std::memcpy(to, &value, sizeof value);
+}
+
+// As memcpy, but a short row takes no call: its front and its back, which may overlap, are moved
+// in pieces of a constant size.
+inline void copy_bytes(std::byte* to, const std::byte* from, size_t bytes) {
+  const auto copy_ends = [&](size_t piece_bytes) {
+    std::memcpy(to, from, piece_bytes);
+    std::memcpy(to + bytes - piece_bytes, from + bytes - piece_bytes, piece_bytes);
+  };
+  if (bytes >= 16 && bytes <= 32) {
+    copy_ends(16);
+  } else if (bytes > 32 && bytes <= 64) {
+    copy_ends(32);
+  } else if (bytes > 64 && bytes <= 128) {
+    copy_ends(64);
+  } else {
+    std::memcpy(to, from, bytes);
+  }
 }
 
 inline Bytes bytes_of(const uint64_t& value) { return std::as_bytes(std::span(&value, 1)); }
@@ -82,22 +101,11 @@ struct Layout {
     return key_word(a) == key_word(b) && (fixed() || compare_bytes(key(a), key(b)) == 0);
   }
 
-  // Copies a row and returns its stride. The usual widths compile to a few moves.
+  // Copies a row and returns its stride.
   size_t copy(std::byte* to, Row row) const {
-    switch (fixed_bytes) {
-      case 16:
-        std::memcpy(to, row, 16);
-        return 16;
-      case 32:
-        std::memcpy(to, row, 32);
-        return 32;
-      case 64:
-        std::memcpy(to, row, 64);
-        return 64;
-      default:
-        std::memcpy(to, row, size(row));
-        return stride(row);
-    }
+    const size_t row_bytes = size(row);
+    copy_bytes(to, row, row_bytes);
+    return stride_for(row_bytes);
   }
 
   static int compare_bytes(Bytes a, Bytes b) {
@@ -105,6 +113,13 @@ struct Layout {
     return order != 0 ? order : static_cast<int>(a.size()) - static_cast<int>(b.size());
   }
 };
+
+// Calls work(layout), of which the compiler makes a copy for each format. So the loops in it do not
+// ask for every row which format it has.
+template <typename Work>
+[[gnu::flatten]] void with_format(Layout layout, Work work) {
+  layout.fixed() ? work(layout) : work(Layout{0, layout.page_bytes});
+}
 
 // A row's key on its own.
 struct RowKey {

@@ -3,6 +3,16 @@
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {
+namespace {
+
+void prefetch_front(const std::byte* page) {
+#pragma GCC unroll 8
+  for (size_t offset = 0; offset < io::kAlignment; offset += kCacheLineBytes) {
+    __builtin_prefetch(page + offset);
+  }
+}
+
+}  // namespace
 
 TableReader::TableReader(Layout layout, BlockSource blocks, Settings settings)
     : layout_(layout), blocks_(std::move(blocks)), settings_(settings) {}
@@ -35,6 +45,8 @@ bool TableReader::open_page(bool may_reuse_memory) {
   const uint64_t number = (block_.offset + offset) / page_bytes;
   const Framing& framing = settings_.framing;
   if (!may_reuse_memory && !framing.frame.empty() && page_codec(page) != Codec::kNone) return false;
+  // What a device has delivered is in no cache, and the processor looks no further than a page.
+  if (pages_left_ > 1 && !settings_.backward) prefetch_front(page.data() + page_bytes);
   verify_page(page, number);
   --pages_left_;
   ++pages_read_;
@@ -60,13 +72,15 @@ size_t TableReader::take_rows(Row* to, size_t most) {
     const Row* end = page_rows_.data() + rows_left_;
     std::reverse_copy(end - count, end, to);
   } else {
-    const Layout layout = layout_;
-    Row row = cursor_;
-    for (size_t i = 0; i < count; ++i) {
-      to[i] = row;
-      row += layout.stride(row);
-    }
-    cursor_ = row;
+    with_format(layout_, [&](Layout layout) {
+      Row row = cursor_;
+#pragma GCC unroll 4
+      for (size_t i = 0; i < count; ++i) {
+        to[i] = row;
+        row += layout.stride(row);
+      }
+      cursor_ = row;
+    });
   }
   rows_left_ -= count;
   return count;

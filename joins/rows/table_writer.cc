@@ -13,12 +13,6 @@ TableWriter::TableWriter(io::Writer& writer, Table& table, Settings settings)
   JB_CHECK(writer.block_bytes() % layout_.page_bytes == 0);
 }
 
-void TableWriter::add(Batch rows) {
-  for (const Row row : rows) {
-    add(row);
-  }
-}
-
 void TableWriter::add_all(RowSource& rows) {
   for (Batch batch = rows.next(); !batch.empty(); batch = rows.next()) {
     add(batch);

@@ -22,8 +22,6 @@ class TableWriter final : public PagePacker {
   TableWriter(io::Writer& writer, Table& table, Settings settings);
   TableWriter(io::Writer& writer, Table& table) : TableWriter(writer, table, Settings()) {}
 
-  using PagePacker::add;
-  void add(Batch rows);
   void add_all(RowSource& rows);
 
   // The table can be read after this and then the writer's flush.
