@@ -40,6 +40,32 @@ TEST_F(Compare, FindsWhereTheWinnerChanges) {
               HasSubstr("on ssd, hash wins by 2.00×; on hdd (emulated), sort wins by 3.00×"));
 }
 
+TEST_F(Compare, SaysWhatADeviceAndMemoryMeanForEachDatabase) {
+  const auto steady = [](double seconds) {
+    return std::vector{seconds, 1.001 * seconds, 0.999 * seconds, seconds, 1.002 * seconds};
+  };
+  for (const auto& [label, ours, theirs] : {std::tuple{"ssd", 1.0, 3.0}, {"hdd", 2.0, 15.0}}) {
+    Fixture fixture(label);
+    fixture.timed("hash", 8, steady(ours));
+    fixture.timed("engine", 8, steady(theirs))["database"] = "Engine";
+    fixture.timed("engine", 1, steady(4 * theirs))["database"] = "Engine";
+    fixture.timed("cached", 8, steady(9)).update({{"database", "Other"}, {"cache_served", true}});
+    save(std::string(label) + ".json", fixture);
+  }
+  const auto summary = [&](std::vector<std::string> files) {
+    files.insert(files.begin(), {"compare", "--format", "json"});
+    return Json::parse(joinbench(files).out)["comparisons"][0]["conclusion"]["summary"].dump();
+  };
+  EXPECT_THAT(summary({"ssd.json"}), HasSubstr("engine takes 3.0 times as long as hash."));
+  EXPECT_THAT(summary({"ssd.json"}), HasSubstr("4.0 times as long in 1MiB of memory as in 8MiB"));
+  for (const auto& files :
+       {std::vector<std::string>{"ssd.json", "hdd.json"}, {"hdd.json", "ssd.json"}}) {
+    EXPECT_THAT(summary(files), HasSubstr("Our typical join takes 2.0 times as long on hdd"));
+    EXPECT_THAT(summary(files),
+                HasSubstr("hash takes 2.0 times as long on hdd as on ssd and engine 5.0."));
+  }
+}
+
 TEST_F(Compare, NamesNoWinnerWithinNoiseAndNeverAuto) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {1, 1.2, 1.4});

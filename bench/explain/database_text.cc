@@ -1,7 +1,7 @@
 #include "bench/explain/database_text.h"
 
 #include <algorithm>
-#include <map>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -32,25 +32,33 @@ std::string opening_of(const Experiment& experiment, const Setting* setting) {
                      needs_label ? " at " + setting->label() : "");
 }
 
-// "2.4", with what the rule makes of it. A time limit leaves only a bound.
-std::string factor_of(const Ratio& ratio, const Case& above, const Case& below) {
-  const std::string factor =
-      ratio.value < 1 ? fmt::format("{:.2g}", ratio.value) : format_factor(ratio.value);
-  if (above.count_time_outs() + below.count_time_outs() > 0) return factor + " (with time-outs)";
-  if (ratio.difference == Difference::kUnknown) return factor + " (one run)";
-  return ratio.is_decided() ? factor : factor + " (undecided)";
-}
+// One contender's ratio of two times.
+struct Factor {
+  Factor(std::string of_contender, const Ratio& ratio, const Case& above, const Case& below)
+      : contender(std::move(of_contender)),
+        value(ratio.value),
+        text(value < 1 ? fmt::format("{:.2g}", value) : format_factor(value)) {
+    if (above.count_time_outs() + below.count_time_outs() > 0) {
+      caveat = " (with time-outs)";
+    } else if (!ratio.is_decided()) {
+      caveat = ratio.difference == Difference::kUnknown ? " (one run)" : " (undecided)";
+    }
+  }
 
-using Factors = std::multimap<double, std::pair<std::string, std::string>>;
+  std::string contender;
+  double value;
+  std::string text;
+  std::string caveat;
+};
 
-// "a takes 2.4 times as long as x, b 4.6 and c 1.5", in ascending order.
-std::string list_factors(const Factors& factors, const std::string& against) {
+// "a takes 1.5 times as long as x, b 2.4 (undecided) and c 4.6"
+std::string list_factors(std::vector<Factor> factors, const std::string& against) {
+  std::ranges::stable_sort(factors, {}, &Factor::value);
   DatabaseSentences parts;
-  for (const auto& [value, named] : factors) {
-    const auto& [name, factor] = named;
-    parts.push_back(parts.empty()
-                        ? fmt::format("{} takes {} times as long {}", name, factor, against)
-                        : fmt::format("{} {}", name, factor));
+  for (const auto& [contender, value, text, caveat] : factors) {
+    parts.push_back(parts.empty() ? fmt::format("{} takes {} times as long {}{}", contender, text,
+                                                against, caveat)
+                                  : fmt::format("{} {}{}", contender, text, caveat));
   }
   return enumerate(parts);
 }
@@ -64,13 +72,12 @@ void add_distances(DatabaseSentences& sentences, const Experiment& experiment,
     if (!ours || each->median_seconds() < race.cases[*ours]->median_seconds()) ours = i;
   }
   if (!ours) return;
-  Factors factors;
+  std::vector<Factor> factors;
   for (size_t i = 0; i < race.cases.size(); ++i) {
     const Case* each = race.cases[i];
     if (!comparable(each, race.cases[*ours]) || !each->is_database()) continue;
     const Ratio ratio = judge(times_of(*each), times_of(*race.cases[*ours]));
-    factors.insert(
-        {ratio.value, {experiment.contenders[i], factor_of(ratio, *each, *race.cases[*ours])}});
+    factors.emplace_back(experiment.contenders[i], ratio, *each, *race.cases[*ours]);
   }
   if (factors.empty()) return;
   sentences.push_back(fmt::format("{}, {}.", opening_of(experiment, &setting),
@@ -107,8 +114,10 @@ void add_memory_advice(DatabaseSentences& sentences, const Experiment& experimen
   const std::string& name = experiment.contenders[contender];
   sentences.push_back(
       ratio.difference == Difference::kSlower
-          ? fmt::format("{}, {} takes {} times as long in {} of memory as in {}, its fastest.",
-                        opening, name, factor_of(ratio, *worst, *best), memory(worst), memory(best))
+          ? fmt::format("{}, {}.", opening,
+                        list_factors({{name, ratio, *worst, *best}},
+                                     fmt::format("in {} of memory as in {}, its fastest",
+                                                 memory(worst), memory(best))))
           : fmt::format("{}, no memory from {} to {} was shown to be better for {}.", opening,
                         memory(cases.front()), memory(cases.back()), name));
 }
@@ -137,7 +146,9 @@ std::vector<std::string> databases_on(const Comparison& comparison, size_t run) 
       add_distances(sentences, experiment, setting, setting.races[run]);
     }
   }
-  sentences.resize(std::min(sentences.size(), kMostDatabaseSentences));
+  // With several devices, the difference between them is the news.
+  const size_t most = comparison.runs.size() > 1 ? 1 : kMostDatabaseSentences;
+  sentences.resize(std::min(sentences.size(), most));
   return sentences;
 }
 
@@ -150,14 +161,13 @@ std::vector<std::string> databases_across(const Comparison& comparison, size_t r
   for (const Experiment& experiment : comparison.experiments) {
     for (const Setting& setting : experiment.settings) {
       if (!has_databases(setting.races[run])) continue;
-      Factors factors;
+      std::vector<Factor> factors;
       for (size_t i = 0; i < experiment.contenders.size(); ++i) {
         const Case* above = setting.races[slow].cases[i];
         const Case* below = setting.races[fast].cases[i];
         const std::optional<Ratio> ratio = judge_across(slow_run, above, fast_run, below);
         if (!ratio) continue;
-        factors.insert(
-            {ratio->value, {experiment.contenders[i], factor_of(*ratio, *above, *below)}});
+        factors.emplace_back(experiment.contenders[i], *ratio, *above, *below);
       }
       if (factors.empty() || sentences.size() == kMostDatabaseSentences) continue;
       sentences.push_back(fmt::format(
