@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import time
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,34 +20,18 @@ class Failure(Exception):
 
 @dataclass(frozen=True)
 class Shape:
-    """Each right row matches one of the left's unique keys. A row is 8-byte columns, key first."""
+    """Each right row matches one of the left's unique keys."""
 
     name: str
     left_rows: int
     right_rows: int
     row_bytes: int
     memory_bytes: int
-    text: bool = False  # text keys, and rows whose sizes vary around row_bytes; joinbench only
+    text: bool = False  # text keys, and rows whose sizes vary around row_bytes
 
     def scaled(self, factor: float) -> "Shape":
         left, right = (max(1, round(rows * factor)) for rows in (self.left_rows, self.right_rows))
         return replace(self, left_rows=left, right_rows=right)
-
-    @property
-    def tables(self) -> str:
-        """A name for SQL and for files."""
-        return f"t{self.left_rows}_{self.right_rows}_{self.row_bytes}"
-
-    def payload_columns(self) -> list[str]:
-        return [f"p{i}" for i in range(1, self.row_bytes // 8)]
-
-    def query(self, fold: str = "bit_xor") -> str:
-        """Every column feeds an aggregate, so that none can be left behind at the scan. The
-        smaller table comes second, where ClickHouse builds its hash table."""
-        payloads = [f"{table}.{name}" for table in "lr" for name in self.payload_columns()]
-        folds = ", ".join(f"{fold}({column})" for column in ["l.k", *payloads])
-        tables = f"{self.tables}_r r JOIN {self.tables}_l l"
-        return f"SELECT count(*), {folds} FROM {tables} ON l.k = r.k"
 
     def check_rows(self, rows: int) -> None:
         if rows != self.right_rows:
@@ -67,7 +50,6 @@ class Site:
     """Where a comparison runs."""
 
     folder: Path  # on the device under test; removed at the end
-    cleanup: ExitStack
     versions: dict[str, str] = field(default_factory=dict)
 
     def run(self, *command: str | Path) -> Finished:

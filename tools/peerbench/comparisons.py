@@ -6,10 +6,9 @@ from functools import partial
 
 from .common import MIB, Sample, Shape, Site
 from .csv_join import CsvJoin
-from .embedded import ClickHouse, DuckDb
+from .databases import Race
 from .fio import fio_rates
 from .ours import Joinbench
-from .postgres import Postgres
 from .record import Comparison
 
 WIDE = Shape("wide", 4 << 20, 16 << 20, 64, 64 * MIB)
@@ -25,6 +24,10 @@ THREAD_SWEEPS = {
 THREADS = 2  # of everything else
 
 GROUPS = ("floor", "speed", "wide", "narrow", "large", "postgres", "csv", "threads", "tenfold")
+RACES = [Race("wide", WIDE, THREADS, ("duckdb", "clickhouse")),
+         Race("narrow", NARROW, THREADS, ("duckdb", "clickhouse")),
+         Race("large", LARGE, THREADS, ("duckdb", "clickhouse")),
+         Race("postgres", WIDE, 1, ("postgresql-hash",))]
 
 
 class Field:
@@ -35,7 +38,6 @@ class Field:
         self.site = site
         self.joinbench = joinbench
         self.scale = scale
-        self.engines = [DuckDb(site), ClickHouse(site)]
         self.measures: dict[str, Callable[[], Sample]] = {}
         # Not measured, but worked out from the rates of these contestants.
         self.floors: dict[str, tuple[Shape, list[str]]] = {}
@@ -68,15 +70,11 @@ class Field:
         makers: dict[str, Callable[[], list[Comparison]]] = {
             "floor": self.floor,
             "speed": self.speed,
-            "wide": partial(self.databases, "wide", WIDE),
-            "narrow": partial(self.databases, "narrow", NARROW),
-            "large": partial(self.databases, "large", LARGE),
-            "postgres": self.postgres,
             "csv": self.csv,
             "threads": self.threads,
             "tenfold": self.tenfold,
         }
-        return makers[group]()
+        return makers[group]() if group in makers else []
 
     def floor(self) -> list[Comparison]:
         probe = self.enter("the probe", self.joinbench.rates)
@@ -103,20 +101,6 @@ class Field:
             Comparison("speed", "run length", heap_filter, None, 1.7),
             Comparison("speed", "time", self.ours(TEXT), hashing, 1.5),
         ]
-
-    def databases(self, group: str, shape: Shape) -> list[Comparison]:
-        """The target is for the fastest, so it holds for each."""
-        found = []
-        for engine in self.engines:
-            measure = partial(engine.join, shape.scaled(self.scale), THREADS)
-            peer = self.enter_join(engine.name, shape, THREADS, measure)
-            found.append(Comparison(group, "speed", self.ours(shape), peer, 3))
-        return found
-
-    def postgres(self) -> list[Comparison]:
-        measure = partial(Postgres(self.site).join, WIDE.scaled(self.scale))
-        peer = self.enter_join("PostgreSQL", WIDE, 1, measure)
-        return [Comparison("postgres", "speed", self.ours(WIDE, 1), peer, 3)]
 
     def csv(self) -> list[Comparison]:
         files = CsvJoin(self.site, self.joinbench.program, CSV.scaled(self.scale))

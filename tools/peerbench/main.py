@@ -7,16 +7,15 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
 from .common import Failure, Sample, Site
-from .comparisons import GROUPS, Field
+from .comparisons import GROUPS, RACES, Field
 from .fio import floor
 from .ours import Joinbench
-from .record import Record
+from .record import Comparison, Record
 from .table import tables
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -74,14 +73,33 @@ def measure(measures: dict[str, Callable[[], Sample]], rounds: int) -> dict[str,
     return samples
 
 
+def race(joinbench: Joinbench, arguments: argparse.Namespace,
+         samples: dict[str, list[Sample]]) -> list[Comparison]:
+    """Adds to the samples. A race that fails has none."""
+    comparisons = []
+    for each in RACES:
+        if each.group not in (arguments.groups or GROUPS):
+            continue
+        print(f"racing {', '.join(each.databases)} on {each.shape.name}", file=sys.stderr)
+        try:
+            ruled, its_samples = each.run(joinbench, arguments.scale, arguments.rounds)
+        except Failure as failure:
+            print(f"failed: {failure}", file=sys.stderr)
+            ruled, its_samples = each.comparisons(), {}
+        comparisons += ruled
+        samples.update(its_samples)
+    return comparisons
+
+
 def compare(arguments: argparse.Namespace, site: Site) -> Record:
     joinbench = Joinbench(site, arguments.program.resolve())
     field = Field(site, joinbench, arguments.scale)
     comparisons = [comparison for group in GROUPS if group in (arguments.groups or GROUPS)
                    for comparison in field.comparisons(group)]
+    samples = measure(field.measures, arguments.rounds)
+    comparisons += race(joinbench, arguments, samples)
     if arguments.scale != 1:
         comparisons = [replace(comparison, target=None) for comparison in comparisons]
-    samples = measure(field.measures, arguments.rounds)
     for name, (shape, sources) in field.floors.items():
         if all(source in samples for source in sources):
             rates = [sample for source in sources for sample in samples[source]]
@@ -92,10 +110,8 @@ def compare(arguments: argparse.Namespace, site: Site) -> Record:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with ExitStack() as cleanup:
-        folder = cleanup.enter_context(
-            tempfile.TemporaryDirectory(prefix="peers.", dir=arguments.dir))
-        record = compare(arguments, Site(Path(folder).resolve(), cleanup))
+    with tempfile.TemporaryDirectory(prefix="peers.", dir=arguments.dir) as folder:
+        record = compare(arguments, Site(Path(folder).resolve()))
     print(tables([record]))
     if arguments.output:
         record.save(arguments.output)
@@ -113,7 +129,7 @@ def update(page: Path, text: str) -> None:
 
 def main() -> int:
     arguments = parse_arguments()
-    # A kill unwinds too, which stops the server and removes the data.
+    # A kill unwinds too, which removes the data.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if not arguments.read:

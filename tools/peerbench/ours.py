@@ -1,6 +1,7 @@
 """joinbench, through its command line alone."""
 
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,14 @@ from .fio import RATES
 TEXT_SPREAD_BYTES = 24  # a row with a text key needs 32 bytes before its payload
 
 
-def workload_text(shape: Shape, algorithm: str, threads: int) -> str:
+def tables_text(shape: Shape, threads: int) -> str:
     size = str(shape.row_bytes)
     if shape.text:
         size = f"{shape.row_bytes - TEXT_SPREAD_BYTES}..{shape.row_bytes + TEXT_SPREAD_BYTES}"
     return (f"left: {{rows: {shape.left_rows}, row_size: {size}, keys: unique}}\n"
             f"right: {{rows: {shape.right_rows}, row_size: {size}, keys: uniform}}\n"
             f"key_type: {'text' if shape.text else 'integer'}\n"
-            f"algorithms: [{algorithm}]\nmemory: {shape.memory_bytes}\nthreads: {threads}\n"
-            "repetitions: 1\ntime_limit: 3600s\n")
+            f"memory: {shape.memory_bytes}\nthreads: {threads}\ntime_limit: 3600s\n")
 
 
 def figures_of(entry: dict[str, Any]) -> Sample:
@@ -37,11 +37,19 @@ def figures_of(entry: dict[str, Any]) -> Sample:
     return sample
 
 
+@dataclass(frozen=True)
+class Result:
+    entries: list[dict[str, Any]]  # of the timed joins, all verified
+    unfinished: list[str]  # why, for each other case
+    peak_rss_bytes: int
+
+
 class Joinbench:
     def __init__(self, site: Site, program: Path) -> None:
         self.site = site
         self.program = program
         self.profile = site.folder / "profile.json"
+        self.result = site.folder / "result.json"
         site.versions["joinbench"] = site.run(program, "--version").output.strip().split(" ", 1)[1]
         self.device = self.probe()
         self.profile.write_text(json.dumps(self.device))
@@ -56,14 +64,25 @@ class Joinbench:
         profile = (self.unreported.pop() if self.unreported else self.probe())["device_profile"]
         return {rate: profile[f"sequential_{rate}"] for rate in RATES.values()}
 
-    def join(self, shape: Shape, algorithm: str, threads: int) -> Sample:
+    def run(self, workload_text: str) -> Result:
         workload = self.site.folder / "peers.yaml"
-        workload.write_text(workload_text(shape, algorithm, threads))
-        result = self.site.folder / "result.json"
+        workload.write_text(workload_text)
         run = self.site.run(self.program, "run", workload, "--dir", self.site.folder, "--try-all",
-                            "--profile", self.profile, "--output", result, "--force")
-        entries = json.loads(result.read_text())["benchmarks"]
-        if not entries or not entries[0]["verified"]:
-            raise Failure("the join did not finish with a verified answer")
-        shape.check_rows(entries[0]["rows_out"])
-        return {**figures_of(entries[0]), "peak_rss_bytes": run.peak_rss_bytes}
+                            "--profile", self.profile, "--output", self.result, "--force")
+        document = json.loads(self.result.read_text())
+        return Result(
+            [entry for entry in document["benchmarks"] if entry["run_type"] == "iteration"],
+            [f"{case['algorithm']}: {case['message']}" for case in document.get("unfinished", [])],
+            run.peak_rss_bytes)
+
+    def claims(self) -> Any:
+        """Those of the last run, with their verdicts."""
+        output = self.site.run(self.program, "compare", self.result, "--format", "json").output
+        return json.loads(output)["comparisons"][0]["claims"]
+
+    def join(self, shape: Shape, algorithm: str, threads: int) -> Sample:
+        result = self.run(f"{tables_text(shape, threads)}algorithms: {algorithm}\nrepetitions: 1\n")
+        if result.unfinished:
+            raise Failure(result.unfinished[0])
+        shape.check_rows(result.entries[0]["rows_out"])
+        return {**figures_of(result.entries[0]), "peak_rss_bytes": result.peak_rss_bytes}

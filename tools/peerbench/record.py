@@ -8,12 +8,22 @@ from .common import Failure, Sample
 
 
 @dataclass(frozen=True)
+class Ruling:
+    """By joinbench's rule. A claim "holds", "fails" or is "not shown"."""
+
+    ratio: float
+    faster: str
+    on_target: str
+
+
+@dataclass(frozen=True)
 class Comparison:
     group: str
     metric: str  # a key of table.METRICS
     ours: str
     theirs: str | None  # None: our figure is held to the target as it is
     target: float | None = None
+    ruling: Ruling | None = None  # of a race against a database
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,8 @@ class Record:
     def load(path: Path) -> "Record":
         try:
             fields = json.loads(path.read_text())
+            for one in fields["comparisons"]:
+                one["ruling"] = Ruling(**one["ruling"]) if one.get("ruling") else None
             fields["comparisons"] = [Comparison(**one) for one in fields["comparisons"]]
             return Record(**fields)
         except (ValueError, KeyError, TypeError) as error:

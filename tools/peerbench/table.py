@@ -97,6 +97,11 @@ def comparison_row(record: Record, comparison: Comparison) -> str:
     if (found := ratios(record, comparison)) and comparison.theirs:
         ratio = [f"{median(found):.2f}×", f"{min(found):.2f} to {max(found):.2f}"]
     standing = {None: "", False: "yes", True: "**missed**"}[missed(record, comparison)]
+    if ruling := comparison.ruling:
+        doubt = "" if ruling.faster == "holds" else ", not shown faster"
+        ratio[0] = f"{ruling.ratio:.2f}×{doubt}"
+        words = {"holds": "yes", "fails": "**missed**", "not shown": "**not shown**"}
+        standing = words[ruling.on_target] if comparison.target else ""
     peaks = [figures(record, side, "peak_rss_bytes") for side in sides]
     return markdown_row([
         *(side or "" for side in sides), comparison.metric,
@@ -132,8 +137,10 @@ def threads_table(record: Record, comparisons: list[Comparison]) -> str:
 def section(record: Record, comparisons: list[Comparison]) -> str:
     versions = "; ".join(f"{name} {version}" for name, version in record.versions.items())
     scale = "" if record.scale == 1 else f", at scale {record.scale:g}"
+    raced = [len(record.samples[one.ours]) for one in comparisons if one.ruling]
+    more = f", and {raced[0]} against databases" if raced else ""
     parts = [f"{record.provenance.capitalize()} on {record.device}, {record.date}{scale}. "
-             f"Rounds: {record.rounds}. {versions}."]
+             f"Rounds: {record.rounds}{more}. {versions}."]
     if plain := [one for one in comparisons if one.group != "threads"]:
         parts.append("\n".join([HEADER, *(comparison_row(record, one) for one in plain)]))
     if sweeps := [one for one in comparisons if one.group == "threads"]:
