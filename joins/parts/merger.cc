@@ -45,6 +45,7 @@ bool Merger::refill(Source& source) {
   const Batch rows = source.scan->next();
   source.next = rows.data();
   source.end = rows.data() + rows.size();
+  if (rows.size() > 1) source.later_word = key_word(rows[1]) ^ inversion_;
   return !rows.empty();
 }
 
@@ -77,15 +78,15 @@ bool Merger::before(Node a, Node b) const {
 
 // Plays a source's next row up the tree. Each match is a coin toss, so it must not be a branch.
 template <bool kFixed>
-inline Merger::Node Merger::replay(size_t source) {
-  Node winner = node_of(source);
+inline Merger::Node Merger::replay(Node winner) {
   Node* losers = losers_.data();
-  for (size_t node = (losers_.size() + source) / 2; node > 0; node /= 2) {
+  for (size_t node = (losers_.size() + winner.source) / 2; node > 0; node /= 2) {
     const Node rival = losers[node];
     const uint64_t swap = -static_cast<uint64_t>(before<kFixed>(rival, winner));
-    const Node change{(rival.word ^ winner.word) & swap, (rival.source ^ winner.source) & swap};
-    losers[node] = {rival.word ^ change.word, rival.source ^ change.source};
-    winner = {winner.word ^ change.word, winner.source ^ change.source};
+    const size_t change = (rival.source ^ winner.source) & swap;
+    const uint64_t lower = std::min(rival.word, winner.word);
+    losers[node] = {rival.word ^ winner.word ^ lower, rival.source ^ change};
+    winner = {lower, winner.source ^ change};
   }
   return winner;
 }
@@ -95,7 +96,7 @@ Batch Merger::merge() {
   if (sources_.empty()) return {};
   if (Source& last = sources_[winner_.source]; last.next == last.end) {
     if (refill(last)) {
-      winner_ = replay<kFixed>(winner_.source);
+      winner_ = replay<kFixed>(node_of(winner_.source));
     } else {
       remove_winner();
       if (sources_.empty()) return {};
@@ -108,8 +109,11 @@ Batch Merger::merge() {
     Source& source = sources_[winner.source];
     batch_[count++] = *source.next++;
     if (source.next == source.end) break;
-    if (source.next + 1 != source.end) __builtin_prefetch(source.next[1]);
-    winner = replay<kFixed>(winner.source);
+    winner.word = source.later_word;
+    const ptrdiff_t left = source.end - source.next;
+    if (left > 2) __builtin_prefetch(source.next[2]);
+    if (left > 1) source.later_word = key_word(source.next[1]) ^ inversion_;
+    winner = replay<kFixed>(winner);
   }
   winner_ = winner;
   return {batch_.data(), count};

@@ -34,6 +34,7 @@ class Merger final : public RowSource {
     const Row* next;
     const Row* end;
     RowSource* scan;
+    uint64_t later_word = 0;  // of the row after the next, so that a match need not wait for it
   };
   struct Node {
     uint64_t word;
@@ -48,7 +49,7 @@ class Merger final : public RowSource {
   template <bool kFixed>
   bool before(Node a, Node b) const;
   template <bool kFixed>
-  Node replay(size_t source);
+  Node replay(Node winner);
   template <bool kFixed>
   Batch merge();
 

@@ -51,20 +51,33 @@ void Splitters::find_ranges(Batch rows, uint64_t* ranges) const {
     }
     return;
   }
-  // No step of a search is a branch, since each would be a coin toss. So searches overlap, with
-  // each other and with the misses for the rows.
+  // A few searches take each step together, so that none waits for its own last one; and without a
+  // branch, since each would be a coin toss.
+  constexpr size_t kTogether = 4;
   constexpr size_t kAheadRows = 32;
-  const uint64_t* words = words_.data();
+  const uint64_t* splitters = words_.data();
   const size_t first_half = words_.size() / 2;
   const size_t ahead_bytes = kAheadRows * layout_.fixed_bytes;
-  for (size_t i = 0; i < rows.size(); ++i) {
-    __builtin_prefetch(rows[i] + ahead_bytes);
-    const uint64_t word = key_word(rows[i]);
-    size_t range = 0;
-    for (size_t half = first_half; half > 0; half /= 2) {
-      range += half & -static_cast<uint64_t>(words[range + half - 1] < word);
+  for (size_t first = 0; first < rows.size(); first += kTogether) {
+    const auto place = [&](size_t i) { return std::min(first + i, rows.size() - 1); };
+    uint64_t words[kTogether];
+    size_t found[kTogether] = {};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kTogether; ++i) {
+      __builtin_prefetch(rows[place(i)] + ahead_bytes);
+      words[i] = key_word(rows[place(i)]);
     }
-    ranges[i] = range;
+    for (size_t half = first_half; half > 0; half /= 2) {
+      const uint64_t* middles = &splitters[half - 1];
+#pragma GCC unroll 4
+      for (size_t i = 0; i < kTogether; ++i) {
+        found[i] += half & -static_cast<uint64_t>(middles[found[i]] < words[i]);
+      }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kTogether; ++i) {
+      ranges[place(i)] = found[i];
+    }
   }
 }
 
