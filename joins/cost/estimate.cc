@@ -20,6 +20,11 @@ double length_seconds(const CpuProfile& cpu, const TableInfo& info) {
   return info.layout.fixed() ? 0 : 2 * cpu.probe_row;
 }
 
+// To copy a byte into memory that is not in cache: a buffer that the device has read, or a table.
+double cold_byte_seconds(const CpuProfile& cpu) {
+  return cpu.spill_byte + cpu.cache_miss / kBytesPerMiss;
+}
+
 // Of visits at random to `rows` rows like `info`'s, the share that misses the core's own cache. It
 // is a half when they are as large as the cache, which the streams go through too.
 double missed_share(const CpuProfile& cpu, const TableInfo& info, double rows) {
@@ -216,13 +221,13 @@ double Estimate::scan_seconds(const TableInfo& info) const {
 }
 
 double Estimate::spill_seconds(const TableInfo& info) const {
-  // A buffer that the device has just read is no longer in cache.
   return rows_in(info) * (cpu_.spill_row + length_seconds(cpu_, info)) +
-         bytes_in(info) * (cpu_.spill_byte + cpu_.cache_miss / kBytesPerMiss);
+         bytes_in(info) * cold_byte_seconds(cpu_);
 }
 
 double Estimate::build_seconds(const TableInfo& info) const {
-  return rows_in(info) * (cpu_.build_row + cpu_.cache_miss) + bytes_in(info) * cpu_.spill_byte;
+  return rows_in(info) * (cpu_.build_row + cpu_.cache_miss) +
+         bytes_in(info) * cold_byte_seconds(cpu_);
 }
 
 double Estimate::probe_seconds(const TableInfo& info, double table_rows) const {
@@ -247,9 +252,11 @@ double Estimate::merge_seconds(const TableInfo& info, double runs) const {
 double Estimate::output_seconds() const {
   double row_bytes = plan_.seen(Side::kLeft).mean_row_bytes();
   if (emits_pairs(plan_.spec.kind)) row_bytes += plan_.seen(Side::kRight).mean_row_bytes();
+  // One row of a pair has been waiting in memory, and all of it must be fetched.
+  const double misses = std::ceil(plan_.seen(plan_.smaller()).mean_row_bytes() / kBytesPerMiss);
   return expected_output_rows(plan_) *
-         (cpu_.output_row + cpu_.cache_miss + length_seconds(cpu_, plan_.seen(Side::kLeft)) +
-          row_bytes * cpu_.output_byte);
+         (cpu_.output_row + misses * cpu_.cache_miss +
+          length_seconds(cpu_, plan_.seen(Side::kLeft)) + row_bytes * cpu_.output_byte);
 }
 
 double Estimate::stored_bytes(const TableInfo& info) const {

@@ -10,6 +10,7 @@
 #include "joins/compress/codecs.h"
 #include "joins/model/predict.h"
 #include "joins/parts/join_table.h"
+#include "joins/parts/merger.h"
 #include "joins/parts/row_sorter.h"
 #include "joins/parts/run_heap.h"
 #include "joins/rows/page.h"
@@ -144,8 +145,45 @@ void measure_sorting(io::MemoryBudget& memory, CpuProfile& cpu) {
     }
   });
   cpu.heap_level = through_heap / std::log2(kRows);
-  // A tournament tree's nodes are always in cache, and a heap's mostly are not.
-  cpu.merge_level = cpu.heap_level * 0.6;
+}
+
+// The same rows over and over, with keys that rise by random steps.
+class RisingKeys final : public RowSource {
+ public:
+  RisingKeys(size_t batches, uint64_t seed) : left_(batches), state_(seed) {}
+
+  Batch next() override {
+    if (left_ == 0) return {};
+    --left_;
+    for (size_t i = 0; i < kBatchRows; ++i) {
+      state_ = state_ * 0xD1342543DE82EF95U + 1;
+      keys_[i] = key_ += state_ >> 48U;
+      batch_[i] = reinterpret_cast<Row>(&keys_[i]);
+    }
+    return batch_;
+  }
+
+ private:
+  size_t left_;
+  uint64_t state_;
+  uint64_t key_ = 0;
+  std::array<uint64_t, kBatchRows> keys_{};
+  std::array<Row, kBatchRows> batch_{};
+};
+
+// Estimates count a level for the merge itself, beside those of its tree.
+void measure_merging(CpuProfile& cpu) {
+  constexpr size_t kLevels = 4;
+  constexpr size_t kRuns = 1U << kLevels;
+  constexpr size_t kBatches = kRows / kRuns / kBatchRows;
+  cpu.merge_level = seconds_for(kRuns * kBatches * kBatchRows * (kLevels + 1), [&] {
+    std::vector<std::unique_ptr<RowSource>> runs;
+    while (runs.size() < kRuns) {
+      runs.push_back(std::make_unique<RisingKeys>(kBatches, runs.size()));
+    }
+    Merger merger(Layout{kWordBytes}, std::move(runs));
+    for_each_batch(merger, [](Batch) {});
+  });
 }
 
 // Wide rows whose payloads repeat their first quarter.
@@ -219,6 +257,7 @@ CpuProfile measure_cpu() {
   measure_pages(memory, cpu);
   measure_hashing(memory, cpu);
   measure_sorting(memory, cpu);
+  measure_merging(cpu);
   std::tie(cpu.lz4_compress_byte, cpu.lz4_decompress_byte) = measure_codec(memory, Codec::kLz4);
   if (Codecs::zstd_is_usable()) {
     std::tie(cpu.zstd_compress_byte, cpu.zstd_decompress_byte) =
