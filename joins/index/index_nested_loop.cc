@@ -3,6 +3,8 @@
 // page for each outer row, at random, and waits for every one, as the papers' baseline does. With
 // probes_in_flight it works on many rows at a time, which is how an SSD is meant to be used.
 // Threads do the same for a morsel of outer rows each, and so keep as many more reads in flight.
+#include <deque>
+
 #include "joins/algorithms.h"
 #include "joins/cost/page_hits.h"
 #include "joins/index/index_join.h"
@@ -18,10 +20,11 @@ namespace {
 // many hash probes, which work in batches.
 constexpr double kProbesPerFetch = 24;
 
-// The device runs dry whenever the fetches that wait are finished, so that is done seldom.
-constexpr size_t kMostWaiting = 4 * kBatchRows;
+// Rows are handed over so many bursts after their pages were asked for, when those have long come.
+constexpr size_t kBurstsBehind = 3;
 
-// Fetches rows through a pool, with up to `in_flight` of their pages on the way.
+// Fetches rows through a pool, with up to `in_flight` of their pages on the way. It asks for them
+// in bursts, so that the work between one request and the next is done while the device is busy.
 class PooledFetch {
  public:
   PooledFetch(Worker& worker, size_t bytes, const Input& inner, size_t in_flight)
@@ -32,27 +35,14 @@ class PooledFetch {
         pool_(worker.queue, worker.memory, bytes, table_.info.layout.page_bytes,
               io::BufferPool::Policy::kLru),
         in_flight_(in_flight),
-        most_waiting_(in_flight == 1 ? 1 : std::min(kMostWaiting, pool_.frames())) {}
+        burst_(std::min(in_flight, pool_.frames())),
+        behind_(in_flight == 1 ? 0 : std::min(kBurstsBehind * burst_, pool_.frames() - burst_)) {}
 
   void add(Row outer, uint64_t rid, bool& matched) {
-    if (in_flight_ > 1) queue_.make_room(in_flight_);
-    pool_.prefetch(*table_.file, rid / table_.info.layout.page_bytes);
     waiting_.push_back({outer, rid, &matched});
-    if (waiting_.size() == most_waiting_) finish();
+    if (++unrequested_ == burst_) advance(behind_);
   }
-
-  void finish() {
-    const size_t page_bytes = table_.info.layout.page_bytes;
-    for (const auto& [outer, rid, matched] : waiting_) {
-      const io::BufferPool::Pin page = pin_page(pool_, table_, rid / page_bytes);
-      const Row inner = view_.of_stored(&page.bytes()[rid % page_bytes]);
-      if (inner == nullptr) continue;
-      *matched = true;
-      if (out_.wants_pairs()) out_.pair(Side::kLeft, outer, inner);
-      out_.flush();
-    }
-    waiting_.clear();
-  }
+  void finish() { advance(0); }
 
   uint64_t pages_read() const { return pool_.misses(); }
 
@@ -63,14 +53,35 @@ class PooledFetch {
     bool* matched;
   };
 
+  // Asks for the pages of all that wait, and hands over all but the last `kept`.
+  void advance(size_t kept) {
+    const size_t page_bytes = table_.info.layout.page_bytes;
+    for (; unrequested_ > 0; --unrequested_) {
+      if (in_flight_ > 1) queue_.make_room(in_flight_);
+      pool_.prefetch(*table_.file, waiting_[waiting_.size() - unrequested_].rid / page_bytes);
+    }
+    queue_.submit();
+    for (; waiting_.size() > kept; waiting_.pop_front()) {
+      const auto& [outer, rid, matched] = waiting_.front();
+      const io::BufferPool::Pin page = pin_page(pool_, table_, rid / page_bytes);
+      const Row inner = view_.of_stored(&page.bytes()[rid % page_bytes]);
+      if (inner == nullptr) continue;
+      *matched = true;
+      if (out_.wants_pairs()) out_.pair(Side::kLeft, outer, inner);
+      out_.flush();
+    }
+  }
+
   io::Queue& queue_;
   Output& out_;
   const Table& table_;
   RowView view_;
   io::BufferPool pool_;
   size_t in_flight_;
-  size_t most_waiting_;
-  std::vector<Waiting> waiting_;
+  size_t burst_;
+  size_t behind_;
+  std::deque<Waiting> waiting_;
+  size_t unrequested_ = 0;  // the last of them
 };
 
 bool fetches(const Plan& plan) {
