@@ -12,6 +12,7 @@ constexpr double kLargeBytes = kMiB;
 constexpr double kInterleavedReadBytes = 128 * kKiB;
 constexpr double kInterleavedStreams = 8;
 constexpr double kMiddleDepth = 4;
+constexpr double kSequentialDepth = 8;
 constexpr double kFullDepth = 32;
 
 // No arm moves faster. A smaller difference between two measurements is their noise.
@@ -146,6 +147,17 @@ double DeviceModel::seconds(Op op, double bytes, Shape shape, double jumps,
   const double depth = jump_seconds_ > 0 ? jump_depth : static_cast<double>(shape.depth);
   return std::max(jumps * small_request_seconds(op, depth),
                   following + jumps * jump_seconds(op, depth, bytes / jumps));
+}
+
+// Without an arm, the probe's large random reads differ from its sequential ones only in depth.
+double DeviceModel::shallow_read_seconds(double bytes, Shape shape) const {
+  const std::optional<double> shallow_rate = profile_.large_random_read_bytes_per_second;
+  if (!shallow_rate || profile_.seek_bound || jump_seconds_ > 0) return 0;
+  const double depth = std::clamp(static_cast<double>(shape.requests_bytes()) / kLargeBytes,
+                                  kMiddleDepth, kSequentialDepth);
+  const double rate =
+      between(depth, kMiddleDepth, *shallow_rate, kSequentialDepth, bytes_per_second(Op::kRead));
+  return std::max(0.0, bytes / rate - following_seconds(Op::kRead, bytes, shape, 0));
 }
 
 DeviceModel::Interleaving DeviceModel::interleave(double bytes, Shape each, size_t streams) const {

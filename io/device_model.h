@@ -32,6 +32,9 @@ class DeviceModel {
   // For `bytes` in requests of this shape, of which `jumps` do not follow on.
   double seconds(Op op, double bytes, Shape shape, double jumps, double jump_depth) const;
 
+  // What a lone reader of this shape loses by having too few bytes in flight for the full rate.
+  double shallow_read_seconds(double bytes, Shape shape) const;
+
   // How the device sees `streams` sequential readers of `each` shape that take turns.
   struct Interleaving {
     Shape shape;

@@ -42,6 +42,20 @@ double scattered_per_second(const DeviceProfile& profile, Op op, Shape shape) {
                                                   static_cast<double>(shape.depth));
 }
 
+TEST(DeviceModel, GivesAShallowReaderTheRateThatWasProbedAtItsDepth) {
+  const DeviceProfile flash{.sequential_read_bytes_per_second = 8e9,
+                            .large_random_read_bytes_per_second = 4e9};
+  const auto seconds = [](const DeviceProfile& profile, Shape shape) {
+    const DeviceModel device(profile);
+    return device.seconds(Op::kRead, 8e9, shape, 0, 1) + device.shallow_read_seconds(8e9, shape);
+  };
+  EXPECT_NEAR(seconds(flash, {kMiB, 4}), 2, 0.01);
+  EXPECT_NEAR(seconds(flash, {kMiB, 8}), 1, 0.01);
+  DeviceProfile disk = hard_disk();
+  disk.large_random_read_bytes_per_second = 80e6;
+  EXPECT_NEAR(seconds(disk, {kMiB, 4}), 40, 0.01);
+}
+
 TEST(DeviceModel, GivesADisksPublishedFiguresThatItWasNotGiven) {
   EXPECT_NEAR(scattered_per_second(hard_disk(), Op::kRead, {4 * kKiB, 8}), 140, 7);
   EXPECT_NEAR(scattered_per_second(hard_disk(), Op::kRead, {4 * kKiB, 16}), 168, 8);

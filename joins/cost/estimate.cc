@@ -75,6 +75,7 @@ Estimate::Step& Estimate::Step::move(io::Op op, double bytes, io::Shape shape, d
 }
 
 Estimate::Step& Estimate::Step::read(double bytes, io::Shape shape, double jumps) {
+  cost_.transfer_seconds += device_of(plan_).shallow_read_seconds(bytes, shape);
   return move(io::Op::kRead, bytes, shape, jumps, io::jumps_in_flight(bytes, shape, jumps));
 }
 
@@ -104,6 +105,8 @@ Estimate::Step& Estimate::Step::read_and_write(double read_bytes, io::Shape read
   const double cleaning = one_place ? 0 : device.cleaning_seconds(write_bytes, each_visit_bytes);
   slowdown_seconds_ += cleaning;
   if (cleaning > 0 && !device.slows(io::Op::kWrite)) burst_bytes_ += write_bytes;
+  if (write_bytes <= 0)
+    cost_.transfer_seconds += device.shallow_read_seconds(read_bytes, read_shape);
   move(io::Op::kRead, read_bytes, read_shape, turns + 1, 1);
   // A turn to the writer is also a move to one of its files.
   return write(write_bytes, write_shape, std::max(turns + 1, between_files));
