@@ -23,6 +23,7 @@ uint64_t operand(const Placeholders& known, const std::string& word) {
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
   if (error == std::errc() && end == word.data() + word.size()) return number;
   std::vector<std::string> names;
+  names.reserve(known.texts.size() + known.numbers.size());
   for (const auto& [name, text] : known.texts) {
     names.push_back(name);
   }
