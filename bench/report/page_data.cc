@@ -70,6 +70,8 @@ Json entry_json(const Run& run, const Case& a_case, bool detailed) {
     json["parts"] = {rounded(parts->transfer_seconds), rounded(parts->positioning_seconds),
                      rounded(parts->processor_seconds)};
     json["floor_seconds"] = rounded(parts->floor_seconds);
+  } else if (a_case.is_database() && a_case.first().medium_seconds) {
+    json["floor_seconds"] = rounded(*a_case.first().medium_seconds);
   }
   if (!detailed) return json;
   json.update(pick(entry, {"finish_seconds"}));

@@ -164,6 +164,7 @@ TEST_F(Databases, EachFaultOfARecipeEndsOnlyItsOwnCase) {
   const std::map<std::string, std::array<std::string, 3>> faults = {
       {"corrupt", {"finish_table: UPDATE {table} SET p7 = 1;", "wrong_answer", "checksum"}},
       {"misspelt", {"load_rows: INSRET;", "failed", "syntax error"}},
+      {"mistyped", {"settings: {wrok_mem: 1}", "failed", "parameter \"wrok_mem\""}},
       {"unindexed", {"plan_has: Hash", "failed", "chose a plan"}},
       {"absent", {"ways: [{name: a, find: exit 1, start: b}]", "skipped", "apt install sqlite3"}},
       {"crashing",
@@ -172,7 +173,9 @@ TEST_F(Databases, EachFaultOfARecipeEndsOnlyItsOwnCase) {
        {"bit_and: (SELECT count(*) + {a} FROM l a, l b, l c, l d)", "timed_out", "stopped"}}};
   std::string names;
   for (const auto& [name, fault] : faults) {
-    write_file(path(name + ".yaml"), "extends: sqlite\n" + fault[0]);
+    write_file(path(name + ".yaml"),
+               fmt::format("extends: {}\n{}", name == "mistyped" ? "postgresql-hash" : "sqlite",
+                           fault[0]));
     names += name == "slow" ? "{algorithm: slow.yaml, time_limit: 100ms}, " : name + ".yaml, ";
   }
   write_small("algorithms: [" + names + "sqlite]");

@@ -18,6 +18,7 @@ ways:
       bin=$(dirname "$(realpath "$PROGRAM")")
       export PGHOST="$FOLDER" PGUSER=joinbench PGDATABASE=postgres
       printf %s "$SETTINGS" >"$FOLDER/data/postgresql.auto.conf"
+      "$bin/postgres" -D "$FOLDER/data" -C work_mem >/dev/null  # names any setting that is wrong
       "$bin/postgres" -D "$FOLDER/data" -k "$FOLDER" -c listen_addresses= -c autovacuum=off \
         -c wal_level=minimal -c max_wal_senders=0 -c max_connections=8 -c log_min_messages=fatal \
         -c log_line_prefix= >&2 &
@@ -45,7 +46,7 @@ settings:
   max_parallel_workers: "{threads}"
   max_parallel_workers_per_gather: "{threads - 1}"
   min_parallel_table_scan_size: 0
-  jit: "off"
+  jit: "off"  # on a few million rows it gained nothing, and doubled the RSS
   enable_mergejoin: "off"
   enable_nestloop: "off"
   # Another recipe's index may be there.

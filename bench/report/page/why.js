@@ -16,10 +16,11 @@ function entriesOf(view, setting) {
 }
 
 function splitLook({ entry, median_seconds: seconds }) {
-  if (!entry.parts) return { parts: [{ value: seconds, color: "var(--line)" }] };
+  const mark = entry.floor_seconds;
+  if (!entry.parts) return { parts: [{ value: seconds, color: "var(--line)" }], mark };
   const parts = TIME_PARTS.map(({ label, color }, i) => (
     { value: entry.parts[i], color, tip: `${label}: ${format.seconds(entry.parts[i])}` }));
-  return { parts, mark: entry.floor_seconds };
+  return { parts, mark };
 }
 
 function splitFigure(view, contenders, setting) {
