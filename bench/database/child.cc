@@ -106,7 +106,7 @@ class Keeper {
     close_all_but({ends.lifeline, script.held});
     keeper.wait_for_end(ends.lifeline);
     keeper.stop_all(script.stop_signal);
-    _exit(keeper.status_.value_or(0));
+    _exit(keeper.status_);
   }
 
  private:
@@ -118,6 +118,7 @@ class Keeper {
     pid_t ended = 0;
     while ((ended = waitpid(-1, &status, WNOHANG)) > 0) {
       if (ended != script_) continue;
+      has_ended_ = true;
       status_ = WIFEXITED(status) ? WEXITSTATUS(status) : kSignalStatus + WTERMSIG(status);
     }
     return ended == 0;
@@ -130,7 +131,7 @@ class Keeper {
     const int news = signalfd(-1, &endings, SFD_NONBLOCK);
     std::array<pollfd, 2> watched = {{{lifeline, POLLIN, 0}, {news, POLLIN, 0}}};
     signalfd_siginfo ignored;
-    while (reap() && !status_ && watched[0].revents == 0) {
+    while (reap() && !has_ended_ && watched[0].revents == 0) {
       poll(watched.data(), watched.size(), -1);
       while (read(news, &ignored, sizeof ignored) > 0) {
       }
@@ -150,7 +151,8 @@ class Keeper {
   }
 
   pid_t script_;
-  std::optional<int> status_;
+  bool has_ended_ = false;
+  int status_ = 0;
 };
 
 // Closes `from` at its end.
