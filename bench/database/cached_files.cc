@@ -96,6 +96,8 @@ bool cachestat_works(const fs::path& folder) {
 }  // namespace
 
 void make_cold(const fs::path& folder) {
+  // A new database has a thousand small files, which a busy disk would take long to write in turn.
+  for_each_file(folder, [](int file) { sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE); });
   for_each_file(folder, [](int file) { drop_from_cache(file, 0, 0); });
 }
 
