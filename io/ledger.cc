@@ -77,6 +77,7 @@ Ledger::~Ledger() = default;
 void Ledger::share_devices_with(const Ledger& other) {
   JB_CHECK(folders_.empty());
   heads_ = other.heads_;
+  keeps_phases_ = false;
 }
 
 void Ledger::start(Observer observer) {
@@ -124,7 +125,7 @@ Account Ledger::finish() {
 
 void Ledger::enter_phase(std::string_view name) {
   const std::lock_guard lock(mutex_);
-  open_phase(name);
+  if (keeps_phases_) open_phase(name);
 }
 
 void Ledger::open_phase(std::string_view name) {

@@ -113,7 +113,7 @@ class Ledger {
   ~Ledger();
 
   // From now on the two place their requests against each other's, as the device meets them. This
-  // one has booked nothing yet.
+  // one has booked nothing yet. It will keep no phases apart, since each takes 50 KiB.
   void share_devices_with(const Ledger& other);
 
   // Forgets everything so far. No request may be in flight. An observer sees each request at once
@@ -163,6 +163,7 @@ class Ledger {
   Account account_;
   std::map<std::filesystem::path, FolderAccount> folders_;
   std::shared_ptr<Heads> heads_ = std::make_shared<Heads>();
+  bool keeps_phases_ = true;
   std::vector<Journal*> journals_;
   std::atomic<size_t> phase_{kNoPhase};
   std::atomic<uint64_t> period_{0};      // counts calls of start and finish

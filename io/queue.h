@@ -1,6 +1,7 @@
 // One thread's requests: batched, held to a depth, retried, accounted and timed.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <exception>
@@ -73,6 +74,8 @@ class Queue {
   void abandon(Ticket& ticket) noexcept;
 
   void check_stop() const;
+  // Makes it time to stop. Any thread may call it.
+  void stop() { deadline_seconds_ = 0; }
   // Forgets a failure and sets the time, on now_seconds(), when work must stop.
   void reset(double deadline_seconds = std::numeric_limits<double>::infinity());
 
@@ -106,7 +109,7 @@ class Queue {
   bool watched_ = false;
   std::condition_variable collected_;
   std::exception_ptr failure_;
-  double deadline_seconds_ = std::numeric_limits<double>::infinity();
+  std::atomic<double> deadline_seconds_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace joinbench::io

@@ -79,6 +79,12 @@ void Runtime::start(double time_limit_seconds, Ledger::Observer observer) {
   }
 }
 
+void Runtime::stop() {
+  for (const auto& queue : queues_) {
+    queue->stop();
+  }
+}
+
 Space& Runtime::open_space(Role role, SpillLayout layout) {
   return *spaces_.emplace_back(std::make_unique<Space>(config_.spill_folders, role, layout));
 }

@@ -65,6 +65,9 @@ class Runtime {
   void start(double time_limit_seconds = std::numeric_limits<double>::infinity(),
              Ledger::Observer observer = {});
 
+  // Brings that limit forward to now. Any thread may call it.
+  void stop();
+
   // Space for a join's temporary data. It stays allocated until drop_spaces, so that deleting it
   // is not part of the join's time, and the next join starts on fresh files.
   Space& open_space(Role role, SpillLayout layout);

@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include <atomic>
 #include <utility>
 
 namespace joinbench::io {
@@ -23,12 +24,13 @@ class MemoryPlacement final : public Placement {
 }  // namespace
 
 RuntimeGroup::RuntimeGroup(std::vector<RuntimeConfig> configs) : leaders_(configs.size()) {
+  const bool is_alone = configs.size() == 1;
   for (RuntimeConfig& config : configs) {
-    if (configs.size() > 1 && config.placement) {
+    if (!is_alone && config.placement) {
       config.placement = std::make_shared<MemoryPlacement>(config.placement);
     }
     Runtime& runtime = runtimes_.emplace_back(std::move(config));
-    runtime.ledger().share_devices_with(runtimes_.front().ledger());
+    if (!is_alone) runtime.ledger().share_devices_with(runtimes_.front().ledger());
   }
 }
 
@@ -40,7 +42,20 @@ size_t RuntimeGroup::threads() const {
   return threads;
 }
 
-void RuntimeGroup::run(const std::function<void(size_t)>& work) { leaders_.run(work); }
+void RuntimeGroup::run(const std::function<void(size_t)>& work) {
+  std::atomic<bool> has_failed = false;
+  leaders_.run([&](size_t member) {
+    try {
+      work(member);
+    } catch (...) {
+      if (has_failed.exchange(true)) return;
+      for (Runtime& runtime : runtimes_) {
+        runtime.stop();
+      }
+      throw;
+    }
+  });
+}
 
 void RuntimeGroup::on_every_thread(const std::function<void(size_t)>& work) {
   run([&](size_t member) {

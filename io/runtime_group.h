@@ -21,8 +21,8 @@ class RuntimeGroup {
   auto begin() { return runtimes_.begin(); }
   auto end() { return runtimes_.end(); }
 
-  // Calls `work(member)` for all at once, each as thread 0 of its runtime. The first exception is
-  // rethrown once all have ended.
+  // Calls `work(member)` for all at once, each as thread 0 of its runtime. If one throws, the
+  // others are stopped, and its exception is rethrown once all have ended.
   void run(const std::function<void(size_t member)>& work);
   // Numbers the threads through all runtimes.
   void on_every_thread(const std::function<void(size_t thread)>& work);

@@ -54,7 +54,10 @@ void add_speed(Conclusion& conclusion, const Run& first, const Run& run) {
     const std::optional<Ratio> ratio = judge_across(run, &a_case, first, first.find(a_case.name));
     if (!ratio || a_case.is_database()) continue;
     ratios.push_back(ratio->value);
-    families[family_of(a_case)].push_back(ratio->value);
+    // A batch with other joins beside its own is of no one family.
+    const bool is_mixed =
+        std::ranges::count(a_case.parameters, "beside", &workloads::Parameter::key) > 0;
+    if (!is_mixed) families[family_of(a_case)].push_back(ratio->value);
     ++counts[ratio->difference];
   }
   if (ratios.empty()) return;

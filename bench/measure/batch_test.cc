@@ -1,4 +1,6 @@
 // Several joins as one timed batch, through the program.
+#include <sys/resource.h>
+
 #include <set>
 
 #include "bench/testing/run_fixture.h"
@@ -110,6 +112,24 @@ TEST_F(Batches, EndTogetherAtTheTimeLimit) {
   for (const Json& batch : result()["unfinished"]) {
     EXPECT_EQ(batch["status"], "timed_out");
   }
+  EXPECT_TRUE(std::filesystem::is_empty(path("disk")));
+}
+
+// The second join's result passes the limit on a file's size, and no table does.
+TEST_F(Batches, FailAsAWholeIfOneJoinDoes) {
+  write_workload(
+      "algorithms: [nested-loop]\nmemory: 4MiB\n"
+      "beside: [{algorithm: dynamic-hash, output: device, left: {duplicates: 100}}]\n");
+  Launch limited = launch({"--try-all"});
+  limited.in_child = [] {
+    const rlimit limit{16 << 20, 16 << 20};
+    setrlimit(RLIMIT_FSIZE, &limit);
+  };
+  const Outcome outcome = run_process(limited);
+  EXPECT_EQ(outcome.status, 1) << outcome;
+  ASSERT_THAT(result()["unfinished"], SizeIs(1));
+  EXPECT_EQ(result()["unfinished"][0]["status"], "failed");
+  EXPECT_THAT(result()["unfinished"][0]["message"], ::testing::HasSubstr("too large"));
   EXPECT_TRUE(std::filesystem::is_empty(path("disk")));
 }
 

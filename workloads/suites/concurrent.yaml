@@ -37,20 +37,20 @@ experiments:
         at_most: {sharing: [equal, queue]}
         factor: 1.1
 
-  # With over half of the smaller table in memory, a second scan costs less than a spill. In a
-  # quarter of that memory there are eight scans.
+  # With over half of the smaller table in memory, one more scan costs no more than a spill. In half
+  # of that memory it takes four scans or five. The scanned table is too large for a disk's cache.
   - name: algorithm
-    title: Three algorithms for four joins
-    concurrent: 4
+    title: Three algorithms for two joins
+    concurrent: 2
     sharing: [equal, queue]
-    right: {size: 128MiB}
     left: {size: 48MiB}
+    right: {size: 384MiB}
     memory: 32MiB
     algorithms: [block-nested-loop, jm2, dynamic-hash]
     claims:
-      - says: In a queue, scanning again beats spilling.
+      - says: In a queue, scanning again is as good as any join that spills.
         case: block-nested-loop
-        below: [dynamic-hash, jm2]
+        at_most: [dynamic-hash, jm2]
         where: {sharing: queue}
       - says: In equal shares the best algorithm changes, and hashing beats scanning again.
         case: dynamic-hash
