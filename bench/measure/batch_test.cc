@@ -108,8 +108,9 @@ TEST_F(Batches, EndTogetherAtTheTimeLimit) {
       "algorithms: [dynamic-hash]\nmemory: 2MiB\ntime_limit: 300ms\nsharing: [equal, queue]\n"
       "beside: [{algorithm: nested-loop}]\n");
   const Outcome outcome = run({"--try-all"});
-  ASSERT_THAT(result()["unfinished"], SizeIs(2)) << outcome;
-  for (const Json& batch : result()["unfinished"]) {
+  const Json unfinished = result()["unfinished"];
+  ASSERT_THAT(unfinished, SizeIs(2)) << outcome;
+  for (const Json& batch : unfinished) {
     EXPECT_EQ(batch["status"], "timed_out");
   }
   EXPECT_TRUE(std::filesystem::is_empty(path("disk")));
