@@ -20,7 +20,7 @@ BatchPrediction predict_shared(Sharing sharing, const JoinBatch& batch) {
   return predict_batch(batch, share_out(sharing, batch)).value();
 }
 
-JoinBatch batch_of(std::vector<Prediction> alone, double cores) {
+JoinBatch batch_of(const std::vector<Prediction>& alone, double cores) {
   return {.joins = alone.size(),
           .pool = {64 * io::kMiB},
           .cores = cores,
