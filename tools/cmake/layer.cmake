@@ -77,8 +77,8 @@ function(joinbench_compile_by_folder target)
   endforeach()
 endfunction()
 
-# Library headers take most of the time to compile. To build without them precompiled, pass
-# -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON.
+# Library headers take most of the time to compile. Precompiled, they can hide a missing
+# include; to look for one, pass -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON.
 function(joinbench_precompile target)
   target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <chrono> <cmath>
     <filesystem> <functional> <map> <memory> <mutex> <optional> <span> <string> <thread> <vector>
