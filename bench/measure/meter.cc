@@ -1,5 +1,7 @@
 #include "bench/measure/meter.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <limits>
 #include <tuple>
@@ -157,6 +159,11 @@ io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
   };
   if (!runtimes_ ||
       !std::equal(runtimes_->begin(), runtimes_->end(), configs.begin(), configs.end(), suits)) {
+    const bool was_batch = runtimes_ && runtimes_->size() > 1;
+    runtimes_.reset();
+    // Its threads' heaps came out of its budget, and must be gone before the next budget is
+    // touched.
+    if (was_batch) malloc_trim(0);
     runtimes_.emplace(std::move(configs));
   }
   for (io::Runtime& runtime : *runtimes_) {
