@@ -289,7 +289,7 @@ TEST_F(Submission, OfADeepReaderIsInBatches) {
 }
 
 TEST_F(Submission, LeavesASharedReaderToOtherThreadsWhileOneWaits) {
-  MorselReader reader(runtime_.queue(), runtime_.team(), runtime_.memory(), {kPage, 2});
+  MorselReader reader(runtime_.queue(), runtime_.team(), runtime_.memory(), {kPage, 2}, 2);
   reader.add_section({{&file_, 0, kPages * kPage}}, kPage);
   log_.while_awaited = [&] {
     std::async(std::launch::async, [&] { reader.set_paused(true); }).get();

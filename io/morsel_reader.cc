@@ -7,10 +7,12 @@
 
 namespace joinbench::io {
 
-MorselReader::MorselReader(Queue& queue, const Team& team, MemoryBudget& memory, Shape shape)
+MorselReader::MorselReader(Queue& queue, const Team& team, MemoryBudget& memory, Shape shape,
+                           size_t cores)
     : queue_(queue),
       team_(team),
       shape_(shape),
+      cores_(cores),
       buffer_(memory.allocate(shape.requests_bytes())),
       slots_(shape.depth) {
   for (size_t number = shape.depth; number-- > 0;) {
@@ -51,10 +53,11 @@ std::optional<Block> MorselReader::next(Lease& lease) {
   lease.slot_ = &slot;
   lease.bytes_ = std::min<uint64_t>(slot.request.morsel_bytes, range.bytes - start);
   ++slot.leases;
+  ++leases_;
   slot.handed_bytes += lease.bytes_;
   if (slot.handed_bytes == range.bytes) issued_.pop_front();
   // Each thread that finds work wakes one more, and so no more wake than there is work for.
-  if (!issued_.empty() || section_ended()) changed_.notify_one();
+  if ((!issued_.empty() && leases_ < cores_) || section_ended()) changed_.notify_one();
   return Block{slot.buffer.subspan(start, lease.bytes_), range.offset + start};
 }
 
@@ -85,6 +88,7 @@ uint64_t MorselReader::returned_bytes() {
 void MorselReader::give_back(Lease& lease) {
   Slot* slot = std::exchange(lease.slot_, nullptr);
   if (slot == nullptr) return;
+  --leases_;
   returned_bytes_ += lease.bytes_;
   if (--slot->leases == 0 && slot->handed_bytes == slot->request.range.bytes) free_.push_back(slot);
 }

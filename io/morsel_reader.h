@@ -29,8 +29,8 @@ class MorselReader {
   };
 
   // Takes shape.requests_bytes() from `memory`. Nothing else may use `queue` at the same time as
-  // this does.
-  MorselReader(Queue& queue, const Team& team, MemoryBudget& memory, Shape shape);
+  // this does. A thread that has fallen asleep is not woken while `cores` others hold morsels.
+  MorselReader(Queue& queue, const Team& team, MemoryBudget& memory, Shape shape, size_t cores);
 
   // Between uses: adds a section.
   void add_section(const std::vector<Range>& ranges, size_t morsel_bytes);
@@ -68,12 +68,14 @@ class MorselReader {
   Queue& queue_;
   const Team& team_;
   Shape shape_;
+  size_t cores_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Request> planned_;  // whole ranges, which are cut into requests as they are issued
   size_t sections_ = 0;
   size_t section_ = 0;
   uint64_t returned_bytes_ = 0;
+  size_t leases_ = 0;
   bool paused_ = false;
   bool awaited_ = false;  // the first of issued_
   std::vector<Slot*> free_;

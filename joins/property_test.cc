@@ -97,8 +97,12 @@ std::string choose_options(JoinSpec& spec) {
   if (one_in(3)) {
     spec.device = kSeekingDisk;
     chosen += " seek_bound";
+  } else if (one_in(2)) {
+    spec.device = kFastSsd;
+    chosen += " fast";
   }
-  return chosen;
+  spec.cpu.cores = one_of<size_t>({2, 256});
+  return fmt::format("{} on {} cores", chosen, spec.cpu.cores);
 }
 
 // Mostly near the least, where a join spills; now and then far more than the tables need.

@@ -40,14 +40,38 @@ uint64_t digest(Row row, Layout layout, uint64_t seed, LongHash& long_hash) {
   return XXH3_64bits_withSeed(row, bytes, seed) | 1U;
 }
 
-// With XXH3 inlined and its seeds known, a short row of any size takes a few multiplications.
+// Calls work(digest) with a function that takes a row, or null. XXH3 has a method for each class of
+// sizes, so where all rows are in one class the function holds that method alone, with its keys.
+template <uint64_t kSeed, size_t... kLargestBytes, typename Work>
+void with_digest(Layout layout, Work work) {
+  size_t least_bytes = kWordBytes;
+  const auto within = [&](size_t most_bytes) {
+    const size_t bytes = layout.fixed_bytes;
+    if (bytes < std::exchange(least_bytes, most_bytes + 1) || bytes > most_bytes) return false;
+    work([bytes](Row row) {
+      return row == nullptr ? 1 : XXH3_64bits_withSeed(row, bytes, kSeed) | 1U;
+    });
+    return true;
+  };
+  if ((within(kLargestBytes) || ...)) return;
+  LongHash long_hash(kSeed);
+  work([&](Row row) { return digest(row, layout, kSeed, long_hash); });
+}
+
+// Of at most kBatchRows.
 [[gnu::flatten]] uint64_t sum_of_pairs(std::span<const Pair> pairs, Layout left, Layout right) {
-  LongHash long_left(0);
-  LongHash long_right(1);
+  uint64_t left_digests[kBatchRows];
+  with_digest<0, 8, 16, 32, 64, 96, 128>(left, [&](auto digest_of) {
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      left_digests[i] = digest_of(pairs[i].left);
+    }
+  });
   uint64_t sum = 0;
-  for (const Pair& pair : pairs) {
-    sum += digest(pair.left, left, 0, long_left) * digest(pair.right, right, 1, long_right);
-  }
+  with_digest<1, 8, 16, 32, 64, 96, 128>(right, [&](auto digest_of) {
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      sum += left_digests[i] * digest_of(pairs[i].right);
+    }
+  });
   return sum;
 }
 
@@ -61,7 +85,10 @@ void ChecksumSink::consume(size_t thread, std::span<const Pair> pairs) {
   answer.rows += pairs.size();
   const size_t last = layouts_.size() - 1;
   if (last == 1) {
-    answer.checksum += sum_of_pairs(pairs, layouts_[0], layouts_[1]);
+    for (size_t first = 0; first < pairs.size(); first += kBatchRows) {
+      const auto some = pairs.subspan(first, std::min(pairs.size() - first, kBatchRows));
+      answer.checksum += sum_of_pairs(some, layouts_[0], layouts_[1]);
+    }
     return;
   }
   LongHash long_hash(last);

@@ -39,6 +39,22 @@ TEST(Threads, LeaveThePlanAsItIs) {
   expect_like_one_thread(rig, "jm2", 16);
 }
 
+TEST(Threads, WriteTheirOwnPartitionsOnlyWhereTheDeviceIsFastAndMemoryAmple) {
+  Rig rig({{.rows = 90'000, .payload_bytes = 504, .unique = true}, {40'000, 120'000, 0, 0, 504}});
+  rig.spec().kind = Kind::kFull;
+  const auto writers = [&](const io::DeviceProfile& device, const Resources& resources) {
+    rig.spec().device = device;
+    const Outcome outcome = rig.run("dynamic-hash", resources);
+    EXPECT_EQ(outcome.difference, "");
+    EXPECT_LE(outcome.peak_bytes, resources.memory_bytes);
+    EXPECT_GT(outcome.account.total.write_bytes, resources.memory_bytes);
+    return outcome.report.counters.at("partition_writers");
+  };
+  EXPECT_EQ(writers(kFastSsd, {12 * io::kMiB, 2}), 2);
+  EXPECT_EQ(writers(kFastSsd, {12 * io::kMiB, 16}), 1);
+  EXPECT_EQ(writers(kSeekingDisk, {12 * io::kMiB, 2}), 1);
+}
+
 // Text keys that agree in their first word, NULLs, and a key with more rows than a merge has
 // buffers.
 TEST(Threads, AreRightUnderSkew) {

@@ -203,7 +203,7 @@ size_t Buffering::fan(size_t needed, size_t bytes) const {
 }
 
 size_t Buffering::cached_parts(double table_bytes, size_t bytes) const {
-  if (textbook_ || tuning_.takes_turns || !outruns_a_core_) return 1;
+  if (!waits_for_processor()) return 1;
   const size_t affordable =
       std::min(bytes / request_bytes_.value_or(tuning_.good_request_bytes), kMostCachedParts);
   return std::max<size_t>(

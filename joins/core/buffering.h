@@ -61,6 +61,8 @@ class Buffering {
   // Whether threads must share a scan, or take turns, as scans of their own would slow each other.
   bool shares_scans() const { return !textbook_ && tuning_.takes_turns && threads_ > 1; }
   bool gathers_writes() const { return !textbook_ && tuning_.takes_turns; }
+  // Whether the device is fast enough for the processor's work to be worth saving at its expense.
+  bool waits_for_processor() const { return !textbook_ && !tuning_.takes_turns && outruns_a_core_; }
 
   // The memory that lets one of many streams run well.
   size_t good_stream_bytes() const;

@@ -17,7 +17,8 @@ double estimate_hash_join(const Plan& plan, const HashCost& cost, Estimate& esti
     const TableInfo actual = plan.seen(build).scaled(share / tasks);
     const TableInfo believed = actual.scaled(level == 0 ? plan.options.size_estimate : 1);
     const PassPlanner planner = level == 0 ? cost.first_planner : cost.later_planner;
-    const PassPlan pass = planner(PassMemory(plan, cost.working_bytes, plan.threads, believed));
+    const PassPlan pass =
+        PassMemory(plan, cost.working_bytes, plan.threads, believed).plan_by(planner);
     const double room = static_cast<double>(pass.table.rows) / std::max(rows_in(actual), 1.0);
     const double resident = std::min(pass.first_share, room);
 

@@ -42,8 +42,8 @@ PassMemory memory_of(const Worker& worker, const TableInfo& build) {
 
 std::vector<HashTask> pass_alone(Worker& worker, PassPlanner planner, const TableInfo& believed,
                                  const HashTask& task, Side build, const HotKeys* hot) {
-  const PassPlan plan = planner(memory_of(worker, believed));
-  SharedScan scan(worker, plan.read_shape);
+  const PassPlan plan = memory_of(worker, believed).plan_by(planner);
+  SharedScan scan(worker, plan.read_shape, SharedScan::Takers::kCompute);
   scan.append(task[build]);
   scan.append(task[other(build)]);
   return run_pass(worker, scan, plan, task, build, hot);
@@ -145,7 +145,7 @@ class PartitionJoin {
     for (const HashTask& task : fitting) {
       plans.push_back(memory_of(worker, task[smaller_side(task)].info).all_resident());
     }
-    SharedScan scan(worker, plans.front().read_shape);
+    SharedScan scan(worker, plans.front().read_shape, SharedScan::Takers::kCompute);
     for (const HashTask& task : fitting) {
       scan.append(task[smaller_side(task)]);
       scan.append(task[other(smaller_side(task))]);

@@ -1,6 +1,10 @@
 // The overflow files of one side of a pass, which all threads add to.
+//
+// Where memory is ample, each thread has files, blocks and a queue of its own: it copies a row once
+// and takes no lock. Where that would make the requests too small, the threads share one writer.
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "joins/hash/pass_plan.h"
@@ -11,16 +15,19 @@ namespace joinbench::joins {
 
 class Overflow {
  public:
-  // One thread's way in. It must be flushed before the files are finished.
+  // One thread's way in, which takes its memory from that thread's worker. It must be closed before
+  // the files are finished.
   class Port {
    public:
-    Port(Overflow& overflow, size_t rank);
+    Port(Overflow& overflow, Worker& thread, size_t threads);
 
     void add(Batch rows, const uint64_t* hashes);
-    void flush();
+    void close();
 
    private:
     Overflow& overflow_;
+    std::optional<Partitioner> own_;
+    io::Buffer staging_;
     std::vector<PageStage> stages_;  // by partition
   };
 
@@ -31,14 +38,11 @@ class Overflow {
   std::vector<Relation> finish();
 
  private:
-  Join& join_;
-  Layout layout_;
-  size_t partitions_;
-  size_t stage_bytes_;
-  size_t frame_bytes_;
-  std::optional<Partitioner> direct_;  // a lone thread writes its rows straight into the blocks
+  const PassPlan& plan_;
+  TableInfo expected_;
   std::optional<SharedWriter> shared_;
-  io::Buffer staging_;
+  std::mutex mutex_;
+  std::vector<Relation> partitions_;  // of the ports with files of their own that have closed
 };
 
 }  // namespace joinbench::joins

@@ -63,6 +63,7 @@ class Pass {
     if (first) {
       join.complete_filter(worker_);
       join.count("resident_share", resident_.residency().share());
+      join.count("partition_writers", static_cast<double>(plan_.writers()));
     }
     std::vector<Relation> probe_partitions = probe();
     scan_.next_relation();
@@ -95,7 +96,7 @@ std::vector<Relation> Pass::build() {
 
 void Pass::load(Worker& thread, TeamMember member, Overflow& overflow) {
   MorselScan rows(thread, scan_, task_[build_]);
-  Overflow::Port port(overflow, member.rank);
+  Overflow::Port port(overflow, thread, member.size);
   ResidentRows::Loader loader(resident_, port, rows);
   Division division;
   for_each_batch(rows, [&](Batch batch) {
@@ -108,7 +109,7 @@ void Pass::load(Worker& thread, TeamMember member, Overflow& overflow) {
   loader.give_back_lane();
   member.meet();
   loader.destage_stale_lanes();
-  port.flush();
+  port.close();
 }
 
 std::vector<Relation> Pass::probe() {
@@ -122,7 +123,7 @@ std::vector<Relation> Pass::probe() {
     if (task_.level == 0 && member.rank == 0) thread.join.phase("probe");
     MorselScan rows(thread, scan_, relation);
     if (overflow) {
-      Overflow::Port port(*overflow, member.rank);
+      Overflow::Port port(*overflow, thread, member.size);
       probe_and_spill(rows, thread.out, port);
     } else {
       table_.probe_and_settle(rows, thread.out);
@@ -141,7 +142,7 @@ void Pass::probe_and_spill(MorselScan& rows, Output& out, Overflow::Port& overfl
     table_.probe_and_settle(division.kept_rows(), division.kept_hashes(), out);
     division.spill(overflow);
   });
-  overflow.flush();
+  overflow.close();
 }
 
 std::vector<HashTask> Pass::pair_up(std::vector<Relation> build,

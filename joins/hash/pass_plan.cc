@@ -167,7 +167,7 @@ size_t PassMemory::most_standby_partitions() const {
 
 PassPlan PassMemory::all_resident(size_t partitions) const {
   PassPlan plan = with_writer(partitions, memory_bytes_ / kStandbyParts);
-  const size_t buffers = buffering_.charge(plan.write_shape.bytes()) + plan.staging_bytes();
+  const size_t buffers = buffering_.charge(plan.write_bytes()) + plan.staging_bytes();
   plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
                                               JoinTable::overhead_bytes(build_));
   plan.first_share = plan.expected_share = 1;
@@ -179,8 +179,11 @@ PassPlan PassMemory::partly_resident(size_t partitions) const {
 }
 
 PassPlan PassMemory::beside_writer(size_t partitions, size_t bytes) const {
-  PassPlan plan = with_writer(partitions, bytes);
-  const size_t buffers = plan.write_shape.bytes() + plan.staging_bytes();
+  return with_table(with_writer(partitions, bytes));
+}
+
+PassPlan PassMemory::with_table(PassPlan plan) const {
+  const size_t buffers = plan.write_bytes() + plan.staging_bytes();
   plan.table = buffering_.capacity_with_index(beside_reader_bytes_ - buffers, build_,
                                               JoinTable::overhead_bytes(build_));
   const double resident_rows = safe_fill(sure_capacity(plan).rows, kResidentDeviations);
@@ -193,12 +196,37 @@ PassPlan PassMemory::hedged(const PassPlan& plan) const {
   constexpr double kNextToNothing = 1.03;
   if (!sizes_requests_ || plan_.options.buffer_share) return plan;
   const double most_seconds = kNextToNothing * spilling_seconds(plan);
-  for (size_t bytes = memory_bytes_ / kWriterParts; bytes < plan.write_shape.bytes();
+  for (size_t bytes = memory_bytes_ / kWriterParts; bytes < plan.write_bytes();
        bytes += bytes / 4) {
     const PassPlan leaner = beside_writer(plan.partitions, bytes);
     if (spilling_seconds(leaner) <= most_seconds) return leaner;
   }
   return plan;
+}
+
+// A writer for each thread saves about a quarter of the pass's processor time, which the estimate
+// does not know. It is worth a little more spill, but only where the device outruns a core.
+PassPlan PassMemory::plan_by(PassPlanner planner) const {
+  constexpr double kMostDearer = 1.05;
+  constexpr double kLeastRequestShare = 0.45;
+  const PassPlan shared = planner(*this);
+  if (!shared.shares_writer() || shared.expected_share == 1 || !sizes_requests_ ||
+      plan_.options.buffer_share || !buffering_.waits_for_processor())
+    return shared;
+
+  PassPlan own = shared;
+  own.stage_bytes = 0;
+  const size_t each_bytes = (most_writer_bytes_ - own.staging_bytes()) / own.writers();
+  own.write_shape =
+      buffering_.fan_out(std::min(shared.write_bytes(), each_bytes), shared.partitions);
+  if (own.write_shape.bytes() > each_bytes ||
+      static_cast<double>(own.write_shape.request_bytes) <
+          kLeastRequestShare * static_cast<double>(shared.write_shape.request_bytes))
+    return shared;
+  if (shared.first_share > 0) own = with_table(own);
+  if (shared.first_share == 1) own.first_share = 1;
+  const bool pays = spilling_seconds(own) <= kMostDearer * spilling_seconds(shared);
+  return pays && partitions_fit(own) == partitions_fit(shared) ? own : shared;
 }
 
 PassPlan PassMemory::none_resident(size_t partitions) const {

@@ -8,9 +8,9 @@ namespace joinbench::joins {
 
 struct PassPlan {
   io::Shape read_shape;
-  io::Shape write_shape;
-  size_t partitions;  // at least one, in case the build relation is larger than was thought
-  // Each of these threads has a stage for each partition. A lone one needs none.
+  io::Shape write_shape;  // of each writer
+  size_t partitions;      // at least one, in case the build relation is larger than was thought
+  // Each of these threads has a writer, or else a stage for each partition of the one they share.
   size_t spilling_threads = 1;
   size_t stage_bytes = 0;
   // Compressed partitions need a frame each from every such thread, even from a lone one.
@@ -19,10 +19,16 @@ struct PassPlan {
   double first_share = 0;     // of the hash values: resident at the start
   double expected_share = 0;  // and at the end
 
+  bool shares_writer() const { return stage_bytes > 0; }
+  size_t writers() const { return shares_writer() ? 1 : spilling_threads; }
+  size_t write_bytes() const { return writers() * write_shape.bytes(); }
   size_t staging_bytes() const {
     return spilling_threads * partitions * (stage_bytes + frame_bytes);
   }
 };
+
+class PassMemory;
+using PassPlanner = PassPlan (*)(const PassMemory& memory);
 
 // The arithmetic that all planners share. Threads only add their stages, which are small. How many
 // partitions to have is each algorithm's decision.
@@ -30,6 +36,9 @@ class PassMemory {
  public:
   // `build` is what the planner believes.
   PassMemory(const Plan& plan, size_t memory_bytes, size_t threads, const TableInfo& build);
+
+  // The planner's plan, but with a writer for each thread where that pays.
+  PassPlan plan_by(PassPlanner planner) const;
 
   bool build_fits() const { return build_.rows <= in_memory_.rows; }
   // The same, if `build` is no estimate.
@@ -63,6 +72,7 @@ class PassMemory {
   size_t writer_bytes(size_t partitions) const;
   PassPlan with_writer(size_t partitions, size_t bytes) const;
   PassPlan beside_writer(size_t partitions, size_t bytes) const;
+  PassPlan with_table(PassPlan plan) const;
   double spilling_seconds(const PassPlan& plan) const;
   Capacity sure_capacity(const PassPlan& plan) const;
 
@@ -80,8 +90,6 @@ class PassMemory {
   Capacity in_memory_;     // if nothing spills
   double partition_rows_;  // the most that a partition should be expected to have
 };
-
-using PassPlanner = PassPlan (*)(const PassMemory& memory);
 
 // Of the rows and their hash index.
 double table_bytes(const TableInfo& build);

@@ -46,7 +46,7 @@ class OrderedOuter {
     const Plan& plan = join.plan;
     const io::Shape shape = plan.buffering.stream_within(eighths(plan, 1));
     if (plan.stored(Side::kLeft).sorted) {
-      scan_.emplace(worker_, shape).append(outer_);
+      scan_.emplace(worker_, shape, SharedScan::Takers::kWaitForDevice).append(outer_);
       return;
     }
     join.phase("sort outer");

@@ -150,7 +150,8 @@ void run(Join& join) {
   const Plan& plan = join.plan;
   const Relation outer = join.input(Side::kLeft);
   join.phase("probe and fetch");
-  SharedScan scan(join.worker(), plan.buffering.stream(plan.memory_bytes));
+  SharedScan scan(join.worker(), plan.buffering.stream(plan.memory_bytes),
+                  SharedScan::Takers::kWaitForDevice);
   scan.append(outer);
   join.worker().fork(threads_of(plan), [&](Worker& thread, TeamMember member) {
     MorselScan rows(thread, scan, outer);

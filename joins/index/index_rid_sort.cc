@@ -47,7 +47,8 @@ void run(Join& join) {
   RidStages stages(worker, eighths(plan, kSortEighths), {});
   {
     const Relation outer = join.input(Side::kLeft);
-    SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)));
+    SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)),
+                    SharedScan::Takers::kWaitForDevice);
     scan.append(outer);
     worker.fork(threads_of(plan), [&](Worker& thread, TeamMember member) {
       MorselScan rows(thread, scan, outer);

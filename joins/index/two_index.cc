@@ -30,7 +30,8 @@ void join_indexes(Join& join, SharedSorter& pairs) {
   const bool every_match = worker.out.wants_pairs() || !plan.spec.right.predicate.terms.empty();
   Relation leaves = Relation::empty_like(left.level(0)->info);
   leaves.append(left.level(0));
-  SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)));
+  SharedScan scan(worker, plan.buffering.stream_within(eighths(plan, 1)),
+                  SharedScan::Takers::kWaitForDevice);
   scan.append(leaves);
   worker.fork(sweeping_threads(plan), [&](Worker& thread, TeamMember member) {
     IndexLookup lookup(thread, each_of(eighths(plan, kPoolEighths), member.size), right);

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "joins/parts/shared_block_join.h"
-
 namespace joinbench::joins {
 
 void run_loops(Join& join, BlockPlan::Style style) {
@@ -12,9 +10,7 @@ void run_loops(Join& join, BlockPlan::Style style) {
   join.complete_filter(join.worker());
   const Relation outer_rows = join.input(outer);
   const Relation inner_rows = join.input(other(outer));
-  const size_t scans = join.plan.threads > 1
-                           ? shared_block_join(join.worker(), outer, outer_rows, inner_rows)
-                           : block_join(join.worker(), style, outer, outer_rows, inner_rows);
+  const size_t scans = block_join(join.worker(), style, outer, outer_rows, inner_rows);
   join.count("inner_scans", static_cast<double>(scans));
 }
 

@@ -3,6 +3,7 @@
 //
 // Loads a block of the outer relation, scans the whole inner one against it, and repeats. The block
 // is hashed rather than searched row by row, which saves processor time and changes no I/O.
+// Threads load and hash each block together, and share each scan, so the I/O is that of one.
 #pragma once
 
 #include "joins/core/relation.h"
@@ -25,7 +26,8 @@ struct BlockPlan {
 BlockPlan plan_blocks(const Buffering& buffering, size_t memory_bytes, BlockPlan::Style style,
                       const TableInfo& outer, uint64_t inner_rows, bool settles_inner);
 
-// Returns the number of scans of the inner relation.
+// Returns the number of scans of the inner relation. The style kBlock uses all the worker's
+// threads, if that relation is one plain table, and any marks for its rows fit in memory.
 size_t block_join(Worker& worker, BlockPlan::Style style, Side outer_side, const Relation& outer,
                   const Relation& inner);
 

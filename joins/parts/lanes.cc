@@ -39,7 +39,8 @@ void SharedLoad::fill(Cursor& rows) {
     const size_t lane = next_lane_++;
     if (lane >= store_.lanes().size()) {
       more_ = true;
-      return scan_.set_paused(true);
+      if (scan_ != nullptr) scan_->set_paused(true);
+      return;
     }
     if (!store_.lane(lane).fill(rows)) return;
   }
@@ -49,7 +50,7 @@ void SharedLoad::clear() {
   store_.clear();
   next_lane_ = 0;
   more_ = false;
-  scan_.set_paused(false);
+  if (scan_ != nullptr) scan_->set_paused(false);
 }
 
 }  // namespace joinbench::joins

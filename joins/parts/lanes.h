@@ -25,7 +25,8 @@ struct LanePlan {
 // Memory-loads of a relation, one after another.
 class SharedLoad {
  public:
-  SharedLoad(RowStore& store, SharedScan& scan) : store_(store), scan_(scan) {}
+  // A lone thread needs no shared scan.
+  SharedLoad(RowStore& store, SharedScan* scan) : store_(store), scan_(scan) {}
 
   // Every thread calls it, with a cursor over its own MorselScan, and meets the others afterwards.
   void fill(Cursor& rows);
@@ -36,7 +37,7 @@ class SharedLoad {
 
  private:
   RowStore& store_;
-  SharedScan& scan_;
+  SharedScan* scan_;
   std::atomic<size_t> next_lane_{0};
   std::atomic<bool> more_{false};
 };

@@ -3,48 +3,16 @@
 #include <cmath>
 #include <map>
 
-#include "io/waiting.h"
 #include "joins/core/join.h"
 #include "joins/cost/run_counts.h"
-#include "joins/parts/merger.h"
+#include "joins/parts/load_sort_store.h"
 #include "joins/parts/replacement_selection.h"
 #include "joins/parts/row_sorter.h"
-#include "joins/parts/shared_merge.h"
-#include "joins/parts/shared_runs.h"
-#include "joins/parts/shared_writer.h"
-#include "joins/parts/spool.h"
+#include "joins/parts/run_writer.h"
+#include "joins/parts/sliced_merge.h"
 
 namespace joinbench::joins {
 namespace {
-
-// To wait for another thread's transfers is to wait for the device.
-std::unique_lock<std::mutex> take_turn(Worker& worker, std::mutex* arm) {
-  std::unique_lock<std::mutex> turn;
-  if (arm != nullptr)
-    io::book_sleep_in(worker.queue.ledger(), [&] { turn = std::unique_lock(*arm); });
-  return turn;
-}
-
-// Where threads share a merge, their stages take one part in this many from the runs' buffers.
-constexpr size_t kMergeStagingParts = 4;
-
-Runs merge_in_slices(Worker& worker, std::span<const Relation> runs, const TableInfo& all,
-                     const MergePlan& plan, const SlicePlan& slices) {
-  SharedWriter writer(worker, all, plan.write_shape, /*fences=*/true);
-  const size_t table = writer.start_table(all.bytes() + (all.bytes() / slices.slice_bytes + 1) *
-                                                            all.layout.page_bytes);
-  SharedMerge merge(worker, runs, slices);
-  OrderedStage::Turns turns(worker);
-  worker.fork(slices.threads, [&](Worker& thread, TeamMember) {
-    OrderedStage stage(thread, writer, turns, all.layout,
-                       std::min(thread.free_bytes(), 2 * slices.slice_bytes));
-    merge.for_each_slice([&](SharedMerge::Slice& slice) {
-      Merger rows = slice.merge(thread, 0, runs.size());
-      stage.write(table, slice.number(), rows);
-    });
-  });
-  return writer.finish();
-}
 
 Relation merge_runs(Worker& worker, std::span<const Relation> runs, bool fences) {
   Relation all = Relation::empty_like(runs.front().info);
@@ -53,15 +21,18 @@ Relation merge_runs(Worker& worker, std::span<const Relation> runs, bool fences)
   }
   worker.join.count("merges");
   const MergePlan plan(worker.buffering, worker.free_bytes(), runs.size());
-  const SlicePlan slices(worker.buffering, plan.read_bytes - plan.read_bytes / kMergeStagingParts,
-                         runs.size(), worker.threads());
-  if (slices.threads > 1 && SharedMerge::takes(runs))
-    return merge_in_slices(worker, runs, all.info, plan, slices).front();
-
-  Spool spool(worker, all.info, plan.write_shape, fences || worker.threads() > 1);
-  Merger merged(worker, runs, worker.buffering.one_of_many(plan.read_bytes, runs.size()));
-  spool.start_table(all.info.bytes()).add_all(merged);
-  return spool.finish().front();
+  const SlicePlan slices = SlicePlan::for_writing(worker.buffering, plan.read_bytes, runs.size(),
+                                                  SlicedMerge::most_threads(worker, runs));
+  RunWriter writer(worker, slices.threads, all.info, plan.write_shape, fences);
+  writer.start_run(all.info.bytes(), all.info.bytes() / slices.slice_bytes + 1);
+  SlicedMerge merge(worker, runs, slices);
+  worker.fork(slices.threads, [&](Worker& thread, TeamMember) {
+    RunWriter::Port port(writer, thread, std::min(thread.free_bytes(), 2 * slices.slice_bytes));
+    merge.for_each_slice([&](SlicedMerge::Slice& slice) {
+      port.write(slice.number(), slice.merge(thread, 0, runs.size()));
+    });
+  });
+  return writer.finish().front();
 }
 
 Runs merge_pass(Worker& worker, Runs runs, size_t fan_in, bool fences) {
@@ -121,30 +92,16 @@ uint64_t RunPlan::expected_runs(uint64_t rows, size_t threads) const {
 
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
                 bool fences, std::mutex* arm) {
+  if (plan.formation == RunFormation::kLoadSortStore)
+    return load_sort_store(worker, plan, rows, source, fences, arm);
   const TableInfo& info = source.info;
-  const Capacity capacity = plan.capacity.at_most(source.max_rows, info);
+  const uint64_t expected_rows =
+      std::min(static_cast<uint64_t>(kHeapRunLoads * plan.held_rows), source.max_rows);
   Spool spool(worker, info, plan.shape, fences);
-  if (plan.formation == RunFormation::kReplacementSelection) {
-    ReplacementSelection heap(worker, info, capacity, rows, /*alternating=*/false);
-    while (heap.start_run()) {
-      spool
-          .start_table(
-              info.with_rows(std::min(static_cast<uint64_t>(kHeapRunLoads * plan.held_rows),
-                                      source.max_rows))
-                  .bytes())
-          .add_all(heap.run());
-    }
-  } else {
-    RowSorter sorter(worker.memory, info.layout, capacity);
-    std::unique_lock turn = take_turn(worker, arm);
-    for (Cursor cursor(rows); cursor.more(); sorter.clear()) {
-      sorter.rows().fill(cursor);
-      turn = {};
-      sorter.sort();
-      turn = take_turn(worker, arm);
-      spool.start_table(info.with_rows(sorter.rows().rows()).bytes()).add_all(sorter);
-      spool.end_table();
-    }
+  ReplacementSelection heap(worker, info, plan.capacity.at_most(source.max_rows, info), rows,
+                            /*alternating=*/false);
+  while (heap.start_run()) {
+    spool.start_table(info.with_rows(expected_rows).bytes()).add_all(heap.run());
   }
   return spool.finish();
 }
@@ -152,10 +109,11 @@ Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Rela
 Runs make_runs(Worker& worker, const Relation& source, bool fences) {
   if (source.info.sorted) return {source};
   const RunFormation formation = worker.join.plan.options.run_formation;
-  const SharedRunPlan shared(worker.buffering, worker.free_bytes(), source.info, worker.threads());
+  if (formation == RunFormation::kLoadSortStore) {
+    const LoadPlan plan(worker.buffering, worker.free_bytes(), source.info, worker.threads());
+    return load_sort_store(worker, plan, source, fences);
+  }
   // A heap is for one thread, and a heap for each would make as many times the runs.
-  if (formation == RunFormation::kLoadSortStore && shared.threads > 1)
-    return write_shared_runs(worker, shared, source);
   const RunPlan plan(worker.buffering, worker.free_bytes(), source.info, formation);
   Scan scan(worker, source, plan.shape);
   return write_runs(worker, plan, scan, source, fences || worker.threads() > 1);

@@ -1,10 +1,10 @@
 // The cost of forming and merging runs.
 #include <cmath>
 
+#include "joins/parts/load_sort_store.h"
 #include "joins/parts/replacement_selection.h"
 #include "joins/parts/runs.h"
-#include "joins/parts/shared_merge.h"
-#include "joins/parts/shared_runs.h"
+#include "joins/parts/sliced_merge.h"
 
 namespace joinbench::joins {
 
@@ -14,7 +14,7 @@ uint64_t estimate_runs(const Plan& plan, Side side, size_t memory_bytes, double 
   const TableInfo& stored = plan.stored(side);
   if (seen.sorted) return 1;
   const bool heaps = plan.options.run_formation == RunFormation::kReplacementSelection;
-  const SharedRunPlan shared(plan.buffering, memory_bytes, seen, plan.threads);
+  const LoadPlan shared(plan.buffering, memory_bytes, seen, plan.threads);
   const RunPlan runs =
       heaps ? RunPlan(plan.buffering, memory_bytes, seen, plan.options.run_formation) : shared.runs;
   const uint64_t count = runs.expected_runs(seen.rows, 1);
@@ -54,7 +54,7 @@ double estimate_merge_down(const Plan& plan, const TableInfo& info, uint64_t run
     const size_t streams = std::min<uint64_t>(merge.fan_in, inputs);
     const double bytes = estimate.stored_bytes(part) * on_device;
     estimate.step()
-        .on(SlicePlan(plan.buffering, merge.read_bytes, streams, plan.threads).threads)
+        .on(SlicePlan::for_writing(plan.buffering, merge.read_bytes, streams, plan.threads).threads)
         .read_many_and_write(bytes, plan.buffering.one_of_many(merge.read_bytes, streams), streams,
                              merge.write_shape)
         .compute(estimate.reread_seconds(part) + estimate.store_seconds(part) +

@@ -1,17 +1,25 @@
 #include "joins/parts/shared_scan.h"
 
+#include "joins/core/join.h"
+
 namespace joinbench::joins {
 namespace {
 
 // So that threads finish a short relation together.
 constexpr size_t kLeastMorselsPerThread = 4;
 
+size_t threads_at_work(const Worker& worker, SharedScan::Takers takers) {
+  const auto cores = static_cast<size_t>(worker.join.plan.spec.cpu.cores);
+  if (takers == SharedScan::Takers::kWaitForDevice || cores == 0) return worker.threads();
+  return std::min(worker.threads(), cores);
+}
+
 }  // namespace
 
-SharedScan::SharedScan(Worker& worker, io::Shape shape)
+SharedScan::SharedScan(Worker& worker, io::Shape shape, Takers takers)
     : shape_(shape),
-      threads_(worker.threads()),
-      reader_(worker.shared_queue(io::Op::kRead), worker.team(), worker.memory, shape) {}
+      threads_(threads_at_work(worker, takers)),
+      reader_(worker.shared_queue(io::Op::kRead), worker.team(), worker.memory, shape, threads_) {}
 
 // The morsels in use take up half of the buffers, and the other half is on its way.
 void SharedScan::append(const std::vector<io::Range>& ranges, Layout layout) {

@@ -9,8 +9,12 @@ namespace joinbench::joins {
 // Reads relations one after another, with one stream's requests.
 class SharedScan {
  public:
+  // What threads do with a morsel. Those that only compute gain nothing from outnumbering the
+  // cores.
+  enum class Takers { kCompute, kWaitForDevice };
+
   // Takes shape.requests_bytes() from the worker.
-  SharedScan(Worker& worker, io::Shape shape);
+  SharedScan(Worker& worker, io::Shape shape, Takers takers);
 
   // These are called by one thread while the others are not reading. A relation must live until it
   // has been read.
@@ -24,7 +28,7 @@ class SharedScan {
  private:
   friend class MorselScan;
   io::Shape shape_;
-  size_t threads_;
+  size_t threads_;  // that can be at work at once
   io::MorselReader reader_;
 };
 

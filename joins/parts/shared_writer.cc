@@ -3,16 +3,9 @@
 #include "io/stream_lock.h"
 #include "joins/core/join.h"
 #include "joins/parts/spool.h"
-#include "joins/rows/cursor.h"
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {
-namespace {
-
-// A stage's frame may have one part in this many of its memory.
-constexpr size_t kFrameParts = 4;
-
-}  // namespace
 
 SharedWriter::SharedWriter(Worker& worker, const TableInfo& like, io::Shape shape, bool fences)
     : worker_(worker), like_(like), shape_(shape), fences_(fences) {
@@ -120,46 +113,6 @@ void SharedWriter::send_full_blocks(Stream& stream) {
     --unsent_blocks_;
     sent_.notify_one();
   }
-}
-
-void OrderedStage::Turns::wait_for(size_t piece) {
-  io::StreamLock lock(mutex_, worker_.queue.ledger());
-  lock.wait(worker_.team(), come_[piece % come_.size()], [&] { return next_ == piece; });
-}
-
-void OrderedStage::Turns::pass() {
-  const std::lock_guard lock(mutex_);
-  come_[++next_ % come_.size()].notify_all();
-}
-
-OrderedStage::OrderedStage(Worker& thread, SharedWriter& writer, Turns& turns, Layout layout,
-                           size_t bytes)
-    : writer_(writer),
-      turns_(turns),
-      frame_(thread.memory.allocate(thread.buffering.frame_within(bytes / kFrameParts))),
-      buffer_(thread.memory.allocate(io::round_down(bytes - frame_.size(), layout.page_bytes))),
-      stage_(layout, buffer_.bytes(), thread.join.framing(frame_.bytes()),
-             [this](const StagedPages& pages) { deliver(pages); }) {}
-
-void OrderedStage::write(size_t table, size_t piece, RowSource& rows) {
-  table_ = table;
-  piece_ = piece;
-  ending_ = passed_ = false;
-  for_each_batch(rows, [&](Batch batch) { stage_.add(batch); });
-  stage_.seal_all();
-  ending_ = true;
-  stage_.flush();
-  if (passed_) return;
-  turns_.wait_for(piece);
-  turns_.pass();
-}
-
-void OrderedStage::deliver(const StagedPages& pages) {
-  turns_.wait_for(piece_);
-  writer_.append(table_, pages, [this] {
-    passed_ = ending_;
-    if (ending_) turns_.pass();
-  });
 }
 
 }  // namespace joinbench::joins

@@ -64,46 +64,4 @@ class SharedWriter {
   std::optional<io::Writer> writer_;
 };
 
-// One thread's rows for a table that must be in order, though its pieces are made side by side.
-// A piece that outgrows the stage waits for its turn, and keeps it to its end.
-class OrderedStage {
- public:
-  // Which piece's turn it is.
-  class Turns {
-   public:
-    explicit Turns(Worker& worker) : worker_(worker), come_(worker.threads()) {}
-    void restart() { next_ = 0; }
-
-   private:
-    friend class OrderedStage;
-    void wait_for(size_t piece);
-    void pass();
-
-    Worker& worker_;
-    std::mutex mutex_;
-    std::vector<std::condition_variable>
-        come_;  // no more pieces are under way than there are threads
-    size_t next_ = 0;
-  };
-
-  // Takes `bytes` from the thread's worker.
-  OrderedStage(Worker& thread, SharedWriter& writer, Turns& turns, Layout layout, size_t bytes);
-
-  // Every piece from 0 up must be written, even if it is empty.
-  void write(size_t table, size_t piece, RowSource& rows);
-
- private:
-  void deliver(const StagedPages& pages);
-
-  SharedWriter& writer_;
-  Turns& turns_;
-  io::Buffer frame_;
-  io::Buffer buffer_;
-  PageStage stage_;
-  size_t table_ = 0;
-  size_t piece_ = 0;
-  bool ending_ = false;
-  bool passed_ = false;
-};
-
 }  // namespace joinbench::joins

@@ -189,7 +189,7 @@ void slide_window(Worker& worker, const WindowPlan& plan, const Runs& smaller, c
       }
     }
     JB_CHECK(!ranges.empty());
-    SharedScan scan(worker, plan.shape);
+    SharedScan scan(worker, plan.shape, SharedScan::Takers::kCompute);
     scan.append(ranges, stored_layout(*like));
     worker.fork([&](Worker& thread, TeamMember) {
       MorselScan rows(thread, scan, *like);

@@ -4,7 +4,7 @@
 
 #include "joins/cost/cheapest.h"
 #include "joins/cost/run_counts.h"
-#include "joins/parts/shared_merge.h"
+#include "joins/parts/sliced_merge.h"
 #include "joins/parts/spare_memory.h"
 #include "joins/sort/merge_join.h"
 
@@ -15,12 +15,6 @@ constexpr std::array<Side, 2> kSides = {Side::kLeft, Side::kRight};
 
 size_t read_bytes_for_join(const Buffering& buffering, size_t memory_bytes) {
   return memory_bytes - buffering.charge(MergeJoin::bytes_needed(buffering, memory_bytes));
-}
-
-// Each thread needs a little memory for its groups of duplicates.
-SlicePlan plan_slices(const Plan& plan, size_t read_bytes, size_t runs) {
-  constexpr size_t kGroupParts = 16;
-  return {plan.buffering, read_bytes - read_bytes / kGroupParts, runs, plan.threads};
 }
 
 // As they are before any compression.
@@ -122,30 +116,17 @@ void join_runs(Worker& worker, const Runs& left, const Runs& right) {
   const Side inner = plan.smaller();
   const size_t read_bytes = read_bytes_for_join(plan.buffering, worker.free_bytes());
   const size_t group_bytes = MergeJoin::bytes_needed(plan.buffering, worker.free_bytes());
-  const auto join = [&](MergeJoin& merge, Merger& left_rows, Merger& right_rows) {
-    inner == Side::kLeft ? merge.run(right_rows, left_rows) : merge.run(left_rows, right_rows);
-  };
-
-  const SlicePlan slices = plan_slices(plan, read_bytes, all.size());
-  if (slices.threads == 1) {
-    const io::Shape each = plan.buffering.one_of_many(read_bytes, all.size());
-    MergeJoin merge(worker, inner, plan.seen(inner), group_bytes);
-    Merger left_rows(worker, left, each);
-    Merger right_rows(worker, right, each);
-    return join(merge, left_rows, right_rows);
-  }
-  SharedMerge shared(worker, all, slices);
+  const SlicePlan slices = SlicePlan::for_joining(plan.buffering, read_bytes, all.size(),
+                                                  SlicedMerge::most_threads(worker, all));
+  SlicedMerge runs(worker, all, slices);
   worker.fork(slices.threads, [&](Worker& thread, TeamMember) {
     const size_t bytes = std::min<size_t>(
         group_bytes, io::round_down(thread.free_bytes(), plan.buffering.page_bytes()));
     MergeJoin merge(thread, inner, plan.seen(inner), bytes);
-    shared.for_each_slice([&](SharedMerge::Slice& slice) {
-      Merger left_rows = slice.merge(thread, 0, left.size());
-      Merger right_rows = slice.merge(thread, left.size(), right.size());
-      join(merge, left_rows, right_rows);
-      // The join stops when one side has ended.
-      for_each_batch(left_rows, [](Batch) {});
-      for_each_batch(right_rows, [](Batch) {});
+    runs.for_each_slice([&](SlicedMerge::Slice& slice) {
+      Merger& left_rows = slice.merge(thread, 0, left.size());
+      Merger& right_rows = slice.merge(thread, left.size(), right.size());
+      inner == Side::kLeft ? merge.run(right_rows, left_rows) : merge.run(left_rows, right_rows);
     });
   });
 }
@@ -193,7 +174,8 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
     streams += left_over;
   }
   estimate.step()
-      .on(plan_slices(plan, schedule.join_read_bytes, streams).threads)
+      .on(SlicePlan::for_joining(plan.buffering, schedule.join_read_bytes, streams, plan.threads)
+              .threads)
       .read_many(read_bytes, plan.buffering.one_of_many(schedule.join_read_bytes, streams), streams)
       .compute(seconds);
   estimate.needs_space(run_bytes * on_device + std::min(merged_bytes, run_bytes));

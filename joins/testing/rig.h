@@ -24,6 +24,7 @@ struct RigSettings {
 };
 
 inline constexpr io::DeviceProfile kSeekingDisk{180e6, 180e6, 6e-3, 6e-3, 1e-4, 170, true};
+inline constexpr io::DeviceProfile kFastSsd{4e9, 3e9, 4e-5, 2e-5, 2e-5, 300'000, false};
 
 // While it lives, references to rows in memory pass 2^32 after so many of them.
 class ReferencesNearTheLimit {

@@ -1,8 +1,9 @@
-#include "joins/parts/shared_runs.h"
+#include "joins/parts/load_sort_store.h"
 
+#include "io/waiting.h"
 #include "joins/parts/entry_sorter.h"
 #include "joins/parts/lanes.h"
-#include "joins/parts/shared_writer.h"
+#include "joins/parts/run_writer.h"
 #include "joins/parts/splitters.h"
 
 namespace joinbench::joins {
@@ -35,47 +36,60 @@ size_t stage_bytes_for(const Buffering& buffering, size_t memory_bytes, size_t t
 }
 
 size_t ranges_for(size_t bytes, size_t stage_bytes) {
+  if (stage_bytes == 0) return 1;
   const double range_bytes =
       std::min<double>(kRangeFill * static_cast<double>(stage_bytes), kCachedRangeBytes);
   return std::min(static_cast<size_t>(static_cast<double>(bytes) / range_bytes) + 1, kMostRanges);
 }
 
-class SharedRuns {
+// To wait for another thread's transfers is to wait for the device.
+std::unique_lock<std::mutex> take_turn(Worker& worker, std::mutex* arm) {
+  std::unique_lock<std::mutex> turn;
+  if (arm != nullptr)
+    io::book_sleep_in(worker.queue.ledger(), [&] { turn = std::unique_lock(*arm); });
+  return turn;
+}
+
+class LoadSortStore {
  public:
-  SharedRuns(Worker& worker, const SharedRunPlan& plan, const Relation& source)
-      : worker_(worker),
-        plan_(plan),
+  // `scan` is the one that the threads share, if they do.
+  LoadSortStore(Worker& worker, const LoadPlan& plan, const Relation& source, SharedScan* scan,
+                bool fences)
+      : plan_(plan),
         source_(source),
         lanes_(plan.runs.capacity, source.info, source.max_rows, plan.threads),
         slots_(lanes_.lanes * lanes_.each.rows),
-        scan_(worker, plan.runs.shape),
-        writer_(worker, source.info, plan.runs.shape, /*fences=*/true),
-        turns_(worker),
+        writer_(worker, lanes_.threads, source.info, plan.runs.shape, fences),
         store_(worker.memory, source.info.layout, lanes_.each, lanes_.lanes,
                2 * slots_ * sizeof(uint64_t), RowStore::Reach::kWide),
         entries_(reinterpret_cast<uint64_t*>(store_.index().data()), slots_),
         scratch_(entries_.data() + slots_, slots_),
         sorter_(store_),
-        load_(store_, scan_),
+        load_(store_, scan),
         counts_(worker.memory.allocate(plan.counts_bytes)) {}
 
-  Runs write() {
-    scan_.append(source_);
-    worker_.fork(lanes_.threads, [&](Worker& thread, TeamMember member) {
-      MorselScan morsels(thread, scan_, source_);
-      Cursor rows(morsels);
-      OrderedStage stage(thread, writer_, turns_, source_.info.layout, plan_.stage_bytes);
-      while (more_) {
-        load_.fill(rows);
-        member.alone([&] { start_run(); });
-        if (rows_ == 0) return;
-        distribute(member);
-        sort_and_write(stage);
-        member.alone([&] { end_run(); });
+  size_t threads() const { return lanes_.threads; }
+
+  // Each of those threads calls it with its own rows.
+  void form_runs(Worker& thread, TeamMember member, RowSource& own_rows, std::mutex* arm) {
+    RunWriter::Port port(writer_, thread, plan_.stage_bytes);
+    std::unique_lock turn = take_turn(thread, arm);
+    for (Cursor rows(own_rows); more_;) {
+      load_.fill(rows);
+      turn = {};
+      member.alone([&] { start_run(); });
+      if (rows_ == 0) return;
+      if (member.size > 1) distribute(member);
+      for (size_t range = next_range_++; range < ranges_; range = next_range_++) {
+        EntryRows sorted(sorter_, sort(range));
+        turn = take_turn(thread, arm);
+        port.write(range, sorted);
       }
-    });
-    return writer_.finish();
+      member.alone([&] { end_run(); });
+    }
   }
+
+  Runs finish() { return writer_.finish(); }
 
  private:
   std::span<uint64_t> counts_of(size_t rank) const {
@@ -85,17 +99,14 @@ class SharedRuns {
   void distribute(TeamMember member);
   void note_ranges(const RowStore::Lane& lane, std::span<uint64_t> entries) const;
   void lay_out_ranges(size_t threads);
-  void sort_and_write(OrderedStage& stage);
+  std::span<const uint64_t> sort(size_t range);
   void end_run();
 
-  Worker& worker_;
-  const SharedRunPlan& plan_;
+  const LoadPlan& plan_;
   const Relation& source_;
   LanePlan lanes_;
   size_t slots_;
-  SharedScan scan_;
-  SharedWriter writer_;
-  OrderedStage::Turns turns_;
+  RunWriter writer_;
   RowStore store_;
   std::span<uint64_t> entries_;  // range after range
   std::span<uint64_t> scratch_;  // at first lane after lane, each entry with its range
@@ -103,30 +114,28 @@ class SharedRuns {
   SharedLoad load_;
   io::Buffer counts_;  // by thread and range: first of its rows, then where the next one goes
   std::optional<Splitters> splitters_;
-  size_t ranges_ = 0;
+  size_t ranges_ = 1;
   std::vector<uint64_t> range_starts_;
   size_t rows_ = 0;
-  size_t run_ = 0;
   bool more_ = true;
   std::atomic<size_t> next_lane_{0};
   std::atomic<size_t> next_range_{0};
 };
 
-void SharedRuns::start_run() {
+void LoadSortStore::start_run() {
   rows_ = store_.rows();
   if (rows_ == 0) return;
   const uint64_t bytes = source_.info.with_rows(rows_).bytes();
   const size_t wanted_ranges = std::min(ranges_for(bytes, plan_.stage_bytes), plan_.most_ranges);
-  if (!splitters_ || 2 * wanted_ranges < ranges_) {
+  if (threads() > 1 && (!splitters_ || 2 * wanted_ranges < ranges_)) {
     ranges_ = wanted_ranges;
     splitters_.emplace(store_, ranges_);
   }
-  run_ = writer_.start_table(bytes + ranges_ * source_.info.layout.page_bytes);
+  writer_.start_run(bytes, ranges_);
   next_lane_ = next_range_ = 0;
-  turns_.restart();
 }
 
-void SharedRuns::distribute(TeamMember member) {
+void LoadSortStore::distribute(TeamMember member) {
   const std::span<uint64_t> counts = counts_of(member.rank);
   std::fill(counts.begin(), counts.end(), 0);
   const unsigned shift = sorter_.key_shift();
@@ -149,7 +158,7 @@ void SharedRuns::distribute(TeamMember member) {
   member.meet();
 }
 
-void SharedRuns::note_ranges(const RowStore::Lane& lane, std::span<uint64_t> entries) const {
+void LoadSortStore::note_ranges(const RowStore::Lane& lane, std::span<uint64_t> entries) const {
   const Layout layout = store_.layout();
   const unsigned shift = sorter_.key_shift();
   for (Row next = lane.front(); !entries.empty();) {
@@ -166,7 +175,7 @@ void SharedRuns::note_ranges(const RowStore::Lane& lane, std::span<uint64_t> ent
   }
 }
 
-void SharedRuns::lay_out_ranges(size_t threads) {
+void LoadSortStore::lay_out_ranges(size_t threads) {
   range_starts_.assign(1, 0);
   for (size_t range = 0; range < ranges_; ++range) {
     uint64_t end = range_starts_.back();
@@ -179,35 +188,49 @@ void SharedRuns::lay_out_ranges(size_t threads) {
   }
 }
 
-void SharedRuns::sort_and_write(OrderedStage& stage) {
-  for (size_t range = next_range_++; range < ranges_; range = next_range_++) {
-    const size_t start = range_starts_[range];
-    const size_t count = range_starts_[range + 1] - start;
-    sorter_.sort(entries_.subspan(start, count), scratch_.subspan(start, count));
-    EntryRows rows(sorter_, entries_.subspan(start, count));
-    stage.write(run_, range, rows);
-  }
+std::span<const uint64_t> LoadSortStore::sort(size_t range) {
+  if (threads() == 1) return sorter_.sort_lane(store_.lane(), entries_, scratch_);
+  const size_t start = range_starts_[range];
+  const size_t count = range_starts_[range + 1] - start;
+  sorter_.sort(entries_.subspan(start, count), scratch_.subspan(start, count));
+  return entries_.subspan(start, count);
 }
 
-void SharedRuns::end_run() {
-  writer_.end_table(run_);
+void LoadSortStore::end_run() {
+  writer_.end_run();
   more_ = load_.more();
   load_.clear();
 }
 
 }  // namespace
 
-SharedRunPlan::SharedRunPlan(const Buffering& buffering, size_t memory_bytes, const TableInfo& info,
-                             size_t most_threads)
+LoadPlan::LoadPlan(const Buffering& buffering, size_t memory_bytes, const TableInfo& info,
+                   size_t most_threads)
     : threads(threads_for(buffering, memory_bytes, most_threads)),
       stage_bytes(threads > 1 ? stage_bytes_for(buffering, memory_bytes, threads) : 0),
-      most_ranges(threads > 1 ? ranges_for(memory_bytes, stage_bytes) : 0),
-      counts_bytes(io::round_up(threads * most_ranges * sizeof(uint64_t), io::kAlignment)),
+      most_ranges(ranges_for(memory_bytes, stage_bytes)),
+      counts_bytes(
+          threads > 1 ? io::round_up(threads * most_ranges * sizeof(uint64_t), io::kAlignment) : 0),
       runs(buffering, memory_bytes - threads * stage_bytes - counts_bytes, info,
            RunFormation::kLoadSortStore) {}
 
-Runs write_shared_runs(Worker& worker, const SharedRunPlan& plan, const Relation& source) {
-  return SharedRuns(worker, plan, source).write();
+Runs load_sort_store(Worker& worker, const LoadPlan& plan, const Relation& source, bool fences) {
+  SharedScan scan(worker, plan.runs.shape, SharedScan::Takers::kCompute);
+  LoadSortStore loads(worker, plan, source, &scan, fences);
+  scan.append(source);
+  worker.fork(loads.threads(), [&](Worker& thread, TeamMember member) {
+    MorselScan rows(thread, scan, source);
+    loads.form_runs(thread, member, rows, nullptr);
+  });
+  return loads.finish();
+}
+
+Runs load_sort_store(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
+                     bool fences, std::mutex* arm) {
+  const LoadPlan alone(plan);
+  LoadSortStore loads(worker, alone, source, nullptr, fences);
+  loads.form_runs(worker, {}, rows, arm);
+  return loads.finish();
 }
 
 }  // namespace joinbench::joins

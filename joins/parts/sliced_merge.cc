@@ -1,5 +1,6 @@
-#include "joins/parts/shared_merge.h"
+#include "joins/parts/sliced_merge.h"
 
+#include "joins/rows/cursor.h"
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {
@@ -26,35 +27,52 @@ RowKey first_key_of(Layout layout, Bytes page) {
   return key;
 }
 
-}  // namespace
-
-SlicePlan::SlicePlan(const Buffering& buffering, size_t read_bytes, size_t runs,
-                     size_t most_threads)
-    : each(buffering.one_of_many(read_bytes, runs)), threads(1), slice_bytes(0) {
-  // The first key of a run's next block must be known while the last one is in use.
-  if (each.depth < 2) return;
+// Threads that share the merge keep one part in `own_parts` of the memory for themselves.
+SlicePlan plan_slices(const Buffering& buffering, size_t read_bytes, size_t own_parts, size_t runs,
+                      size_t most_threads) {
+  const SlicePlan alone{buffering.one_of_many(read_bytes, runs), 1, read_bytes};
+  read_bytes -= read_bytes / own_parts;
+  io::Shape each = buffering.one_of_many(read_bytes, runs);
   if (each.frame_bytes > 0) {
     const size_t thread_bytes = std::max(runs, kLeastFramedRuns) * buffering.least_stream_bytes();
     most_threads = std::clamp<size_t>(read_bytes / kFrameParts / thread_bytes, 1, most_threads);
     each = buffering.one_of_many(read_bytes - (most_threads - 1) * runs * each.frame_bytes, runs);
-    if (each.depth < 2) return;
   }
   const size_t held_bytes = runs * each.requests_bytes() / kHeldParts;
   const size_t across_bytes = std::max(runs, kLeastRuns) * buffering.page_bytes();
-  threads = std::clamp<size_t>(held_bytes / (kLeastSlicePages * across_bytes), 1, most_threads);
-  slice_bytes = std::min(held_bytes / threads, kAmpleSlicePages * across_bytes);
+  const size_t threads = std::min(held_bytes / (kLeastSlicePages * across_bytes), most_threads);
+  // The first key of a run's next block must be known while the last one is in use.
+  if (threads < 2 || each.depth < 2) return alone;
+  return {each, threads, std::min(held_bytes / threads, kAmpleSlicePages * across_bytes)};
 }
 
-bool SharedMerge::takes(std::span<const Relation> runs) {
-  return std::all_of(runs.begin(), runs.end(),
-                     [](const Relation& run) { return run.tables.size() <= 1; });
+}  // namespace
+
+SlicePlan SlicePlan::for_writing(const Buffering& buffering, size_t read_bytes, size_t runs,
+                                 size_t most_threads) {
+  constexpr size_t kStagingParts = 4;
+  return plan_slices(buffering, read_bytes, kStagingParts, runs, most_threads);
 }
 
-SharedMerge::SharedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan)
+SlicePlan SlicePlan::for_joining(const Buffering& buffering, size_t read_bytes, size_t runs,
+                                 size_t most_threads) {
+  constexpr size_t kGroupParts = 16;
+  return plan_slices(buffering, read_bytes, kGroupParts, runs, most_threads);
+}
+
+size_t SlicedMerge::most_threads(const Worker& worker, std::span<const Relation> runs) {
+  const auto in_pieces = [](const Relation& run) { return run.tables.size() > 1; };
+  return std::any_of(runs.begin(), runs.end(), in_pieces) ? 1 : worker.threads();
+}
+
+SlicedMerge::SlicedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan)
     : worker_(worker),
       queue_(worker.shared_queue(io::Op::kRead)),
+      relations_(runs),
       plan_(plan),
-      frames_(worker.memory, plan.threads * runs.size() * plan.each.frame_bytes) {
+      frames_(worker.memory,
+              plan.threads > 1 ? plan.threads * runs.size() * plan.each.frame_bytes : 0) {
+  if (plan.threads == 1) return;
   for (const Relation& relation : runs) {
     Run& run = runs_.emplace_back();
     run.relation = &relation;
@@ -67,14 +85,19 @@ SharedMerge::SharedMerge(Worker& worker, std::span<const Relation> runs, const S
   }
 }
 
-void SharedMerge::for_each_slice(const std::function<void(Slice&)>& visit) {
+void SlicedMerge::for_each_slice(const std::function<void(Slice&)>& visit) {
   while (true) {
     worker_.team().check_failed();
     Slice slice(*this);
+    if (plan_.threads == 1) return visit(slice);
     std::optional<io::StreamLock> cutting(std::in_place, cutting_, queue_.ledger());
     if (ended_) return;
     if (!cut(slice)) cutting.reset();
     visit(slice);
+    // The pages whose first keys made the cut must all be verified, and an open slice must end.
+    for (Merger& rows : slice.mergers_) {
+      for_each_batch(rows, [](Batch) {});
+    }
 
     const io::StreamLock lock(mutex_, queue_.ledger());
     for (size_t run = 0; run < runs_.size(); ++run) {
@@ -84,7 +107,7 @@ void SharedMerge::for_each_slice(const std::function<void(Slice&)>& visit) {
 }
 
 // Takes pages in the order of their first keys. Returns whether the slice is open.
-bool SharedMerge::cut(Slice& slice) {
+bool SlicedMerge::cut(Slice& slice) {
   io::StreamLock lock(mutex_, queue_.ledger());
   slice.number_ = slices_++;
   slice.above_ = cut_up_to_;
@@ -130,7 +153,7 @@ bool SharedMerge::cut(Slice& slice) {
 }
 
 // For an open slice that has been through its pages of a run. Returns whether it gets another.
-bool SharedMerge::read_on(Slice& slice, size_t number) {
+bool SlicedMerge::read_on(Slice& slice, size_t number) {
   io::StreamLock lock(mutex_, queue_.ledger());
   Run& run = runs_[number];
   Slice::Pages& pages = slice.pages_[number];
@@ -148,7 +171,7 @@ bool SharedMerge::read_on(Slice& slice, size_t number) {
   return true;
 }
 
-void SharedMerge::look_ahead(io::StreamLock& lock, size_t number) {
+void SlicedMerge::look_ahead(io::StreamLock& lock, size_t number) {
   Run& run = runs_[number];
   const uint64_t page = run.cursor + 1;
   if (page >= run.pages) return;
@@ -158,7 +181,7 @@ void SharedMerge::look_ahead(io::StreamLock& lock, size_t number) {
 }
 
 // Waits for earlier slices to free a buffer for the page, and then for the device.
-RowKey SharedMerge::first_key(io::StreamLock& lock, Run& run, uint64_t page) {
+RowKey SlicedMerge::first_key(io::StreamLock& lock, Run& run, uint64_t page) {
   const uint64_t block = page / run.block_pages;
   lock.wait(worker_.team(), released_, [&] { return block < run.issued_blocks; });
   Slot& slot = run.slots[block % plan_.each.depth];
@@ -170,13 +193,13 @@ RowKey SharedMerge::first_key(io::StreamLock& lock, Run& run, uint64_t page) {
 }
 
 // Up to `end`, or to the end of the page's block.
-std::span<std::byte> SharedMerge::pages_from(const Run& run, uint64_t page, uint64_t end) const {
+std::span<std::byte> SlicedMerge::pages_from(const Run& run, uint64_t page, uint64_t end) const {
   const uint64_t count = std::min(end - page, run.block_pages - page % run.block_pages);
   const uint64_t in_buffer = page % (run.block_pages * plan_.each.depth);
   return run.buffer.bytes().subspan(in_buffer * run.page_bytes, count * run.page_bytes);
 }
 
-void SharedMerge::hold(Run& run, const Slice::Pages& pages) {
+void SlicedMerge::hold(Run& run, const Slice::Pages& pages) {
   if (pages.first == pages.end) return;
   for (uint64_t block = pages.first / run.block_pages; block * run.block_pages < pages.end;
        ++block) {
@@ -185,7 +208,7 @@ void SharedMerge::hold(Run& run, const Slice::Pages& pages) {
   run.first_block = run.cursor / run.block_pages;
 }
 
-void SharedMerge::release(Run& run, const Slice::Pages& pages) {
+void SlicedMerge::release(Run& run, const Slice::Pages& pages) {
   if (pages.first == pages.end) return;
   for (uint64_t block = pages.first / run.block_pages; block * run.block_pages < pages.end;
        ++block) {
@@ -194,7 +217,7 @@ void SharedMerge::release(Run& run, const Slice::Pages& pages) {
   refill(run);
 }
 
-void SharedMerge::refill(Run& run) {
+void SlicedMerge::refill(Run& run) {
   const uint64_t issued_before = run.issued_blocks;
   while (run.issued_blocks < run.first_block + plan_.each.depth) {
     const uint64_t page = run.issued_blocks * run.block_pages;
@@ -209,7 +232,11 @@ void SharedMerge::refill(Run& run) {
   released_.notify_one();
 }
 
-Merger SharedMerge::Slice::merge(Worker& thread, size_t first_run, size_t count) {
+Merger& SlicedMerge::Slice::merge(Worker& thread, size_t first_run, size_t count) {
+  if (owner_.plan_.threads == 1) {
+    return mergers_.emplace_back(thread, owner_.relations_.subspan(first_run, count),
+                                 owner_.plan_.each);
+  }
   ScanOptions options{.frames = &owner_.frames_};
   if (above_) options.above = above_->key();
   if (up_to_) options.up_to = up_to_->key();
@@ -221,10 +248,10 @@ Merger SharedMerge::Slice::merge(Worker& thread, size_t first_run, size_t count)
     scans.push_back(std::make_unique<Scan>(
         thread, relation, [this, run] { return next_block(run); }, options));
   }
-  return {layout, std::move(scans)};
+  return mergers_.emplace_back(layout, std::move(scans));
 }
 
-std::optional<io::Block> SharedMerge::Slice::next_block(size_t run) {
+std::optional<io::Block> SlicedMerge::Slice::next_block(size_t run) {
   Pages& pages = pages_[run];
   if (pages.next == pages.end && !(pages.open && owner_.read_on(*this, run))) return std::nullopt;
   const Run& from = owner_.runs_[run];

@@ -1,9 +1,10 @@
-// Merges runs on many threads, with the buffers and the requests of one.
+// Merges runs on any number of threads, with the buffers and the requests of one.
 //
 // The keys are cut into slices, by the first keys of the pages that have been read ahead. A thread
 // takes the next slice, and merges the few pages of each run that may hold it. Neighbouring slices
 // share a page of each run, and nothing is read twice. Equal keys are never parted: a key with more
-// rows than the buffers hold gets a slice that reads on, while no later one is handed out.
+// rows than the buffers hold gets a slice that reads on, while no later one is handed out. A lone
+// thread gets all keys as one slice.
 #pragma once
 
 #include <condition_variable>
@@ -17,15 +18,19 @@
 namespace joinbench::joins {
 
 struct SlicePlan {
-  // For `runs` runs that share `read_bytes`.
-  SlicePlan(const Buffering& buffering, size_t read_bytes, size_t runs, size_t most_threads);
+  // For `runs` runs that share `read_bytes`. Several threads each need some of that for themselves:
+  // a stage if they write a run, and a little for groups of duplicates if they join.
+  static SlicePlan for_writing(const Buffering& buffering, size_t read_bytes, size_t runs,
+                               size_t most_threads);
+  static SlicePlan for_joining(const Buffering& buffering, size_t read_bytes, size_t runs,
+                               size_t most_threads);
 
   io::Shape each;
   size_t threads;  // if one, there is too little in memory at a time to share
   size_t slice_bytes;
 };
 
-class SharedMerge {
+class SlicedMerge {
   // A copy, which outlives the page.
   struct Bound {
     explicit Bound(const RowKey& key) : word(key.word), bytes(key.bytes.begin(), key.bytes.end()) {}
@@ -39,12 +44,11 @@ class SharedMerge {
   class Slice {
    public:
     size_t number() const { return number_; }
-    // The slice's rows in `count` of the runs. Each run must be asked for once, and read to its
-    // end.
-    Merger merge(Worker& thread, size_t first_run, size_t count);
+    // The slice's rows in `count` of the runs. Each run must be asked for once.
+    Merger& merge(Worker& thread, size_t first_run, size_t count);
 
    private:
-    friend class SharedMerge;
+    friend class SlicedMerge;
     // Of a run.
     struct Pages {
       uint64_t first;
@@ -52,21 +56,23 @@ class SharedMerge {
       uint64_t end;
       bool open;  // more of the slice may follow
     };
-    explicit Slice(SharedMerge& owner) : owner_(owner) {}
+    explicit Slice(SlicedMerge& owner) : owner_(owner) {}
     std::optional<io::Block> next_block(size_t run);
 
-    SharedMerge& owner_;
+    SlicedMerge& owner_;
     size_t number_ = 0;
     std::optional<Bound> above_;
     std::optional<Bound> up_to_;
     std::vector<Pages> pages_;
+    std::deque<Merger> mergers_;
   };
 
-  // Whether the runs are of the kind that it takes: each in one piece.
-  static bool takes(std::span<const Relation> runs);
+  // The worker's, unless a run is in several pieces.
+  static size_t most_threads(const Worker& worker, std::span<const Relation> runs);
 
-  // Takes no more than the plan's `read_bytes` from the worker, and starts reading.
-  SharedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan);
+  // Takes no more than the plan's `read_bytes` from the worker, and starts reading if threads share
+  // it.
+  SlicedMerge(Worker& worker, std::span<const Relation> runs, const SlicePlan& plan);
 
   // Every thread calls it, and gets slices until there are none left.
   void for_each_slice(const std::function<void(Slice&)>& visit);
@@ -105,6 +111,7 @@ class SharedMerge {
 
   Worker& worker_;
   io::Queue& queue_;
+  std::span<const Relation> relations_;
   SlicePlan plan_;
   io::MemoryBudget frames_;
   std::mutex cutting_;  // for as long as a slice's end is not known
