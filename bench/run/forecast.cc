@@ -26,10 +26,12 @@ constexpr size_t kMostTraces = 60;
 constexpr size_t kLeastStagingBytes = 4 * io::kMiB;
 
 // Rough figures for the work between joins, used for forecasts and nothing else: committing the
-// journal and seeing the device quiet, and having the kernel clear and pin a fresh budget.
+// journal and seeing the device quiet, having the kernel clear and pin a fresh budget, and deleting
+// files on a filesystem that discards their blocks.
 constexpr double kSecondsBetweenJoins = 0.03;
 constexpr double kRequestsBetweenJoins = 10;
 constexpr double kPrefaultedBytesPerSecond = 4e9;
+constexpr double kFreedBytesPerSecond = 4e9;
 
 // The decoy is this much larger than the cache, whose size the probe finds only roughly.
 constexpr double kDecoyFactor = 1.25;
@@ -277,6 +279,7 @@ Cost cost_of(Group group, const Plan& plan, bool with_tables) {
     spill_bytes = std::max(spill_bytes, one.peak_spill_bytes);
   }
   if (with_tables) add_staging(cost, group, spill_bytes);
+  cost.seconds += static_cast<double>(cost.written_bytes) / kFreedBytesPerSecond;
   // Files grow by an eighth at a time.
   cost.stripe_bytes = (spill_bytes + spill_bytes / 8) / (1 + plan.site.stripes.size());
   cost.space_bytes = cost.table_bytes + cost.stripe_bytes;
