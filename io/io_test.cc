@@ -275,7 +275,7 @@ TEST_F(Submission, OfPrefetchedPagesIsInBatchesWithinTheDepth) {
     if (page >= 32) pool.pin(file_, page - 32);
   }
   EXPECT_EQ(log_.most_in_flight, 16);
-  EXPECT_THAT(log_.batches, ::testing::Each(8));
+  EXPECT_THAT(log_.batches, ::testing::Each(4));
 }
 
 TEST_F(Submission, OfADeepReaderIsInBatches) {

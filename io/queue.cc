@@ -67,8 +67,7 @@ void Queue::wait_lazily(Ticket& ticket) {
 }
 
 void Queue::make_room(size_t depth) {
-  // Half of the depth keeps the device at work while the other half gathers.
-  if (2 * backlog_.size() >= depth) submit();
+  if (backlog_.size() >= batch_size(depth)) submit();
   while (backlog_.size() + in_flight() >= depth) {
     wait_any();
   }

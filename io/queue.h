@@ -64,6 +64,8 @@ class Queue {
   // Blocks until fewer than `depth` transfers are unfinished. Call it before adding each of many
   // small ones, and they are submitted in batches.
   void make_room(size_t depth);
+  // The rest of the depth keeps the device at work while so many gather.
+  static size_t batch_size(size_t depth) { return (depth + 3) / 4; }
   // Blocks until some request completes, if any is in flight.
   void wait_any();
   // The same, for a queue that threads share under `lock`. They have the lock meanwhile, and may

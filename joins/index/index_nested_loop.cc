@@ -20,8 +20,8 @@ namespace {
 // many hash probes, which work in batches.
 constexpr double kProbesPerFetch = 24;
 
-// Rows are handed over so many bursts after their pages were asked for, when those have long come.
-constexpr size_t kBurstsBehind = 3;
+// Rows are handed over so many depths after their pages were asked for, when those have long come.
+constexpr size_t kDepthsBehind = 3;
 
 // Fetches rows through a pool, with up to `in_flight` of their pages on the way. It asks for them
 // in bursts, so that the work between one request and the next is done while the device is busy.
@@ -35,8 +35,8 @@ class PooledFetch {
         pool_(worker.queue, worker.memory, bytes, table_.info.layout.page_bytes,
               io::BufferPool::Policy::kLru),
         in_flight_(in_flight),
-        burst_(std::min(in_flight, pool_.frames())),
-        behind_(in_flight == 1 ? 0 : std::min(kBurstsBehind * burst_, pool_.frames() - burst_)) {}
+        burst_(std::min(io::Queue::batch_size(in_flight), pool_.frames())),
+        behind_(in_flight == 1 ? 0 : std::min(kDepthsBehind * in_flight, pool_.frames() - burst_)) {}
 
   void add(Row outer, uint64_t rid, bool& matched) {
     waiting_.push_back({outer, rid, &matched});
