@@ -1,3 +1,4 @@
+#include <fstream>
 #include <sstream>
 
 #include <gmock/gmock.h>
@@ -154,12 +155,13 @@ TEST_F(Compare, RecommendsInGeneralOnlyAJoinThatRanEverywhere) {
 }
 
 TEST_F(Compare, ShowsQuickOnOneScreenInTheUsersTerms) {
-  const std::filesystem::path folder =
-      JOINBENCH_SOURCE_DIR "/results/intel-xeon-2cpu/emulated-nearline";
-  const auto quick =
-      std::find_if(std::filesystem::directory_iterator(folder), {},
-                   [](const auto& file) { return file.path().string().ends_with("-quick.json"); });
-  std::filesystem::copy(*quick, path("quick.json"));
+  const std::filesystem::path results = JOINBENCH_SOURCE_DIR "/results";
+  std::ifstream reference(results / "reference.txt");
+  for (std::string file; std::getline(reference, file);) {
+    if (file.find("/emulated-nearline/") != std::string::npos && file.ends_with("-quick.json")) {
+      std::filesystem::copy(results / file, path("quick.json"));
+    }
+  }
   const std::string text = joinbench({"compare", "quick.json"}).out;
   EXPECT_LE(std::ranges::count(text, '\n'), 45);
   std::istringstream lines(text);

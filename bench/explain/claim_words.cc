@@ -40,9 +40,16 @@ std::string unmet_premise_text(const Evidence& evidence) {
                      is_low ? "under" : "over", is_low ? *premise.at_least : *premise.at_most);
 }
 
+// Only a case that was skipped for its forecast has a time limit.
+std::string unfinished_text(const Case& a_case) {
+  constexpr std::array kWhatHappened = {" was timed", " timed out", " was skipped", " failed",
+                                        " gave a wrong answer"};
+  const bool too_slow = a_case.status == Case::Status::kSkipped && a_case.time_limit_seconds;
+  return a_case.algorithm + kWhatHappened.at(static_cast<size_t>(a_case.status)) +
+         (too_slow ? " as too slow" : "");
+}
+
 std::string reason_text(const Claim& claim, const Evidence& evidence) {
-  constexpr std::array kWhatHappened = {" was timed", " timed out", " was skipped as too slow",
-                                        " failed", " gave a wrong answer"};
   switch (evidence.reason) {
     case Evidence::Reason::kLevel:
       return claim.factor == 1 ? "level" : "level with the factor";
@@ -59,8 +66,7 @@ std::string reason_text(const Claim& claim, const Evidence& evidence) {
     case Evidence::Reason::kShortLimit:
       return "the time limit is too short to tell";
     case Evidence::Reason::kUnfinished:
-      return evidence.culprit->algorithm +
-             kWhatHappened.at(static_cast<size_t>(evidence.culprit->status));
+      return unfinished_text(*evidence.culprit);
     case Evidence::Reason::kCacheServed:
       return "a cache served " + evidence.culprit->algorithm;
     case Evidence::Reason::kPremiseUnmet:

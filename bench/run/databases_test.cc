@@ -206,8 +206,10 @@ TEST_F(Databases, WhatSqlCannotRunIsRefusedOrSkipped) {
   }
   write_small("algorithms: [sqlite]");
   EXPECT_THAT(run({"--dry-run"}).out, HasSubstr("cannot be predicted"));
-  write_small("algorithms: [jm2, sqlite]\nkey_type: text");
-  const Outcome outcome = run();
+  write_small(
+      "algorithms: [jm2, sqlite]\nkey_type: text\nclaims: [{says: a, case: jm2, below: sqlite}]");
+  const Outcome outcome = run({"--verbose"});
+  EXPECT_THAT(outcome.out, HasSubstr("sqlite was skipped\n"));
   EXPECT_EQ(outcome.status, 0) << outcome;
   EXPECT_THAT(outcome.out, HasSubstr("skipped: databases get only rows of one size"));
 }
