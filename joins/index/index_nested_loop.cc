@@ -36,7 +36,8 @@ class PooledFetch {
               io::BufferPool::Policy::kLru),
         in_flight_(in_flight),
         burst_(std::min(io::Queue::batch_size(in_flight), pool_.frames())),
-        behind_(in_flight == 1 ? 0 : std::min(kDepthsBehind * in_flight, pool_.frames() - burst_)) {}
+        behind_(in_flight == 1 ? 0 : std::min(kDepthsBehind * in_flight, pool_.frames() - burst_)) {
+  }
 
   void add(Row outer, uint64_t rid, bool& matched) {
     waiting_.push_back({outer, rid, &matched});
