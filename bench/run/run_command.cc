@@ -159,7 +159,7 @@ void measure_devices(const RunFlags& flags, const BenchmarkFlags& benchmark,
         std::fputs(wrapped(soak_sentence(setup.plan, setup.soak_limit_bytes)).c_str(), stderr);
         watch.soak(setup.soak_limit_bytes);
       }
-      watch.follow();
+      watch.follow_probe();
       complete_plan(flags, setup.plan);
       std::fputs(wrapped(cost_sentence(setup.plan)).c_str(), stderr);
     }

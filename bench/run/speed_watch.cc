@@ -146,6 +146,18 @@ void SpeedWatch::follow() {
   }
 }
 
+// A disk that logs is left with seconds of the probe's writes to put in their places. The readings
+// go on meanwhile, so a drive that has really slowed gets no rest.
+void SpeedWatch::follow_probe() {
+  constexpr double kMostLeftoverSeconds = 10;
+  follow();
+  const double end_seconds = io::now_seconds() + kMostLeftoverSeconds;
+  while (gauge_ && plan_.site.is_slow && !is_holding() && io::now_seconds() < end_seconds) {
+    take_readings(1);
+    update();
+  }
+}
+
 void SpeedWatch::update() {
   Run& run = plan_.run;
   const DeviceState before = run.state;

@@ -28,6 +28,8 @@ class SpeedWatch {
   Repetition conditions() const;
   // To be called as soon as any work has ended, before the device can recover.
   void follow();
+  // The same, but a slow spell gets some seconds to pass, since the run's plan will rest on it.
+  void follow_probe();
   // Sets the states by what is known so far.
   void update();
   // Takes a last reading, if anything has run since the one before.
