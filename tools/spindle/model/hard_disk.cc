@@ -198,6 +198,11 @@ void HardDisk::start_request() {
   size_t best = 0;
   double best_seconds = kNever;
   for (size_t i = 0; i < choices; ++i) {
+    // Firmware joins neighbours into one transfer, and so never starts in the middle of them.
+    const auto leads_up = [&](const Request& other) {
+      return other.operation == queue_[i].operation && other.extent.end == queue_[i].extent.begin;
+    };
+    if (std::any_of(queue_.begin(), queue_.begin() + choices, leads_up)) continue;
     const double seconds = access_seconds(Job::Kind::kRequest, missing_part(queue_[i]).begin);
     if (seconds < best_seconds) {
       best = i;

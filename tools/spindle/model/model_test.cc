@@ -90,6 +90,19 @@ class Host {
     return seconds;
   }
 
+  // Sends a MiB's read for each offset at once, and gives their places in the order of the answers.
+  std::vector<uint64_t> order_of_reads(const std::vector<int64_t>& offsets) {
+    for (size_t i = 0; i < offsets.size(); ++i) {
+      drive_->submit({i, kRead, {offsets[i], offsets[i] + kMiB}, now_});
+    }
+    std::vector<uint64_t> order;
+    while (order.size() < offsets.size()) {
+      const std::vector<uint64_t> ids = wait();
+      order.insert(order.end(), ids.begin(), ids.end());
+    }
+    return order;
+  }
+
   void rest(double seconds) { drive_->collect(now_ += seconds); }
 
  private:
@@ -273,6 +286,17 @@ TEST(HardDisk, AStreamDoesNotStarveOtherReaders) {
   Host host("nearline");
   EXPECT_GT(host.rates({scattered(kRead, kBlock, 1, kGiB), stream(kRead, kMiB, 8, kGiB)}, 10)[0],
             1);
+}
+
+// The first read keeps the arm away while the others queue.
+TEST(HardDisk, ServesNeighboursInOrderWhereverThePlatterStands) {
+  Host host("nearline");
+  for (int64_t far = kGiB; far < 30 * kGiB; far += kGiB) {
+    std::vector<uint64_t> order =
+        host.order_of_reads({100 * far, far, far + kMiB, far + 2 * kMiB, far + 3 * kMiB});
+    std::erase(order, 0);
+    EXPECT_THAT(order, testing::ElementsAre(1, 2, 3, 4));
+  }
 }
 
 TEST(HardDisk, AnswersEveryRequestOnceWhateverItsSettings) {
