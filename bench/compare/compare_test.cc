@@ -158,7 +158,7 @@ TEST_F(Compare, ShowsQuickOnOneScreenInTheUsersTerms) {
   const std::filesystem::path results = JOINBENCH_SOURCE_DIR "/results";
   std::ifstream reference(results / "reference.txt");
   for (std::string file; std::getline(reference, file);) {
-    if (file.find("/emulated-nearline/") != std::string::npos && file.ends_with("-quick.json")) {
+    if (file.find("-nearline-bare/") != std::string::npos && file.ends_with("-quick.json")) {
       std::filesystem::copy(results / file, path("quick.json"));
     }
   }
