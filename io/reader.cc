@@ -5,12 +5,6 @@
 #include "io/error.h"
 
 namespace joinbench::io {
-namespace {
-
-// Of a reader's depth. Three of them are still on their way when the fourth is submitted.
-constexpr size_t kBatches = 4;
-
-}  // namespace
 
 Reader::Reader(Queue& queue, MemoryBudget& memory, Shape shape, std::vector<Range> ranges,
                ReadOrder order)
@@ -31,7 +25,7 @@ std::optional<Block> Reader::next() {
   // Each submission has its cost, so a deep reader whose device keeps up refills in batches.
   const uint64_t ahead = issued_ - delivered_;
   const bool arrived = ahead > 0 && slots_[delivered_ % shape_.depth].ticket.done();
-  if (!arrived || kBatches * (shape_.depth - ahead) >= shape_.depth) fill();
+  if (!arrived || shape_.depth - ahead >= Queue::batch_size(shape_.depth)) fill();
   if (delivered_ == issued_) return std::nullopt;
   Slot& slot = slots_[delivered_++ % shape_.depth];
   queue_.wait_lazily(slot.ticket);
