@@ -40,13 +40,11 @@ std::string unmet_premise_text(const Evidence& evidence) {
                      is_low ? "under" : "over", is_low ? *premise.at_least : *premise.at_most);
 }
 
-// Only a case that was skipped for its forecast has a time limit.
 std::string unfinished_text(const Case& a_case) {
   constexpr std::array kWhatHappened = {" was timed", " timed out", " was skipped", " failed",
                                         " gave a wrong answer"};
-  const bool too_slow = a_case.status == Case::Status::kSkipped && a_case.time_limit_seconds;
   return a_case.algorithm + kWhatHappened.at(static_cast<size_t>(a_case.status)) +
-         (too_slow ? " as too slow" : "");
+         (a_case.skipped_as_too_slow() ? " as too slow" : "");
 }
 
 std::string reason_text(const Claim& claim, const Evidence& evidence) {

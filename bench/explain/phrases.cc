@@ -107,12 +107,10 @@ std::string marks_of(const Run& run, const Case& a_case, std::set<std::string>& 
 std::string why_untimed(const Case& a_case, std::set<std::string>& notes) {
   std::string status = status_name(a_case.status);
   std::replace(status.begin(), status.end(), '_', ' ');
-  // Only a case that was skipped for its forecast has a time limit.
-  if (a_case.has_failed() ||
-      (a_case.status == Case::Status::kSkipped && !a_case.time_limit_seconds)) {
-    notes.insert(fmt::format("{}: {}", status, printable(a_case.message)));
-  } else if (a_case.status == Case::Status::kSkipped) {
+  if (a_case.skipped_as_too_slow()) {
     notes.insert("skipped: predicted to need over twice the time limit; --try-all runs it anyway.");
+  } else if (a_case.has_failed() || a_case.status == Case::Status::kSkipped) {
+    notes.insert(fmt::format("{}: {}", status, printable(a_case.message)));
   } else {
     notes.insert(fmt::format("timed out: {}; --time-limit allows more.", a_case.message));
   }

@@ -112,6 +112,8 @@ struct Case {
 
   bool timed() const;  // whether a repetition that counts has ended
   bool is_unfinished() const { return status != Status::kTimed; }
+  // Only a case that was skipped for its forecast has a time limit.
+  bool skipped_as_too_slow() const { return status == Status::kSkipped && time_limit_seconds; }
   bool has_failed() const { return status >= Status::kFailed; }
   bool has_results() const { return is_unfinished() || !repetitions.empty(); }
   bool has_parameters_of(const Case& other) const;
