@@ -1,4 +1,4 @@
-#include "bench/cli/bundle.h"
+#include "bench/commands/bundle.h"
 #include "bench/program.h"
 
 int main(int argc, char** argv) {

@@ -16,11 +16,11 @@
 #include <CLI/Formatter.hpp>
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/cli/manual.h"
-#include "bench/cli/output_file.h"
-#include "bench/cli/version.h"
-#include "bench/command.h"
+#include "bench/commands/command.h"
+#include "bench/commands/manual.h"
+#include "bench/output/format.h"
+#include "bench/output/output_file.h"
+#include "bench/results/version.h"
 #include "io/error.h"
 #include "io/names.h"
 

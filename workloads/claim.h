@@ -1,5 +1,5 @@
 // A claim that a run can check: some cases cost less than others, or more, or the same.
-// docs/claims.md has the syntax, and bench/evidence/claims.h the judging.
+// docs/claims.md has the syntax, and bench/summary/claims.h the judging.
 #pragma once
 
 #include <array>

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "bench/cli/output_file.h"
 #include "bench/join/recipes.h"
+#include "bench/output/output_file.h"
 #include "joins/sink.h"
 
 namespace joinbench::bench {

@@ -7,12 +7,12 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
 #include "bench/join/csv_sink.h"
 #include "bench/join/recipes.h"
 #include "bench/join/settings.h"
 #include "bench/join/summary.h"
 #include "bench/join/verifier.h"
+#include "bench/output/format.h"
 #include "io/clock.h"
 #include "io/device/machine.h"
 #include "io/error.h"

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
+#include "bench/device/flag_values.h"
 #include "bench/join/column_lists.h"
-#include "bench/probe/flag_values.h"
+#include "bench/output/format.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "io/thread_memory.h"

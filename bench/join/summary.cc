@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
+#include "bench/output/format.h"
 
 namespace joinbench::bench {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
+#include "bench/output/format.h"
 #include "workloads/oracle/oracle.h"
 
 namespace joinbench::bench {

@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/probe/flag_values.h"
+#include "bench/device/flag_values.h"
+#include "bench/output/format.h"
 #include "io/error.h"
 #include "io/names.h"
 

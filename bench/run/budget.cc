@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "bench/evidence/comparison.h"
+#include "bench/summary/comparison.h"
 
 namespace joinbench::bench {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bench/cli/version.h"
-#include "bench/probe/profile_json.h"
+#include "bench/device/profile_json.h"
 #include "bench/results/read.h"
+#include "bench/results/version.h"
 #include "io/device/machine.h"
 
 namespace joinbench::bench {

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "bench/measure/site.h"
 #include "bench/results/run.h"
+#include "bench/run/site.h"
 
 namespace joinbench::bench {
 

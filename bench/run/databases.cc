@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
 #include "bench/database/installation.h"
+#include "bench/output/format.h"
 #include "workloads/sql/table.h"
 
 namespace joinbench::bench {

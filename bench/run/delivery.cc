@@ -7,14 +7,14 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/cli/output_file.h"
-#include "bench/explain/comparison_text.h"
-#include "bench/explain/fitness.h"
-#include "bench/explain/phrases.h"
-#include "bench/explain/run_text.h"
+#include "bench/output/format.h"
+#include "bench/output/output_file.h"
 #include "bench/results/files.h"
 #include "bench/run/schedule.h"
+#include "bench/views/comparison_text.h"
+#include "bench/views/fitness.h"
+#include "bench/views/phrases.h"
+#include "bench/views/run_text.h"
 #include "io/error.h"
 
 namespace joinbench::bench {

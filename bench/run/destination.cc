@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/output_file.h"
+#include "bench/output/output_file.h"
 #include "io/error.h"
 
 namespace joinbench::bench {

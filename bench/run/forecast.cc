@@ -6,10 +6,10 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/measure/decoy.h"
-#include "bench/measure/medium.h"
+#include "bench/device/decoy.h"
+#include "bench/output/format.h"
 #include "bench/run/databases.h"
+#include "bench/run/medium.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "workloads/describe.h"

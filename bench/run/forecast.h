@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "bench/measure/case_joins.h"
-#include "bench/probe/probe.h"
+#include "bench/device/probe.h"
+#include "bench/run/case_joins.h"
 #include "bench/run/plan.h"
 
 namespace joinbench::bench {

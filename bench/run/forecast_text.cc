@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/cli/text_table.h"
-#include "bench/explain/screen.h"
-#include "bench/probe/soak.h"
+#include "bench/device/soak.h"
+#include "bench/output/format.h"
+#include "bench/output/text_table.h"
 #include "bench/run/budget.h"
 #include "bench/run/databases.h"
+#include "bench/views/screen.h"
 
 namespace joinbench::bench {
 namespace {

@@ -1,12 +1,12 @@
 // The parts of `run` and `probe` that the real program cannot be made to show on demand.
 #include <stdexcept>
 
-#include "bench/measure/measurement.h"
-#include "bench/probe/probe.h"
-#include "bench/probe/profile_json.h"
+#include "bench/device/probe.h"
+#include "bench/device/profile_json.h"
 #include "bench/results/read.h"
 #include "bench/results/write.h"
 #include "bench/run/forecast.h"
+#include "bench/run/measurement.h"
 #include "bench/run/resume.h"
 #include "bench/run/rounds.h"
 #include "bench/run/tuning_profile.h"

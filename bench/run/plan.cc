@@ -4,12 +4,12 @@
 #include <set>
 #include <utility>
 
-#include "bench/cli/format.h"
-#include "bench/evidence/noise.h"
-#include "bench/measure/repetition.h"
-#include "bench/measure/timer.h"
+#include "bench/output/format.h"
 #include "bench/results/write.h"
 #include "bench/run/context.h"
+#include "bench/run/repetition.h"
+#include "bench/run/timer.h"
+#include "bench/summary/noise.h"
 
 namespace joinbench::bench {
 

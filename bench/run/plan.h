@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "bench/measure/site.h"
 #include "bench/results/run.h"
+#include "bench/run/site.h"
 #include "joins/model/predict.h"
 #include "workloads/preparation.h"
 #include "workloads/workload.h"

@@ -9,7 +9,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
+#include "bench/output/format.h"
 #include "io/clock.h"
 
 namespace joinbench::bench {

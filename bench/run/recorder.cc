@@ -6,12 +6,12 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/measure/repetition.h"
+#include "bench/output/format.h"
 #include "bench/results/entry.h"
 #include "bench/results/write.h"
 #include "bench/run/databases.h"
 #include "bench/run/forecast.h"
+#include "bench/run/repetition.h"
 #include "io/clock.h"
 #include "io/error.h"
 #include "workloads/sql/statements.h"

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "bench/measure/meter.h"
+#include "bench/run/meter.h"
 #include "bench/run/plan.h"
 #include "bench/run/progress.h"
 #include "bench/run/schedule.h"

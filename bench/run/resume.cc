@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "bench/probe/profile_json.h"
+#include "bench/device/profile_json.h"
 #include "bench/results/read.h"
 #include "io/error.h"
 

@@ -9,9 +9,9 @@
 #include <span>
 #include <vector>
 
-#include "bench/evidence/comparison.h"
-#include "bench/evidence/questions.h"
 #include "bench/run/plan.h"
+#include "bench/summary/comparison.h"
+#include "bench/summary/questions.h"
 
 namespace joinbench::bench {
 

@@ -10,11 +10,11 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/cli/output_file.h"
 #include "bench/database/private_folder.h"
-#include "bench/probe/flag_values.h"
-#include "bench/probe/profile_json.h"
+#include "bench/device/flag_values.h"
+#include "bench/device/profile_json.h"
+#include "bench/output/format.h"
+#include "bench/output/output_file.h"
 #include "bench/run/databases.h"
 #include "bench/run/forecast.h"
 #include "bench/run/resume.h"

@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "bench/cli/format.h"
-#include "bench/evidence/speed_change.h"
+#include "bench/output/format.h"
 #include "bench/run/forecast.h"
+#include "bench/summary/speed_change.h"
 #include "io/clock.h"
 #include "io/error.h"
 

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "bench/measure/gauge.h"
-#include "bench/probe/soak.h"
+#include "bench/device/gauge.h"
+#include "bench/device/soak.h"
 #include "bench/run/plan.h"
 #include "io/device/counters.h"
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <map>
 
-#include "bench/probe/profile_json.h"
+#include "bench/device/profile_json.h"
 #include "bench/results/write.h"
 #include "io/error.h"
 

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "bench/measure/site.h"
+#include "bench/run/site.h"
 
 namespace joinbench::bench {
 

@@ -1,4 +1,4 @@
-# Run as a script at every build: writes OUTPUT, which defines bench/cli/version.h. The file is
+# Run as a script at every build: writes OUTPUT, which defines bench/results/version.h. The file is
 # only touched when it changes, so nothing is rebuilt in vain.
 set(commit "")
 if(EXISTS ${SOURCE_DIR}/.git)
@@ -14,7 +14,7 @@ if(EXISTS ${SOURCE_DIR}/.git)
 endif()
 
 file(CONFIGURE OUTPUT ${OUTPUT} @ONLY CONTENT [[
-#include "bench/cli/version.h"
+#include "bench/results/version.h"
 
 const joinbench::bench::BuildInfo& joinbench::bench::build_info() {
   static constexpr BuildInfo kInfo{"@VERSION@", "@commit@", "@COMPILER@", "@TYPE@"};

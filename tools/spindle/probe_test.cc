@@ -1,13 +1,13 @@
 // joinbench's probe on the spindle's models, on a virtual clock. What it should find is what the
 // same model gives to a long, plain load on data that nothing has touched.
-#include "bench/probe/probe.h"
+#include "bench/device/probe.h"
 
 #include <random>
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "bench/probe/soak.h"
+#include "bench/device/soak.h"
 #include "model/models.h"
 
 namespace spindle {

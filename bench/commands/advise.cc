@@ -1,0 +1,249 @@
+// `joinbench advise`
+#include <algorithm>
+#include <cstdio>
+#include <memory>
+
+#include <fmt/format.h>
+
+#include "bench/commands/command.h"
+#include "bench/device/flag_values.h"
+#include "bench/device/probe.h"
+#include "bench/device/profile_json.h"
+#include "bench/output/format.h"
+#include "bench/output/output_file.h"
+#include "bench/views/advice_views.h"
+#include "io/error.h"
+#include "io/names.h"
+#include "workloads/load/values.h"
+
+namespace joinbench::bench {
+namespace {
+
+constexpr uint64_t kMostThreads = 1024;
+constexpr uint64_t kLargestTableBytes = uint64_t{1} << 50U;
+
+struct AdviseFlags {
+  std::string left;
+  std::string right;
+  std::vector<std::string> memory;
+  std::string row_size = "64";
+  std::string right_row_size;
+  std::vector<std::string> threads;
+  std::string kind = "inner";
+  std::string matches;
+  std::string compressibility;
+  std::string concurrent = "1";
+  std::vector<std::string> profiles;
+  std::vector<std::string> drives;
+  std::string dir;
+  std::string format = "table";
+  bool all = false;
+  bool indexed = false;
+  bool sorted = false;
+};
+
+uint32_t row_bytes_of(std::string_view flag, std::string_view text) {
+  const uint64_t bytes = parse_bytes(flag, text);
+  if (bytes >= joins::kWordBytes && bytes <= joins::kMaxRowBytes) return bytes;
+  throw io::UsageError(fmt::format("{} takes 8 bytes to 16 MiB, not '{}'", flag, text));
+}
+
+joins::Input input_of(std::string_view flag, std::string_view size, joins::Layout layout,
+                      bool sorted) {
+  const uint64_t bytes = parse_bytes(flag, size);
+  if (bytes < layout.fixed_bytes || bytes > kLargestTableBytes) {
+    throw io::UsageError(
+        fmt::format("{} takes a table's size, from one row to 1024 TiB, not '{}'", flag, size));
+  }
+  joins::Input input{joins::TableInfo::estimate(layout, bytes / layout.fixed_bytes,
+                                                layout.fixed_bytes, layout.fixed_bytes)};
+  input.info.sorted = sorted;
+  input.declared_sorted = sorted;
+  return input;
+}
+
+double compressibility_of(std::string_view text) {
+  const std::optional<double> factor = workloads::parse_fraction(text);
+  if (factor && *factor >= 1 && *factor <= 1000) return *factor;
+  throw io::UsageError(
+      fmt::format("--compressibility takes a factor from 1 to 1000, not '{}'", text));
+}
+
+joins::JoinSpec spec_of(const AdviseFlags& flags) {
+  const uint32_t left_bytes = row_bytes_of("--row-size", flags.row_size);
+  const uint32_t right_bytes = flags.right_row_size.empty()
+                                   ? left_bytes
+                                   : row_bytes_of("--right-row-size", flags.right_row_size);
+  const uint32_t page_bytes =
+      joins::page_bytes_for(std::max(left_bytes, right_bytes), joins::Layout().page_bytes);
+  joins::JoinSpec spec{
+      .left = input_of("--left", flags.left, {left_bytes, page_bytes}, flags.sorted),
+      .right = input_of("--right", flags.right, {right_bytes, page_bytes}, flags.sorted),
+      .kind = joins::parse_kind(flags.kind)};
+  if (!flags.matches.empty()) {
+    spec.expected_matches = parse_count("--matches", flags.matches, kLargestTableBytes);
+  }
+  if (!flags.compressibility.empty())
+    spec.left.compressibility = spec.right.compressibility =
+        compressibility_of(flags.compressibility);
+  return spec;
+}
+
+// The values of a flag that may be repeated, and may have commas between values. Each comes once.
+template <typename Parse>
+auto values_of(std::span<const std::string> texts, Parse parse) {
+  std::vector<decltype(parse(""))> values;
+  for (const std::string_view text : texts) {
+    for (size_t start = 0; start <= text.size();) {
+      const size_t end = std::min(text.find(',', start), text.size());
+      const auto value = parse(text.substr(start, end - start));
+      if (std::find(values.begin(), values.end(), value) == values.end()) values.push_back(value);
+      start = end + 1;
+    }
+  }
+  return values;
+}
+
+size_t memory_bytes_of(std::string_view text) {
+  const uint64_t bytes = parse_bytes("--memory", text);
+  if (bytes <= kLargestTableBytes) return bytes;
+  throw io::UsageError(fmt::format("--memory takes at most 1024 TiB, not '{}'", text));
+}
+
+SavedProfile probe_now(const std::string& dir) {
+  const Target target = open_target(dir, {});
+  for (const std::string& warning : target.warnings) {
+    warn(warning);
+  }
+  std::fprintf(stderr, "Probing %s\n", printable(target.label).c_str());
+  return {.profile = probe(target, ProbeLength::kBrief),
+          .label = target.label,
+          .provenance = target.provenance()};
+}
+
+std::vector<SavedProfile> profiles_of(const AdviseFlags& flags) {
+  if (!flags.dir.empty() && !flags.profiles.empty()) {
+    throw io::UsageError("--profile and --dir each name a device; give one of them");
+  }
+  if (!flags.dir.empty()) return {probe_now(flags.dir)};
+  if (flags.profiles.empty() && flags.drives.empty()) return {probe_now(".")};
+  std::vector<SavedProfile> profiles;
+  profiles.reserve(flags.profiles.size());
+  for (const std::string& path : flags.profiles) {
+    profiles.push_back(read_profile(path));
+  }
+  return profiles;
+}
+
+std::optional<uint64_t> longest_writing_bytes(const Profile& profile) {
+  if (!profile.write_cache) return profile.file_bytes;
+  return profile.file_bytes.value_or(0) + profile.write_cache->written_bytes;
+}
+
+// Devices of one label are numbered from the second.
+void add_device(Question& question, AdvisedDevice device) {
+  const std::string label = device.label;
+  const auto is_taken = [&](const AdvisedDevice& other) { return other.label == device.label; };
+  for (size_t number = 2; std::ranges::any_of(question.devices, is_taken); ++number) {
+    device.label = fmt::format("{} #{}", label, number);
+  }
+  question.devices.push_back(std::move(device));
+}
+
+Question question_of(const AdviseFlags& flags) {
+  const auto threads_of = [](std::string_view text) -> size_t {
+    return parse_count("--threads", text, kMostThreads);
+  };
+  Question question{
+      .spec = spec_of(flags),
+      .indexed = flags.indexed,
+      .asks_compression = !flags.compressibility.empty(),
+      .concurrent = parse_count("--concurrent", flags.concurrent, joins::kMostConcurrentJoins),
+      .memory_bytes = values_of(flags.memory, memory_bytes_of),
+      .threads = values_of(flags.threads, threads_of)};
+  if (question.threads.empty()) question.threads = {1};
+  // Before any probe, so that a mistyped name costs no time.
+  const std::vector<const Drive*> drives =
+      values_of(flags.drives, [](std::string_view name) { return &find_drive(name); });
+
+  const std::vector<SavedProfile> profiles = profiles_of(flags);
+  for (const SavedProfile& saved : profiles) {
+    add_device(question, {saved.label, saved.provenance, saved.profile.device, nullptr,
+                          saved.profile.warnings, longest_writing_bytes(saved.profile)});
+  }
+  for (const Drive* drive : drives) {
+    add_device(question, {drive->name, "published", drive->device, drive});
+  }
+  // One processor serves all devices, so that they alone differ.
+  if (!profiles.empty()) {
+    question.spec.cpu = profiles.front().profile.cpu;
+    question.processor = profiles.front().label;
+  }
+  // To compare counts of threads is to ask about cores that the machine may not have.
+  if (question.threads.size() > 1) question.spec.cpu.cores = 0;
+  return question;
+}
+
+const std::vector<std::string>& format_names() {
+  static const std::vector<std::string> names = {"table", "json"};
+  return names;
+}
+
+int run_advise(const AdviseFlags& flags) {
+  const size_t format = io::require_name("format", flags.format, format_names());
+  const Question question = question_of(flags);
+  const Advice advice = advise(question);
+  write_output("-", format_names()[format] == "json" ? advice_json(question, advice)
+                                                     : advice_text(question, advice, flags.all));
+  for (const std::string& warning : advice.warnings) {
+    warn(warning);
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command advise_command() {
+  const auto flags = std::make_shared<AdviseFlags>();
+  const std::span<const std::string> kinds = joins::kind_names();
+  return {
+      .name = "advise",
+      .summary =
+          "Predict the fastest join, and what more memory, more cores or another disk would do",
+      .examples = {"joinbench advise --left 10GiB --right 40GiB --memory 256MiB --dir /mnt/ssd",
+                   "joinbench advise --left 10GiB --right 40GiB --memory 256MiB,4GiB "
+                   "--drive nearline --drive gp3",
+                   "joinbench advise --left 1MiB --right 40GiB --memory 64MiB --indexed "
+                   "--matches 16384 --profile hdd.json"},
+      .flags =
+          {{"--left", "SIZE", "The left table's size", &flags->left, true},
+           {"--right", "SIZE", "The right table's size", &flags->right, true},
+           {"--memory", "SIZE", "The memory budget, or several with commas between", &flags->memory,
+            true},
+           {"--drive", "NAME", "A built-in drive (see `list`); repeat it to compare",
+            &flags->drives, false, drive_names()},
+           {"--profile", "FILE", "A probe or result file of a device; repeat it to compare",
+            &flags->profiles},
+           {"--dir", "FOLDER", "A folder to probe now (without any device: this one)", &flags->dir},
+           {"--row-size", "SIZE", "Of a row, with its 8-byte key (default: 64)", &flags->row_size},
+           {"--right-row-size", "SIZE", "If the right table's rows differ", &flags->right_row_size},
+           {"--matches", "COUNT", "Matching pairs (default: one for each row of the larger table)",
+            &flags->matches},
+           {"--compressibility", "FACTOR",
+            "How far LZ4 shrinks the payloads: says if compression pays", &flags->compressibility},
+           {"--concurrent", "COUNT", "So many such joins in that memory: says if they should queue",
+            &flags->concurrent},
+           {"--threads", "COUNT", "Threads (default: 1), or several counts with commas between",
+            &flags->threads},
+           {"--kind", "KIND", "The kind of join (default: inner)", &flags->kind, false,
+            std::vector(kinds.begin(), kinds.end())},
+           {"--indexed", "", "The keys are indexed: rank the index joins too", &flags->indexed},
+           {"--sorted", "", "Both tables are in key order", &flags->sorted},
+           {"--all", "", "Show every algorithm, the hopeless too", &flags->all},
+           {"--format", "FORMAT", "table (default) or json", &flags->format, false,
+            format_names()}},
+      .run = [flags] { return run_advise(*flags); },
+  };
+}
+
+}  // namespace joinbench::bench

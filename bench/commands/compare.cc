@@ -1,0 +1,119 @@
+// `joinbench compare`
+#include <array>
+#include <memory>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "bench/commands/command.h"
+#include "bench/output/format.h"
+#include "bench/output/output_file.h"
+#include "bench/results/files.h"
+#include "bench/views/comparison_json.h"
+#include "bench/views/comparison_text.h"
+#include "bench/views/warnings.h"
+#include "io/error.h"
+#include "io/names.h"
+
+namespace joinbench::bench {
+namespace {
+
+struct CompareFlags {
+  std::vector<std::string> paths;
+  std::string format;
+  std::string output;
+  bool verbose = false;
+};
+
+std::string comparisons_as_json(std::span<const Comparison> comparisons) {
+  using Json = nlohmann::ordered_json;
+  Json json;
+  for (const Comparison& comparison : comparisons) {
+    json["comparisons"].push_back(export_comparison(comparison));
+  }
+  // A file's name need not be UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+struct View {
+  const char* name;
+  const char* extension;
+  std::string (*write)(std::span<const Comparison>);  // null for the table, which has options
+};
+
+constexpr std::array<View, 4> kViews = {{{"table", "txt", nullptr},
+                                         {"markdown", "md", comparisons_as_markdown},
+                                         {"csv", "csv", comparisons_as_csv},
+                                         {"json", "json", comparisons_as_json}}};
+
+std::vector<std::string> view_names() {
+  std::vector<std::string> names;
+  names.reserve(kViews.size());
+  for (const View& view : kViews) {
+    names.emplace_back(view.name);
+  }
+  return names;
+}
+
+const View& choose_view(const CompareFlags& flags) {
+  for (const View& view : kViews) {
+    const bool implied = flags.output.ends_with(fmt::format(".{}", view.extension));
+    if (flags.format.empty() ? implied : flags.format == view.extension) return view;
+  }
+  if (flags.format.empty()) return kViews.front();
+  return kViews.at(io::require_name("format", flags.format, view_names()));
+}
+
+void warn_of_doubts(std::span<const Comparison> comparisons) {
+  std::vector<std::string> names;
+  for (const Comparison& comparison : comparisons) {
+    names.push_back(comparison.workload);
+    for (const std::string& warning : warnings_of(comparison)) {
+      warn(fmt::format("{}: {}", comparison.workload, warning));
+    }
+  }
+  if (names.size() > 1) {
+    warn(fmt::format("the workloads differ ({}); each is compared only with itself",
+                     io::list_names(names)));
+  }
+}
+
+int compare(const CompareFlags& flags) {
+  const View& view = choose_view(flags);
+  const std::vector<Run> runs = load_runs(flags.paths);
+  const std::vector<Comparison> comparisons = compare_runs(runs);
+  if (comparisons.empty()) {
+    throw io::UsageError("probe files hold no joins to compare; `joinbench report` shows them");
+  }
+  refuse_overwriting(flags.output, paths_of(runs));
+  warn_of_doubts(comparisons);
+  const bool to_screen = flags.output.empty() || flags.output == "-";
+  const Terminal terminal{flags.verbose, to_screen && wants_colour()};
+  write_output(flags.output, view.write != nullptr ? view.write(comparisons)
+                                                   : comparisons_as_text(comparisons, terminal) +
+                                                         suggest_report(flags.paths));
+  return 0;
+}
+
+}  // namespace
+
+Command compare_command() {
+  const auto flags = std::make_shared<CompareFlags>();
+  return {
+      .name = "compare",
+      .summary = "Show results side by side, and say which join to use on each device",
+      .examples = {"joinbench compare ssd.json hdd.json",
+                   "joinbench compare results --format markdown",
+                   "joinbench compare before.json after.json --output change.csv"},
+      .flags = {{"PATH", "", "Result files, or folders of them. Ratios are to the first.",
+                 &flags->paths, true},
+                {"--format", "FORMAT",
+                 "table, markdown, csv or json (default: by the output's extension, else table)",
+                 &flags->format, false, view_names()},
+                {"--output", "FILE", "Where to write (default: standard output)", &flags->output},
+                {"--verbose", "", "Show every figure of each case, and the claims' workings",
+                 &flags->verbose}},
+      .run = [flags] { return compare(*flags); }};
+}
+
+}  // namespace joinbench::bench

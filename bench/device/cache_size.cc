@@ -1,0 +1,79 @@
+#include "bench/device/cache_size.h"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+#include <vector>
+
+#include "bench/results/statistics.h"
+
+namespace joinbench::bench {
+namespace {
+
+using io::kAlignment;
+using io::kMiB;
+
+constexpr size_t kSamples = 7;
+constexpr uint64_t kResolutionBytes = 8 * kMiB;  // more than a drive reads ahead
+// A smaller gain than either could be the scheduler's noise, and would not mislead much.
+constexpr double kLeastSpeedUp = 3;
+constexpr double kLeastGainSeconds = 100e-6;
+
+class Sampler {
+ public:
+  explicit Sampler(Subject& subject) : subject_(subject) {}
+
+  // Sample number `i` of the `bytes` before `end`. They go backwards, against any read-ahead.
+  double read_seconds(uint64_t end, uint64_t bytes, size_t i) {
+    const uint64_t blocks = bytes / kSamples / kAlignment;
+    const uint64_t offset = end - (i * blocks + 1 + random_() % blocks) * kAlignment;
+    const double started = subject_.now_seconds();
+    subject_.start(0, io::Op::kRead, offset, kAlignment);
+    subject_.wait(slots_);
+    return subject_.now_seconds() - started;
+  }
+
+  double median_seconds(uint64_t end, uint64_t bytes) {
+    std::vector<double> seconds(kSamples);
+    for (size_t i = 0; i < kSamples; ++i) {
+      seconds[i] = read_seconds(end, bytes, i);
+    }
+    return median(seconds);
+  }
+
+ private:
+  Subject& subject_;
+  std::mt19937_64 random_;
+  std::vector<size_t> slots_;
+};
+
+}  // namespace
+
+CacheSearch search_for_cache(Subject& subject, uint64_t file_bytes) {
+  Sampler sampler(subject);
+  // In turn, so that both meet the same noise, and the head is never near the young ones.
+  const uint64_t oldest_bytes = file_bytes / 8;
+  std::vector<double> old_seconds;
+  std::vector<double> young_seconds;
+  for (size_t i = 0; i < kSamples; ++i) {
+    old_seconds.push_back(sampler.read_seconds(oldest_bytes, oldest_bytes, i));
+    young_seconds.push_back(sampler.read_seconds(file_bytes, kMiB, i));
+  }
+  const double miss_seconds = median(old_seconds);
+  const double hit_seconds = median(young_seconds);
+  if (miss_seconds < std::max(kLeastSpeedUp * hit_seconds, hit_seconds + kLeastGainSeconds)) {
+    return {0, miss_seconds};
+  }
+
+  const double threshold_seconds = std::sqrt(hit_seconds * miss_seconds);
+  uint64_t held_bytes = 0;
+  uint64_t lost_bytes = file_bytes;
+  while (lost_bytes - held_bytes > std::max(kResolutionBytes, lost_bytes / 16)) {
+    const uint64_t age_bytes = io::round_down((held_bytes + lost_bytes) / 2, kMiB);
+    const double seconds = sampler.median_seconds(file_bytes - age_bytes, kResolutionBytes / 2);
+    (seconds < threshold_seconds ? held_bytes : lost_bytes) = age_bytes;
+  }
+  return {lost_bytes, miss_seconds};
+}
+
+}  // namespace joinbench::bench

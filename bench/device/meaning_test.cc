@@ -1,0 +1,72 @@
+#include "bench/device/meaning.h"
+
+#include <gmock/gmock.h>
+
+namespace joinbench::bench {
+namespace {
+
+using ::testing::HasSubstr;
+
+Profile disk(double bytes_per_second, double random_read_seconds) {
+  return {.device = {.sequential_read_bytes_per_second = bytes_per_second,
+                     .random_read_seconds = random_read_seconds,
+                     .random_reads_per_second = 2 / random_read_seconds,
+                     .seek_bound = true}};
+}
+
+TEST(Meaning, PricesARandomPageInSequentialOnes) {
+  // 8 KiB pass in 50 µs, so 10 ms are 200 pages, and the page's second half is half of one.
+  const Meaning meaning = meaning_of(disk(8192 / 50e-6, 10e-3));
+  EXPECT_NEAR(meaning.random_page_cost, 200.5, 1e-6);
+  EXPECT_NEAR(meaning.queued_random_page_cost, 100.5, 1e-6);
+  EXPECT_FALSE(meaning.scan);
+  EXPECT_THAT(meaning_text(meaning), HasSubstr("as much as 200 sequential ones"));
+  EXPECT_THAT(meaning_text(meaning), HasSubstr("not values to paste"));
+}
+
+TEST(Meaning, FindsTheLeastThatGetsNineTenthsOfTheBest) {
+  using enum io::Pattern;
+  Profile profile = disk(100e6, 10e-3);
+  const auto add = [&](io::Pattern pattern, size_t kib, size_t depth, double bytes_per_second) {
+    const size_t bytes = kib * io::kKiB;
+    profile.points.push_back(
+        {{pattern, Operation::kRead, bytes, depth}, bytes_per_second / static_cast<double>(bytes)});
+  };
+  add(kSequential, 1024, 8, 100e6);
+  add(kSequential, 64, 8, 91e6);
+  add(kSequential, 16, 8, 89e6);
+  add(kRandom, 4, 1, 1e6);
+  add(kRandom, 4, 8, 3.8e6);
+  add(kRandom, 4, 32, 4e6);
+  add(kRandom, 1024, 1, 60e6);
+  const Meaning meaning = meaning_of(profile);
+  EXPECT_EQ(meaning.scan.value().request_bytes, 64 * io::kKiB);
+  EXPECT_EQ(meaning.random_depth, 8);
+  EXPECT_THAT(meaning_text(meaning), HasSubstr("at a depth of 8.\n"));
+
+  add(kRandom, 4, 64, 8e6);
+  EXPECT_THAT(meaning_text(meaning_of(profile)), HasSubstr("at a depth of at least 64"));
+}
+
+TEST(Meaning, OffersOnlyAnIoCombineLimitThatPostgresqlAccepts) {
+  for (const auto& [kib, offered] :
+       {std::pair<size_t, std::string>(4, "8kB"), {64, "64kB"}, {1024, "256kB"}}) {
+    Profile profile = disk(100e6, 10e-3);
+    profile.points = {{{io::Pattern::kSequential, Operation::kRead, kib * io::kKiB, 8}, 100}};
+    EXPECT_THAT(meaning_text(meaning_of(profile)),
+                ::testing::ContainsRegex("io_combine_limit +" + offered));
+  }
+}
+
+TEST(Meaning, AnIndexStopsPayingWhenItsSeeksTakeAsLongAsTheScan) {
+  for (const auto& [rate, seek_seconds] : {std::pair(100e6, 10e-3), std::pair(250e6, 4e-3)}) {
+    // A lookup reads a page of the table and, at most, a leaf and an inner node of the index.
+    const double seeks = kCrossoverTableBytes / rate / seek_seconds;
+    const uint64_t rows = meaning_of(disk(rate, seek_seconds)).index_crossover_rows.value();
+    EXPECT_GT(rows, seeks / 3);
+    EXPECT_LT(rows, seeks);
+  }
+}
+
+}  // namespace
+}  // namespace joinbench::bench

@@ -1,0 +1,40 @@
+// Profiles and devices as JSON: the parts that probe files and result files have in common.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "bench/device/profile.h"
+#include "bench/device/target.h"
+#include "bench/results/json_file.h"
+
+namespace joinbench::bench {
+
+nlohmann::ordered_json percentiles_json(const Percentiles& percentiles);
+nlohmann::ordered_json profile_json(const Profile& profile);
+nlohmann::ordered_json device_json(const io::Device& device);
+nlohmann::ordered_json filesystem_json(const Target& target);
+nlohmann::ordered_json engine_json(const io::EngineInfo& engine);
+
+std::string probe_file_text(const Target& target, const Profile& profile);
+bool is_probe_file(const std::filesystem::path& path);
+
+struct SavedProfile {
+  Profile profile;
+  std::optional<Profile> tuning;  // that a result's joins were tuned by, if it is not `profile`
+  std::string label;
+  std::string provenance;
+  std::string device;  // as JSON text
+  bool is_borrowed;    // the file is a result that was itself made with another device's profile
+
+  // Whether the kernel describes the two devices alike.
+  bool is_of(const Target& target) const;
+};
+
+// From a probe file or a result file. Throws UsageError.
+SavedProfile read_profile(const std::filesystem::path& path);
+
+}  // namespace joinbench::bench

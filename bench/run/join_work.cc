@@ -1,0 +1,121 @@
+#include "bench/run/join_work.h"
+
+#include <cmath>
+#include <utility>
+
+#include "io/clock.h"
+
+namespace joinbench::bench {
+namespace {
+
+// The ledger takes a stall during a wait for waiting. In which phase that happened is not known.
+void correct_waits(io::Account& account, double wait_seconds) {
+  if (account.total.wait_seconds <= wait_seconds) return;
+  for (io::Phase& phase : account.phases) {
+    phase.traffic.wait_seconds *= wait_seconds / account.total.wait_seconds;
+  }
+  account.total.wait_seconds = wait_seconds;
+}
+
+}  // namespace
+
+JoinWork::JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case,
+                   const StagedCase& staged, size_t usable_cpus, Observers observers)
+    : runtimes_(runtimes),
+      joins_(a_case.all_joins()),
+      staged_(staged),
+      usable_cpus_(usable_cpus),
+      observers_(std::move(observers)),
+      outcomes_(joins_.size(), {.start_seconds = HUGE_VAL}),
+      registered_before_bytes_(engine_info().registered_io_bytes) {
+  for (const workloads::Query& query : staged.queries) {
+    sinks_.emplace_back(query.output_layouts(), a_case.threads);
+  }
+}
+
+// A join that throws leaves requests unposted, which must not reach observers that are gone.
+JoinWork::~JoinWork() {
+  for (io::Runtime& runtime : runtimes_) {
+    runtime.ledger().start();
+  }
+}
+
+void JoinWork::start() {
+  for (size_t slot = 0; slot < runtimes_.size(); ++slot) {
+    runtimes_[slot].start(joins_.front()->time_limit_seconds,
+                          observer_of(slot, observers_.in_order));
+    runtimes_[slot].ledger().observe_in_batches(observer_of(slot, observers_.in_batches));
+  }
+  ledgers_started_seconds_ = io::now_seconds();
+  witness_.emplace(runtimes_, usable_cpus_);
+}
+
+void JoinWork::run() {
+  started_seconds_ = io::now_seconds();
+  runtimes_.run([&](size_t slot) {
+    for (const size_t join : staged_.slots[slot].joins) {
+      run_join(runtimes_[slot], join);
+    }
+    if (joins_.front()->times_housekeeping) runtimes_[slot].drop_spaces();
+  });
+}
+
+void JoinWork::finish(Measurement& measured) {
+  TimeReadings readings = witness_->finish();
+  measured.account = runtimes_.finish(readings.elapsed_seconds,
+                                      readings.cpu_seconds + readings.worker_cpu_seconds);
+  readings.asleep_seconds = measured.account.total.wait_seconds;
+  measured.time = split_time(readings);
+  measured.threads = readings.threads;
+  measured.paused_seconds = readings.paused_seconds;
+  correct_waits(measured.account, measured.time.wait_seconds);
+  for (size_t join = 0; join < joins_.size(); ++join) {
+    outcomes_[join].answer = sinks_[join].answer();
+  }
+  measured.joins = outcomes_;
+  measured.deletes_spill = joins_.front()->times_housekeeping;
+  measured.engine = engine_info();
+  measured.engine.registered_io_bytes -= registered_before_bytes_;
+  for (io::Runtime& runtime : runtimes_) {
+    measured.peak_memory_bytes += runtime.memory().peak_bytes();
+  }
+}
+
+// A request may be seen late, so its time tells which of the slot's joins made it.
+io::Ledger::Observer JoinWork::observer_of(size_t slot, const Observers::Observer& observer) {
+  if (!observer) return {};
+  return [this, slot, &observer](const io::TraceEntry& request) {
+    const double seconds = ledgers_started_seconds_ + request.seconds - started_seconds_;
+    size_t maker = staged_.slots[slot].joins.front();
+    for (const size_t join : staged_.slots[slot].joins) {
+      if (outcomes_[join].start_seconds <= seconds) maker = join;
+    }
+    const std::lock_guard lock(observing_);
+    observer(request, maker);
+  };
+}
+
+void JoinWork::run_join(io::Runtime& runtime, size_t join) {
+  const joins::Algorithm& algorithm = *joins_[join]->algorithm;
+  const workloads::Query& query = staged_.queries[join];
+  JoinOutcome& outcome = outcomes_[join];
+  outcome.start_seconds = io::now_seconds() - started_seconds_;
+  outcome.report =
+      query.steps.empty()
+          ? joins::run_join(runtime, algorithm, query.spec, sinks_[join])
+          : joins::run_chain(runtime, algorithm, query.spec, query.steps, sinks_[join]);
+  outcome.finish_seconds = io::now_seconds() - started_seconds_;
+}
+
+io::EngineInfo JoinWork::engine_info() {
+  io::EngineInfo all = runtimes_[0].engine_info();
+  for (size_t slot = 1; slot < runtimes_.size(); ++slot) {
+    io::EngineInfo next = runtimes_[slot].engine_info();
+    if (!next.fallback_reason.empty()) std::swap(all, next);
+    all.registered_buffers = all.registered_buffers && next.registered_buffers;
+    all.registered_io_bytes += next.registered_io_bytes;
+  }
+  return all;
+}
+
+}  // namespace joinbench::bench

@@ -1,0 +1,235 @@
+#include "bench/run/meter.h"
+
+#include <malloc.h>
+
+#include <algorithm>
+#include <limits>
+#include <tuple>
+#include <utility>
+
+#include "bench/run/case_joins.h"
+#include "bench/run/database_work.h"
+#include "bench/run/medium.h"
+#include "io/clock.h"
+#include "io/error.h"
+#include "io/reader.h"
+
+namespace joinbench::bench {
+namespace {
+
+auto essentials(const io::RuntimeConfig& config) {
+  return std::tie(config.memory_bytes, config.headroom_bytes, config.threads, config.queue_depth,
+                  config.engine, config.prefault);
+}
+
+// Of the file's first part, without the seek to it. Zero if the file is too short to tell.
+double streaming_rate(const Target& target, const io::File& file) {
+  constexpr io::Shape kStream{256 * io::kKiB, 4};
+  const uint64_t bytes = std::min<uint64_t>(file.size_bytes(), 64 * io::kMiB);
+  if (bytes < 8 * kStream.bytes()) return 0;
+  io::Runtime runtime({.spill_folders = {target.folder},
+                       .memory_bytes = kStream.bytes(),
+                       .engine = target.engine_kind});
+  io::Reader reader(runtime.queue(), runtime.memory(), kStream, {{&file, 0, bytes}});
+  for (size_t first = 0; first < kStream.depth; ++first) {
+    reader.next();
+  }
+  const double started = io::now_seconds();
+  while (reader.next()) {
+  }
+  return static_cast<double>(bytes - kStream.bytes()) / (io::now_seconds() - started);
+}
+
+}  // namespace
+
+void Meter::make_tables(const workloads::Tables& tables, joins::Resources resources) {
+  prepare([&] {
+    runtimes_.reset();  // which frees this thread from its cores, so that all are counted
+    io::RuntimeConfig config = site_.target.runtime_config(resources.memory_bytes);
+    config.threads = resources.threads;
+    try {
+      runtimes_for(std::vector{config});
+    } catch (const io::UsageError&) {
+      // The cases may need fewer threads than the system has just refused.
+      config.threads = 1;
+      runtimes_for(std::vector{config});
+    }
+    staging_config_ = config;
+    if (!stage_) stage_.emplace((*runtimes_)[0], site_.target.folder, tables);
+  });
+}
+
+void Meter::drop_tables() {
+  staged_.clear();
+  zone_factor_.reset();
+  stage_.reset();
+}
+
+void Meter::stage(const workloads::Case& a_case) {
+  if (!a_case.further_joins.empty()) io::raise_open_file_limit();
+  prepare([&] {
+    StagedCase staged = stage_->stage(runtimes_for(std::vector{staging_config_})[0], a_case, site_);
+    if (a_case.database) {
+      runtimes_.reset();
+      stage_->load_database(a_case, site_, staged);
+    }
+    staged_.emplace(&a_case, std::move(staged));
+  });
+}
+
+const StagedCase* Meter::staged(const workloads::Case& a_case) const {
+  const auto found = staged_.find(&a_case);
+  return found == staged_.end() ? nullptr : &found->second;
+}
+
+void Meter::make_decoy() {
+  if (site_.decoy_bytes == 0 || decoy_) return;
+  prepare([&] { decoy_.emplace(site_.target, site_.decoy_bytes); });
+}
+
+Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
+  Measurement measured;
+  tidily([&] {
+    StagedCase& staged = staged_.at(&a_case);
+    if (staged.is_for_slow != site_.is_slow) staged.tune(a_case, site_);
+    // A database would inherit this thread's core, and housekeeping starts on untouched memory.
+    if (a_case.database || a_case.times_housekeeping) runtimes_.reset();
+    if (a_case.database) {
+      is_settled_ = false;
+      DatabaseWork work(*staged.database, a_case, site_.target);
+      quieten(staged);
+      measured = measure(work, site_.targets());
+      return;
+    }
+    io::RuntimeGroup& runtimes = runtimes_for(a_case);
+    quieten(staged);
+    TraceSample sample(site_.target.folder.device_number());
+    Observers observers;
+    if (with_trace) observers.in_batches = std::bind_front(&TraceSample::add, &sample);
+    JoinWork work(runtimes, a_case, staged, site_.target.topology.usable_cpus, observers);
+    is_settled_ = false;
+    measured = measure(work, site_.targets());
+    measured.trace = sample.points();
+  });
+  busy_seconds_ = measured.timing.seconds;
+  is_settled_ = measured.account.total.write_bytes == 0 && !a_case.database;
+  return measured;
+}
+
+void Meter::write_log(const workloads::Case& a_case, const std::filesystem::path& folder,
+                      const std::string& name) {
+  workloads::Case unhurried = a_case;
+  unhurried.time_limit_seconds = std::numeric_limits<double>::infinity();
+  prepare([&] {
+    IoLog log(folder, name);
+    JoinWork work(
+        runtimes_for(a_case), unhurried, staged_.at(&a_case), site_.target.topology.usable_cpus,
+        {.in_order = [&log](const io::TraceEntry& request, size_t /*join*/) { log.add(request); }});
+    measure(work, site_.targets());
+    log.commit(io::tuning_for(site_.profile.device).stream.depth);
+  });
+}
+
+void Meter::rest() {
+  runtimes_.reset();
+  is_settled_ = false;  // two folders may share a device
+}
+
+io::RuntimeGroup& Meter::runtimes_for(const workloads::Case& a_case) {
+  std::vector<io::RuntimeConfig> configs;
+  for (const joins::Slot& slot : staged_.at(&a_case).slots) {
+    io::RuntimeConfig& config =
+        configs.emplace_back(site_.target.runtime_config(slot.resources.memory_bytes));
+    for (const Target& stripe : site_.stripes) {
+      config.spill_folders.push_back(stripe.folder);
+    }
+    config.headroom_bytes = joins::headroom_bytes(a_case.options);
+    config.threads = slot.resources.threads;
+    config.queue_depth = a_case.queue_depth.value_or(config.queue_depth);
+    config.engine = a_case.engine.value_or(config.engine);
+    config.prefault = !a_case.times_housekeeping;
+  }
+  return runtimes_for(std::move(configs));
+}
+
+// There is never more than one group, so that the process holds no more than one budget.
+io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
+  const auto suits = [](const io::Runtime& runtime, const io::RuntimeConfig& config) {
+    return essentials(runtime.config()) == essentials(config);
+  };
+  if (!runtimes_ ||
+      !std::equal(runtimes_->begin(), runtimes_->end(), configs.begin(), configs.end(), suits)) {
+    const bool was_batch = runtimes_ && runtimes_->size() > 1;
+    runtimes_.reset();
+    // Its threads' heaps came out of its budget, and must be gone before the next budget is
+    // touched.
+    if (was_batch) malloc_trim(0);
+    runtimes_.emplace(std::move(configs));
+  }
+  for (io::Runtime& runtime : *runtimes_) {
+    runtime.start();
+  }
+  return *runtimes_;
+}
+
+// Leaves the device idle, and its cache without the tables.
+void Meter::quieten(StagedCase& staged) {
+  settle();
+  if (!zone_factor_) zone_factor_ = zone_factor(staged.queries.front());
+  staged.zone_factor = *zone_factor_;
+  if (decoy_) decoy_->read();
+}
+
+// A hard disk moves up to about twice as much at its rim as at its hub, and the tables need not lie
+// where the probe's file did. So the start of each is read once, when no cache can hold it.
+double Meter::zone_factor(const workloads::Query& query) {
+  constexpr double kRimOverHub = 2.3;
+  const io::DeviceProfile& device = site_.profile.device;
+  if (!device.seek_bound || !site_.knows_medium()) return 1;
+  if (decoy_) decoy_->read();
+  double fastest = device.sequential_read_bytes_per_second;
+  for (const joins::Input* input : {&query.spec.left, &query.spec.right}) {
+    const io::File& file = *input->table->file;
+    if (!decoy_ && file.size_bytes() < 2 * device_cache_bytes(device)) continue;
+    fastest = std::max(fastest, streaming_rate(site_.target, file));
+  }
+  return std::min(fastest / device.sequential_read_bytes_per_second, kRimOverHub);
+}
+
+void Meter::prepare(const std::function<void()>& work) {
+  const double started = io::now_seconds();
+  is_settled_ = false;
+  tidily(work);
+  busy_seconds_ += io::now_seconds() - started;
+}
+
+// Deletes the work's temporary files, however it ends.
+void Meter::tidily(const std::function<void()>& work) {
+  const auto clean_up = [&] {
+    if (!runtimes_) return;
+    for (io::Runtime& runtime : *runtimes_) {
+      runtime.start();
+      runtime.drop_spaces();
+    }
+  };
+  try {
+    io::check_stop();
+    work();
+  } catch (const io::Stopped&) {
+    throw;
+  } catch (const std::exception&) {
+    clean_up();
+    throw;
+  }
+  clean_up();
+}
+
+// A device that others keep busy never falls quiet, so patience goes with the work just done.
+void Meter::settle() {
+  if (is_settled_) return;
+  for (const Target* target : site_.targets()) {
+    io::quiesce(target->folder, target->device, std::clamp(busy_seconds_ / 2, 0.05, 10.0));
+  }
+}
+
+}  // namespace joinbench::bench

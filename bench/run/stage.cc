@@ -1,0 +1,154 @@
+#include "bench/run/stage.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "bench/run/case_joins.h"
+#include "io/clock.h"
+#include "workloads/sql/table.h"
+
+namespace joinbench::bench {
+namespace {
+
+std::vector<joins::Input*> inputs_of(workloads::Query& query) {
+  std::vector<joins::Input*> inputs = {&query.spec.left, &query.spec.right};
+  for (joins::ChainStep& step : query.steps) {
+    inputs.push_back(&step.right);
+  }
+  return inputs;
+}
+
+std::string index_key(const joins::Input& input) {
+  std::string key = fmt::format("included {}", input.included_bytes);
+  if (!input.index_predicate_columns) return key;
+  for (const joins::Predicate::Term& term : input.predicate.terms) {
+    key += fmt::format(" column {}", term.column);
+  }
+  return key;
+}
+
+// Equal for cases that can share their indexes. Empty for one that needs none.
+std::string index_key(const std::vector<CaseJoin>& steps) {
+  std::string key;
+  for (size_t i = 0; i < steps.size(); ++i) {
+    const joins::Indexes indexes = steps[i].indexer().indexes;
+    if (indexes == joins::Indexes::kNone) continue;
+    key += fmt::format("step {}: right {};", i, index_key(steps[i].spec.right));
+    if (indexes == joins::Indexes::kBoth) key += "left " + index_key(steps[i].spec.left);
+  }
+  return key;
+}
+
+size_t count_indexes(const joins::JoinSpec& spec) {
+  size_t count = 0;
+  for (const joins::Input* input : {&spec.left, &spec.right}) {
+    count += (input->index ? 1 : 0) + input->term_indexes.size();
+  }
+  return count;
+}
+
+}  // namespace
+
+Stage::Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables)
+    : space_({folder}, io::Role::kTable) {
+  store(runtime, tables);
+}
+
+void StagedCase::tune(const workloads::Case& a_case, const Site& site) {
+  is_for_slow = site.is_slow;
+  if (a_case.database) return;
+  std::vector<workloads::Query> present;
+  for (workloads::Query& query : queries) {
+    present.push_back(with_profile(query, site.present_profile()));
+    query = site.tuning && !site.is_slow ? with_profile(query, *site.tuning) : present.back();
+  }
+  slots = slots_of(a_case, batch_of(a_case, queries));
+  prediction = joins::predict_batch(batch_of(a_case, std::move(present)), slots);
+  if (queries.size() == 1 && queries.front().steps.empty()) {
+    paper_pages =
+        joins::paper_pages(*a_case.algorithm, queries.front().spec, slots.front().resources);
+  }
+}
+
+StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site) {
+  StagedCase staged;
+  for (const workloads::Case* join : a_case.all_joins()) {
+    Stored& stored = store(runtime, join->tables);
+    workloads::Dataset& dataset = stored.dataset;
+    staged.queries.push_back(with_profile(dataset.query(*join), site.profile));
+    staged.expected.push_back(join->database ? workloads::expected_sql_answer(*join, runtime)
+                                             : dataset.expected_answer(runtime, *join));
+    staged.input_bytes += dataset.bytes();
+    runtime.drop_spaces();
+    if (const auto seconds = add_indexes(runtime, stored, *join, staged.queries.back())) {
+      staged.index_build_seconds = staged.index_build_seconds.value_or(0) + *seconds;
+    }
+  }
+  staged.tune(a_case, site);
+  return staged;
+}
+
+void Stage::load_database(const workloads::Case& a_case, const Site& site, StagedCase& staged) {
+  const workloads::Recipe& recipe = *a_case.database;
+  auto known = std::ranges::find(databases_, recipe.storage, &Database::storage);
+  if (known == databases_.end()) {
+    known = databases_.emplace(known);
+    known->storage = recipe.storage;
+  }
+  if (!known->failure.empty()) throw DatabaseError(known->failure);
+  try {
+    if (!known->instance) {
+      std::optional<Installation> installation = find_installation(recipe);
+      if (!installation) throw DatabaseError(recipe.engine + " is no longer installed");
+      known->instance.emplace(recipe, std::move(*installation), site.target.folder.path());
+    }
+    staged.index_build_seconds = known->instance->load(recipe, a_case);
+    staged.database = &*known->instance;
+  } catch (const std::exception& error) {
+    known->failure = error.what();
+    // Its files may be what has filled the disk.
+    if (known->instance && !known->has_cases) known->instance.reset();
+    throw;
+  }
+  known->has_cases = true;
+}
+
+Stage::Stored& Stage::store(io::Runtime& runtime, const workloads::Tables& tables) {
+  for (Stored& known : stored_) {
+    if (known.dataset.tables() == tables) return known;
+  }
+  return stored_.emplace_back(Stored{workloads::Dataset(runtime, space_, tables)});
+}
+
+std::optional<double> Stage::add_indexes(io::Runtime& runtime, Stored& stored,
+                                         const workloads::Case& join, workloads::Query& query) {
+  const std::string key = index_key(joins_of(join, query));
+  if (key.empty()) return std::nullopt;
+  Indexed& known = stored.indexed[key];
+  const std::vector<joins::Input*> inputs = inputs_of(query);
+  for (size_t i = 0; i < known.inputs.size(); ++i) {
+    inputs[i]->index = known.inputs[i].index;
+    inputs[i]->term_indexes = known.inputs[i].term_indexes;
+  }
+
+  std::vector<CaseJoin> steps = joins_of(join, query);
+  for (size_t i = 0; i < steps.size(); ++i) {
+    joins::JoinSpec& spec = steps[i].spec;
+    const size_t had = count_indexes(spec);
+    const double started = io::now_seconds();
+    joins::add_indexes(runtime, space_, steps[i].indexer(), spec);
+    if (count_indexes(spec) > had) known.build_seconds += io::now_seconds() - started;
+    runtime.drop_spaces();
+    if (i == 0) *inputs[0] = spec.left;
+    *inputs[i + 1] = spec.right;
+  }
+
+  known.inputs.clear();
+  for (const joins::Input* input : inputs) {
+    known.inputs.push_back(*input);
+  }
+  return known.build_seconds;
+}
+
+}  // namespace joinbench::bench

@@ -1,0 +1,47 @@
+// Who won, among the algorithms that ran one join on one device.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "bench/results/run.h"
+#include "bench/summary/rule.h"
+
+namespace joinbench::bench {
+
+struct Verdict {
+  enum class Kind {
+    kNone,       // nothing finished, or the answers differ
+    kCached,     // a cache served a leader, so the lead is not the device's
+    kUnopposed,  // no rival was measured
+    kUntested,   // a single repetition cannot tell a lead from noise
+    kUndecided,  // the evidence neither parts the leaders nor shows them level
+    kLevel,      // the other leaders are shown to be within 5% of the fastest
+    kWinner,
+  };
+  Kind kind = Kind::kNone;
+  // Positions among the contenders, the fastest first: it, and those not shown to be slower.
+  std::vector<size_t> leaders;
+  // The time of the best contender that is not a leader, over the fastest's.
+  std::optional<double> margin;
+  // The most that the rule allows two leaders' times to differ by. Absent if there is no limit.
+  std::optional<double> bound;
+  size_t contenders = 0;
+  bool answers_differ = false;  // so the contenders did not run one join
+
+  bool is_led_by(size_t contender) const { return std::ranges::count(leaders, contender) > 0; }
+  bool is_contested() const { return kind >= Kind::kUntested; }
+  bool is_tie() const { return kind == Kind::kUndecided || kind == Kind::kLevel; }
+};
+
+// "none", "cached", "unopposed", "untested", "undecided", "level", "winner"
+std::string verdict_name(Verdict::Kind kind);
+
+// A contender is null where the run lacks its case. `auto` runs one of the others and never leads.
+// One that only met its time limit is the last of the leaders, until it is shown to be slower.
+Verdict decide(std::span<const Case* const> contenders);
+
+}  // namespace joinbench::bench

@@ -1,0 +1,126 @@
+#include <array>
+
+#include <nlohmann/json.hpp>
+
+#include "bench/device/drive_text.h"
+#include "bench/views/advice_views.h"
+
+namespace joinbench::bench {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json table_json(const joins::Input& input) {
+  Json json;
+  json["rows"] = input.info.rows;
+  json["row_bytes"] = input.info.layout.fixed_bytes;
+  json["compressibility"] = input.compressibility;
+  return json;
+}
+
+Json device_json(const AdvisedDevice& device) {
+  Json json;
+  json["name"] = device.label;
+  json["provenance"] = device.provenance;
+  if (device.drive != nullptr) json.update(drive_json(*device.drive));
+  return json;
+}
+
+Json ranked_json(const Scenario& scenario, const Contender& ranked) {
+  const joins::Prediction& prediction = ranked.prediction;
+  Json json;
+  json["algorithm"] = ranked.algorithm->name;
+  if (ranked.probes_in_flight > 1) json["probes_in_flight"] = ranked.probes_in_flight;
+  json["predicted_seconds"] = prediction.seconds;
+  json["transfer_seconds"] = prediction.transfer_seconds;
+  json["positioning_seconds"] = prediction.positioning_seconds;
+  json["cpu_seconds"] = prediction.cpu_seconds;
+  json["slowdown_seconds"] = prediction.slowdown_seconds;
+  json["read_bytes"] = prediction.read_bytes;
+  json["write_bytes"] = prediction.write_bytes;
+  json["bound_by"] = limit_of(prediction, scenario.device->profile.seek_bound);
+  json["hopeless"] = scenario.is_hopeless(ranked);
+  return json;
+}
+
+std::string_view sharing_name(const Shared& shared) {
+  return joins::kSharingNames.at(static_cast<size_t>(shared.sharing));
+}
+
+Json shared_json(const Shared& shared) {
+  Json json;
+  json["sharing"] = sharing_name(shared);
+  json["algorithm"] = shared.contender.algorithm->name;
+  if (const size_t probes = shared.contender.probes_in_flight; probes > 1)
+    json["probes_in_flight"] = probes;
+  json["predicted_seconds"] = shared.seconds();
+  json["finish_seconds"] = shared.prediction.finish_seconds;
+  for (const joins::Slot& slot : shared.slots) {
+    json["slots"].push_back({{"memory_bytes", slot.resources.memory_bytes}, {"joins", slot.joins}});
+  }
+  return json;
+}
+
+Json scenario_json(const Scenario& scenario) {
+  Json json;
+  json["device"] = scenario.device->label;
+  json["memory_bytes"] = scenario.resources.memory_bytes;
+  json["threads"] = scenario.resources.threads;
+  json["winner"] = scenario.best().algorithm->name;
+  if (const size_t probes = scenario.best().probes_in_flight; probes > 1)
+    json["probes_in_flight"] = probes;
+  json["predicted_seconds"] = scenario.seconds();
+  json["close_rivals"] = scenario.close_rivals();
+  for (const Shared& shared : scenario.sharings) {
+    json["sharing"] = sharing_name(scenario.best_sharing());
+    json["sharings"].push_back(shared_json(shared));
+  }
+  if (const std::optional<Compressed>& compressed = scenario.compressed) {
+    json["compressed"] = {{"compression", compressed->codec},
+                          {"algorithm", compressed->contender.algorithm->name},
+                          {"predicted_seconds", compressed->contender.prediction.seconds},
+                          {"speedup", compressed->speedup},
+                          {"pays", compressed->pays()}};
+  }
+  return json;
+}
+
+Json upgrade_json(const Upgrade& upgrade) {
+  constexpr std::array kKinds = {"memory", "cores", "device"};
+  Json json;
+  json["change"] = kKinds.at(static_cast<size_t>(upgrade.kind));
+  json["speedup"] = upgrade.speedup;
+  json["helps"] = upgrade.helps();
+  json.update(scenario_json(upgrade.scenario));
+  return json;
+}
+
+}  // namespace
+
+std::string advice_json(const Question& question, const Advice& advice) {
+  Json json;
+  json["provenance"] = "predicted";
+  json["join"]["kind"] = joins::name_of(question.spec.kind);
+  json["join"]["left"] = table_json(question.spec.left);
+  json["join"]["right"] = table_json(question.spec.right);
+  if (question.concurrent > 1) json["concurrent"] = question.concurrent;
+  json["processor"]["assumed"] = question.processor.empty();
+  if (!question.processor.empty()) json["processor"]["from"] = question.processor;
+  for (const AdvisedDevice& device : question.devices) {
+    json["devices"].push_back(device_json(device));
+  }
+  for (const Scenario& scenario : advice.scenarios) {
+    Json& each = json["scenarios"].emplace_back(scenario_json(scenario));
+    for (const Contender& ranked : scenario.ranking) {
+      each["ranking"].push_back(ranked_json(scenario, ranked));
+    }
+  }
+  json["upgrades"] = Json::array();
+  for (const Upgrade& upgrade : advice.upgrades) {
+    json["upgrades"].push_back(upgrade_json(upgrade));
+  }
+  json["warnings"] = advice.warnings;
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace joinbench::bench

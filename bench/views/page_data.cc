@@ -1,0 +1,271 @@
+#include "bench/views/page_data.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <set>
+#include <utility>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "bench/results/entry.h"
+#include "bench/results/json_file.h"
+#include "bench/views/claim_words.h"
+#include "bench/views/comparison_json.h"
+#include "bench/views/conclusion.h"
+#include "bench/views/time_parts.h"
+#include "io/units.h"
+
+namespace joinbench::bench {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Keys = std::initializer_list<const char*>;
+
+// As many columns of bars as fit beside each other, and as the first screen has sentences.
+constexpr size_t kMostShown = 3;
+// Traces and phases are most of a result file. Once the page has this much, older runs go without
+// them, which keeps 500 files within what a browser reads in a second.
+constexpr size_t kDetailedBytes = 16 * io::kMiB;
+// Every pair among this many runs of a suite is judged. Pairs grow with the square of their number.
+constexpr size_t kMostPairedRuns = 10;
+
+Json pick(const Json& object, Keys keys) {
+  Json picked = Json::object();
+  for (const char* key : keys) {
+    if (object.contains(key)) picked[key] = object.at(key);
+  }
+  return picked;
+}
+
+Json phase_json(const Json& phase) {
+  Json json =
+      pick(phase, {"name", "seconds", "cpu_seconds", "io_wait_seconds", "read_bytes", "write_bytes",
+                   "sequential_requests", "skip_requests", "random_requests", "mean_depth"});
+  for (const char* key : {"request_bytes", "seek_bytes"}) {
+    if (phase.contains(key)) json[key] = pick(phase.at(key), {"p50"});
+  }
+  if (phase.contains("latency_seconds")) {
+    json["latency_seconds"] = pick(phase.at("latency_seconds"), {"p99"});
+  }
+  return json;
+}
+
+// What the page shows of a timed case, beyond what `compare` exports.
+Json entry_json(const Run& run, const Case& a_case, bool detailed) {
+  Json entry = case_json(a_case);
+  entry.update(repetition_json(a_case.first()));
+  Json json = pick(entry, {"threads", "input_bytes", "rows_out", "read_bytes", "write_bytes",
+                           "sequential_requests", "skip_requests", "random_requests",
+                           "counted_pages", "paper_pages", "database", "database_version",
+                           "peak_rss_bytes", "device_mean_request_bytes"});
+  json.update(pick(entry.value("options", Json()), {"buffering"}));
+  json.update(pick(entry.value("details", Json()),
+                   {"spill_before_compression_bytes", "spill_after_compression_bytes"}));
+  if (a_case.hides_device()) json["hides_device"] = true;
+  if (const std::optional<TimeParts> parts = time_parts(run, a_case)) {
+    json["parts"] = {rounded(parts->transfer_seconds), rounded(parts->positioning_seconds),
+                     rounded(parts->processor_seconds)};
+    json["floor_seconds"] = rounded(parts->floor_seconds);
+  } else if (a_case.is_database() && a_case.first().medium_seconds) {
+    json["floor_seconds"] = rounded(*a_case.first().medium_seconds);
+  }
+  if (!detailed) return json;
+  json.update(pick(entry, {"finish_seconds"}));
+  for (const Json& join : entry.value("joins", Json::array())) {
+    json["joins"].push_back(
+        pick(join, {"algorithm", "chosen_algorithm", "memory_bytes", "start_seconds"}));
+  }
+  json.update(pick(entry, {"trace"}));
+  for (const Json& phase : entry.value("phases", Json::array())) {
+    json["phases"].push_back(phase_json(phase));
+  }
+  return json;
+}
+
+Json context_json(const Run& run, bool detailed) {
+  Json json = pick(*run.json, {"device", "filesystem", "cpu", "engine", "kernel", "readings"});
+  Json profile = run.json->at("device_profile");
+  profile.erase("cpu");
+  if (!detailed) profile.erase("points");
+  json["device_profile"] = std::move(profile);
+  return json;
+}
+
+Json run_json(const Run& run, const Comparison& alone, bool detailed) {
+  Json json = export_comparison(alone);
+  json.erase("findings");
+  json.erase("warnings");  // they are among the doubts
+  json["detailed"] = detailed;
+  json["context"] = context_json(run, detailed);
+  for (Json& experiment : json["experiments"]) {
+    for (Json& setting : experiment["settings"]) {
+      for (Json& found : setting["runs"][0]["cases"]) {
+        const Case& a_case = *run.find(found["name"].get<std::string>());
+        if (a_case.timed()) found["entry"] = entry_json(run, a_case, detailed);
+      }
+    }
+  }
+  return json;
+}
+
+Json index_line(const Run& run) {
+  Json json;
+  json["title"] = run.title;
+  json["device"] = run.device;
+  json["machine"] = run.machine;
+  json["provenance"] = run.provenance();
+  json["date"] = run.date;
+  json["suite"] = run.workload;
+  json["fingerprint"] = run.fingerprint;
+  json["read_bytes_per_second"] = run.sequential_read_bytes_per_second;
+  json["random_read_seconds"] = run.random_read_seconds;
+  return json;
+}
+
+// The time of the fastest join in each setting, unless a cache decided it.
+Json best_seconds(const Comparison& alone) {
+  Json json = Json::object();
+  for (const Experiment& experiment : alone.experiments) {
+    for (const Setting& setting : experiment.settings) {
+      const Race& race = setting.races.front();
+      if (race.verdict.leaders.empty() || race.verdict.kind == Verdict::Kind::kCached) continue;
+      json[experiment.spec.name + '/' + setting.label()] =
+          rounded(race.cases[race.verdict.leaders.front()]->median_seconds());
+    }
+  }
+  return json;
+}
+
+// What the emulated runs of each suite, taken together, say about trusting a claim's verdict.
+Json claim_notes(std::span<const Run> runs) {
+  Json json = Json::array();
+  for (const Comparison& comparison : compare_runs(runs)) {
+    for (const JudgedClaim& judged : judge_claims(comparison)) {
+      const std::vector<std::string> notes = notes_on(judged, comparison);
+      if (notes.empty()) continue;
+      Json& each = json.emplace_back();
+      each["suite"] = comparison.workload;
+      each["experiment"] = judged.experiment;
+      each["says"] = judged.claim->says;
+      each["notes"] = notes;
+    }
+  }
+  return json;
+}
+
+// What `compare` says of two runs together, for the opening ones and each suite's newest. The key
+// is their positions, the lower first.
+Json pair_conclusions(std::span<const Run> runs, std::span<const size_t> opening,
+                      std::span<const size_t> newest) {
+  std::map<std::string, std::set<size_t>> by_suite;
+  for (const std::span<const size_t> positions : {opening, newest}) {
+    for (const size_t position : positions) {
+      if (runs[position].is_probe()) continue;
+      std::set<size_t>& paired = by_suite[runs[position].workload];
+      if (paired.size() < kMostPairedRuns) paired.insert(position);
+    }
+  }
+  Json json = Json::object();
+  for (const auto& [suite, paired] : by_suite) {
+    for (auto first = paired.begin(); first != paired.end(); ++first) {
+      for (auto second = std::next(first); second != paired.end(); ++second) {
+        const std::array pair = {runs[*first], runs[*second]};
+        const Conclusion conclusion = conclude(compare_runs(pair).front());
+        Json& each = json[fmt::format("{} {}", *first, *second)];
+        each["summary"] = conclusion.summary;
+        each["speeds"] = conclusion.speeds;
+        each["doubts"] = conclusion.doubts;
+      }
+    }
+  }
+  return json;
+}
+
+// Positions among the runs. Probe files have no date, and come last.
+std::vector<size_t> newest_first(std::span<const Run> runs) {
+  std::vector<size_t> order(runs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
+    return std::pair(!runs[a].is_probe(), runs[a].date) >
+           std::pair(!runs[b].is_probe(), runs[b].date);
+  });
+  return order;
+}
+
+// Of the candidates, the latest run of each device that took turns with `subject`, its own
+// included.
+std::vector<size_t> took_turns(std::span<const Run> runs, std::span<const size_t> candidates,
+                               const Run& subject) {
+  std::vector<size_t> found;
+  for (const std::string& label : subject.alternated) {
+    std::optional<size_t> latest;
+    for (const size_t position : candidates) {
+      const Run& run = runs[position];
+      if (run.label != label || run.machine != subject.machine) continue;
+      if (run.alternated != subject.alternated) continue;
+      if (!latest || run.date > runs[*latest].date) latest = position;
+    }
+    if (latest && std::count(found.begin(), found.end(), *latest) == 0) found.push_back(*latest);
+  }
+  return found;
+}
+
+// A few runs of one suite are what the reader asked to compare. Among more it is the newest, with
+// those that took turns with it, or with the only other run of the same workload.
+std::vector<size_t> opening_runs(std::span<const Run> runs, size_t newest) {
+  const Run& subject = runs[newest];
+  if (subject.is_probe()) return {};
+  std::vector<size_t> all;
+  std::vector<size_t> alike;
+  bool one_suite = true;
+  for (size_t i = 0; i < runs.size(); ++i) {
+    if (runs[i].is_probe()) continue;
+    all.push_back(i);
+    one_suite &= runs[i].workload == subject.workload;
+    if (runs[i].workload == subject.workload && runs[i].fingerprint == subject.fingerprint) {
+      alike.push_back(i);
+    }
+  }
+  if (one_suite && all.size() <= kMostShown) return all;
+  if (alike.size() <= 2) return alike;
+  const std::vector<size_t> turns = took_turns(runs, alike, subject);
+  return turns.empty() || turns.size() > kMostShown ? std::vector{newest} : turns;
+}
+
+}  // namespace
+
+PageData page_data(std::span<const Run> runs) {
+  const std::vector<size_t> order = newest_first(runs);
+  const std::vector<size_t> opening = opening_runs(runs, order.at(0));
+  PageData data{.runs = std::vector<std::string>(runs.size())};
+  std::vector<Json> lines(runs.size());
+  size_t bytes = 0;
+  for (const size_t position : order) {
+    const Run& run = runs[position];
+    lines[position] = index_line(run);
+    if (run.is_probe()) {
+      data.runs[position] = json_text({{"context", context_json(run, /*detailed=*/true)}});
+      continue;
+    }
+    const Comparison alone = compare_runs({&run, 1}).front();
+    const bool opens = std::count(opening.begin(), opening.end(), position) > 0;
+    lines[position]["best_seconds"] = best_seconds(alone);
+    const Json json = run_json(run, alone, opens || bytes < kDetailedBytes);
+    data.runs[position] = json_text(json);
+    bytes += data.runs[position].size();
+    if (opens) data.opening_sentences.push_back(json["conclusion"]["gists"].front());
+  }
+  Json index;
+  index["runs"] = std::move(lines);
+  index["opening"] = opening;
+  index["pairs"] = pair_conclusions(runs, opening, order);
+  index["claim_notes"] = claim_notes(runs);
+  data.index = json_text(index);
+  return data;
+}
+
+}  // namespace joinbench::bench
