@@ -141,7 +141,7 @@ std::optional<uint64_t> longest_writing_bytes(const Profile& profile) {
 }
 
 // Devices of one label are numbered from the second.
-void add_device(Question& question, AdvisedDevice device) {
+void add_device(AdviceRequest& question, AdvisedDevice device) {
   const std::string label = device.label;
   const auto is_taken = [&](const AdvisedDevice& other) { return other.label == device.label; };
   for (size_t number = 2; std::ranges::any_of(question.devices, is_taken); ++number) {
@@ -150,11 +150,11 @@ void add_device(Question& question, AdvisedDevice device) {
   question.devices.push_back(std::move(device));
 }
 
-Question question_of(const AdviseFlags& flags) {
+AdviceRequest question_of(const AdviseFlags& flags) {
   const auto threads_of = [](std::string_view text) -> size_t {
     return parse_count("--threads", text, kMostThreads);
   };
-  Question question{
+  AdviceRequest question{
       .spec = spec_of(flags),
       .indexed = flags.indexed,
       .asks_compression = !flags.compressibility.empty(),
@@ -191,7 +191,7 @@ const std::vector<std::string>& format_names() {
 
 int run_advise(const AdviseFlags& flags) {
   const size_t format = io::require_name("format", flags.format, format_names());
-  const Question question = question_of(flags);
+  const AdviceRequest question = question_of(flags);
   const Advice advice = advise(question);
   write_output("-", format_names()[format] == "json" ? advice_json(question, advice)
                                                      : advice_text(question, advice, flags.all));

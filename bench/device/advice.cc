@@ -16,7 +16,7 @@ namespace {
 // Twice the memory seldom saves a pass, so the step that is tried unasked is larger.
 constexpr size_t kUnaskedFactor = 4;
 
-joins::JoinSpec spec_on(const Question& question, const AdvisedDevice& device) {
+joins::JoinSpec spec_on(const AdviceRequest& question, const AdvisedDevice& device) {
   joins::JoinSpec spec = question.spec;
   spec.device = device.profile;
   return spec;
@@ -39,7 +39,7 @@ std::vector<Contender> rank(joins::JoinSpec spec, joins::Resources resources, bo
 }
 
 // Absent in too little memory.
-std::optional<Compressed> best_compressed(const Question& question, const Scenario& plain) {
+std::optional<Compressed> best_compressed(const AdviceRequest& question, const Scenario& plain) {
   joins::JoinSpec spec = spec_on(question, *plain.device);
   std::optional<Compressed> best;
   for (const char* codec : {"lz4", "zstd"}) {
@@ -53,7 +53,7 @@ std::optional<Compressed> best_compressed(const Question& question, const Scenar
   return best;
 }
 
-std::optional<Shared> best_shared(const Question& question, const Scenario& alone,
+std::optional<Shared> best_shared(const AdviceRequest& question, const Scenario& alone,
                                   joins::Sharing sharing) {
   joins::JoinSpec spec = spec_on(question, *alone.device);
   std::optional<Shared> best;
@@ -75,7 +75,7 @@ std::optional<Shared> best_shared(const Question& question, const Scenario& alon
   return best;
 }
 
-Scenario required_scenario(const Question& question, const AdvisedDevice& device,
+Scenario required_scenario(const AdviceRequest& question, const AdvisedDevice& device,
                            joins::Resources resources) {
   const joins::JoinSpec spec = spec_on(question, device);
   Scenario scenario{&device, resources, rank(spec, resources, question.indexed)};
@@ -105,7 +105,7 @@ std::vector<size_t> steps_up(std::vector<size_t> asked) {
   return asked;
 }
 
-std::vector<Upgrade> find_upgrades(const Question& question, const Scenario& now) {
+std::vector<Upgrade> find_upgrades(const AdviceRequest& question, const Scenario& now) {
   std::vector<Upgrade> upgrades;
   const auto consider = [&](Upgrade::Kind kind, const AdvisedDevice& device,
                             joins::Resources resources) {
@@ -134,7 +134,7 @@ std::vector<Upgrade> find_upgrades(const Question& question, const Scenario& now
   return upgrades;
 }
 
-void warn_of_device(Advice& advice, const Question& question, const AdvisedDevice& device) {
+void warn_of_device(Advice& advice, const AdviceRequest& question, const AdvisedDevice& device) {
   for (const std::string& warning : device.warnings) {
     advice.warnings.push_back(fmt::format("On {}: {}", device.label, warning));
   }
@@ -195,7 +195,7 @@ std::vector<std::string> Scenario::close_rivals() const {
   return names;
 }
 
-Advice advise(const Question& question) {
+Advice advise(const AdviceRequest& question) {
   Advice advice;
   for (const AdvisedDevice& device : question.devices) {
     for (const size_t memory_bytes : question.memory_bytes) {

@@ -26,7 +26,7 @@ struct AdvisedDevice {
 };
 
 // No list is empty. The first of each is what the user has now.
-struct Question {
+struct AdviceRequest {
   joins::JoinSpec spec;   // with the processor, but without a device
   std::string processor;  // the label of the profile that it is from; empty if it is assumed
   bool indexed = false;
@@ -97,7 +97,7 @@ struct Upgrade {
   bool helps() const { return speedup > 1 + kModelError; }
 };
 
-// Points into its Question.
+// Points into its AdviceRequest.
 struct Advice {
   std::vector<Scenario> scenarios;  // by device, then memory, then threads
   // Of each kind the best that was asked about, or else four times the memory and the threads.
@@ -107,7 +107,7 @@ struct Advice {
 };
 
 // Throws UsageError if no algorithm can run one of the scenarios.
-Advice advise(const Question& question);
+Advice advise(const AdviceRequest& question);
 
 // What most of the time goes to: "the transfer rate", "seeks", "small requests", "the processor".
 const char* limit_of(const joins::Prediction& prediction, bool seek_bound);

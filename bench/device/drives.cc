@@ -25,7 +25,7 @@ using io::Slowdown;
 constexpr uint64_t kGB = 1'000'000'000;
 constexpr uint64_t kTB = 1000 * kGB;
 constexpr uint64_t kTiB = 1024 * io::kGiB;
-constexpr double kMiB = io::kMiB;
+constexpr double kMebibyte = io::kMiB;
 
 constexpr const char* kUblkDisksim = "lumir-sliva/ublk-disksim (Lumir Sliva, CC-BY-4.0)";
 constexpr const char* kFioPlot = "louwrentius/fio-plot (BSD-3-Clause)";
@@ -68,8 +68,8 @@ constexpr Optional kDeepWrites{"random_writes_per_second", &DeviceProfile::rando
                                "queued random writes", per_second};
 constexpr Optional kSpan{"span_bytes", &DeviceProfile::span_bytes, "random requests within",
                          capacity_text};
-constexpr Optional kNearRead{"near_read_seconds", &DeviceProfile::near_read_seconds,
-                             "a read after the shortest seek", format_seconds};
+constexpr Optional kNearReadField{"near_read_seconds", &DeviceProfile::near_read_seconds,
+                                  "a read after the shortest seek", format_seconds};
 constexpr Optional kNearSpan{"near_span_bytes", &DeviceProfile::near_span_bytes,
                              "such seeks within", capacity_text};
 constexpr Optional kLargeReadRate{"large_random_read_bytes_per_second",
@@ -120,8 +120,8 @@ struct DiskRates {
 // curve of another disk: 7.8 ms for the mean seek, a third of the stroke, and 1.4 for the shortest.
 void set_disk(Drive& drive, DiskRates rates, DriveFigure::Basis basis = kPublished) {
   constexpr double kSavedByShortSeekSeconds = 7.8e-3 - 1.4e-3;
-  constexpr double kShortSeekSpanBytes = 32 * kMiB;  // as in the probe
-  constexpr double kCacheHitSeconds = 0.1e-3;        // about a SATA command's round trip
+  constexpr double kShortSeekSpanBytes = 32 * kMebibyte;  // as in the probe
+  constexpr double kCacheHitSeconds = 0.1e-3;             // about a SATA command's round trip
   drive.source = fmt::format("{}; seek curve from {}", kUblkDisksim, kDiskSim);
   drive.device.seek_bound = true;
   set(drive, kLoneRead, 1 / rates.lone_reads, basis);
@@ -130,7 +130,7 @@ void set_disk(Drive& drive, DiskRates rates, DriveFigure::Basis basis = kPublish
   set(drive, kLoneWrite, 1 / rates.writes, basis);
   set(drive, kDeepWrites, rates.writes, basis);
   set(drive, kSpan, static_cast<double>(drive.capacity_bytes.value()), kPublished);
-  set(drive, kNearRead, 1 / rates.lone_reads - kSavedByShortSeekSeconds, kAssumed);
+  set(drive, kNearReadField, 1 / rates.lone_reads - kSavedByShortSeekSeconds, kAssumed);
   set(drive, kNearSpan, kShortSeekSpanBytes, kAssumed);
   set(drive, kNextRead, kCacheHitSeconds, kAssumed);
 }
@@ -166,8 +166,8 @@ Drive desktop() {
 
 Drive smr() {
   constexpr double kRate = 190e6;
-  constexpr double kBandBytes = 30 * kMiB;  // published: 15 to 40
-  constexpr double kCleanSeconds = 1;       // published: 0.6 to 1.6
+  constexpr double kBandBytes = 30 * kMebibyte;  // published: 15 to 40
+  constexpr double kCleanSeconds = 1;            // published: 0.6 to 1.6
   Drive drive{.name = "smr",
               .description = "Hard disk, shingled: Seagate ST5000AS0011, 5 TB",
               .caveat = "One stream is taken to bypass its persistent cache.",
@@ -290,7 +290,7 @@ Drive gp3() {
   Drive drive{.name = "gp3",
               .description = "Cloud SSD: Amazon EBS gp3 at its baseline",
               .caveat = "These are documented limits, not measurements."};
-  set_volume(drive, 125 * kMiB);
+  set_volume(drive, 125 * kMebibyte);
   set(drive, kRequestCap, kOperationsPerSecond, kPublished);
   set(drive, kDeepReads, kOperationsPerSecond, kDerived);
   set(drive, kDeepWrites, kOperationsPerSecond, kDerived);
@@ -304,7 +304,7 @@ Drive gp3() {
 Drive st1(Drive drive, double mib_per_second) {
   constexpr double kLatencySeconds = 2e-3;  // the guide gives none; twice gp3's
   drive.capacity_bytes = kTiB;
-  set_volume(drive, mib_per_second * kMiB);
+  set_volume(drive, mib_per_second * kMebibyte);
   set(drive, kDeepReads, mib_per_second, kDerived);
   set(drive, kDeepWrites, mib_per_second, kDerived);
   set(drive, kLoneRead, 1 / mib_per_second, kDerived);
@@ -322,8 +322,8 @@ Drive st1_with_credit() {
                     kBurstRate);
   // A credit of the volume's size, which is earned at the baseline while it is being spent.
   set(drive, kBurst, kTiB * kBurstRate / (kBurstRate - kBaselineRate), kAssumed);
-  set(drive, kLastingWrites, kBaselineRate * kMiB, kPublished);
-  set(drive, kLastingReads, kBaselineRate * kMiB, kPublished);
+  set(drive, kLastingWrites, kBaselineRate * kMebibyte, kPublished);
+  set(drive, kLastingReads, kBaselineRate * kMebibyte, kPublished);
   return drive;
 }
 

@@ -97,7 +97,7 @@ Json upgrade_json(const Upgrade& upgrade) {
 
 }  // namespace
 
-std::string advice_json(const Question& question, const Advice& advice) {
+std::string advice_json(const AdviceRequest& question, const Advice& advice) {
   Json json;
   json["provenance"] = "predicted";
   json["join"]["kind"] = joins::name_of(question.spec.kind);

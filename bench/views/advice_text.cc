@@ -76,7 +76,7 @@ std::string upgrade_line(const Upgrade& upgrade, const Scenario& now) {
                      same_join ? "" : ", with " + then.best().name());
 }
 
-std::string upgrade_lines(const Question& question, const Advice& advice) {
+std::string upgrade_lines(const AdviceRequest& question, const Advice& advice) {
   std::string text = "More memory, more cores or a faster disk?\n";
   for (const Upgrade& upgrade : advice.upgrades) {
     text += upgrade_line(upgrade, advice.scenarios.front());
@@ -99,7 +99,7 @@ std::string compression_verdict(const Scenario& scenario) {
 }
 
 // For each device, with the memory and the threads that come first.
-std::string compression_lines(const Question& question, const Advice& advice) {
+std::string compression_lines(const AdviceRequest& question, const Advice& advice) {
   if (!question.asks_compression) return "";
   std::string text = fmt::format("Does it pay to compress the spill, if payloads shrink by {:g}?\n",
                                  question.spec.left.compressibility);
@@ -118,7 +118,7 @@ std::string way_of(const Shared& shared) {
   return fmt::format("as planned, {} at a time", shared.slots.size());
 }
 
-std::string sharing_lines(const Question& question, const Advice& advice) {
+std::string sharing_lines(const AdviceRequest& question, const Advice& advice) {
   if (question.concurrent == 1) return "";
   std::string text;
   for (const Scenario& scenario : advice.scenarios) {
@@ -157,7 +157,7 @@ std::string hopeless_lines(const Scenario& scenario) {
   return text;
 }
 
-std::string ranking_table(const Question& question, const Scenario& scenario, bool all) {
+std::string ranking_table(const AdviceRequest& question, const Scenario& scenario, bool all) {
   TextTable table({{"algorithm"},
                    {"predicted", kRight},
                    {"", kRight},
@@ -203,7 +203,7 @@ std::string scenarios_table(const Advice& advice) {
              format_percent(kModelError));
 }
 
-std::string basis_lines(const Question& question) {
+std::string basis_lines(const AdviceRequest& question) {
   const auto table = [](const joins::Input& input) {
     return fmt::format("{} rows of {} bytes", format_count(input.info.rows),
                        input.info.layout.fixed_bytes);
@@ -225,7 +225,7 @@ std::string basis_lines(const Question& question) {
 
 }  // namespace
 
-std::string advice_text(const Question& question, const Advice& advice, bool all) {
+std::string advice_text(const AdviceRequest& question, const Advice& advice, bool all) {
   const Scenario& first = advice.scenarios.front();
   std::string text = sharing_lines(question, advice) + winner_lines(first) + '\n' +
                      upgrade_lines(question, advice) + '\n' + compression_lines(question, advice);
