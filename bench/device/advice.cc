@@ -22,8 +22,8 @@ joins::JoinSpec spec_on(const AdviceRequest& question, const AdvisedDevice& devi
   return spec;
 }
 
-std::vector<Contender> rank(joins::JoinSpec spec, joins::Resources resources, bool indexed) {
-  std::vector<Contender> ranking;
+std::vector<PricedJoin> rank(joins::JoinSpec spec, joins::Resources resources, bool indexed) {
+  std::vector<PricedJoin> ranking;
   const std::vector<joins::Ranked> plain = joins::rank_algorithms(spec, resources, indexed);
   spec.options.probes_in_flight = joins::kDeepProbes;
   for (const auto& [algorithm, prediction] : plain) {
@@ -32,7 +32,7 @@ std::vector<Contender> rank(joins::JoinSpec spec, joins::Resources resources, bo
     ranking.push_back(
         {algorithm, joins::predict(*algorithm, spec, resources).value(), joins::kDeepProbes});
   }
-  std::stable_sort(ranking.begin(), ranking.end(), [](const Contender& a, const Contender& b) {
+  std::stable_sort(ranking.begin(), ranking.end(), [](const PricedJoin& a, const PricedJoin& b) {
     return a.prediction.seconds < b.prediction.seconds;
   });
   return ranking;
@@ -44,8 +44,8 @@ std::optional<Compressed> best_compressed(const AdviceRequest& question, const S
   std::optional<Compressed> best;
   for (const char* codec : {"lz4", "zstd"}) {
     joins::find_option("compression").set(spec.options, codec);
-    std::vector<Contender> ranking = rank(spec, plain.resources, question.indexed);
-    std::erase_if(ranking, [](const Contender& each) { return each.prediction.write_bytes == 0; });
+    std::vector<PricedJoin> ranking = rank(spec, plain.resources, question.indexed);
+    std::erase_if(ranking, [](const PricedJoin& each) { return each.prediction.write_bytes == 0; });
     if (ranking.empty()) continue;
     const double speedup = plain.seconds() / ranking.front().prediction.seconds;
     if (!best || speedup > best->speedup) best = {codec, ranking.front(), speedup};
@@ -57,7 +57,7 @@ std::optional<Shared> best_shared(const AdviceRequest& question, const Scenario&
                                   joins::Sharing sharing) {
   joins::JoinSpec spec = spec_on(question, *alone.device);
   std::optional<Shared> best;
-  for (const Contender& contender : alone.ranking) {
+  for (const PricedJoin& contender : alone.ranking) {
     if (best && alone.is_hopeless(contender)) break;
     spec.options.probes_in_flight = contender.probes_in_flight;
     const joins::JoinBatch batch{.joins = question.concurrent,
@@ -166,7 +166,7 @@ void warn_of_device(Advice& advice, const AdviceRequest& question, const Advised
 
 }  // namespace
 
-std::string Contender::name() const {
+std::string PricedJoin::name() const {
   if (probes_in_flight == 1) return algorithm->name;
   return fmt::format("{} ({} in flight)", algorithm->name, probes_in_flight);
 }
@@ -182,13 +182,13 @@ const Shared& Scenario::best_sharing() const {
   });
 }
 
-bool Scenario::is_hopeless(const Contender& ranked) const {
+bool Scenario::is_hopeless(const PricedJoin& ranked) const {
   return ranked.prediction.seconds > kHopelessRatio * seconds();
 }
 
 std::vector<std::string> Scenario::close_rivals() const {
   std::vector<std::string> names;
-  for (const Contender& other : std::span(ranking).subspan(1)) {
+  for (const PricedJoin& other : std::span(ranking).subspan(1)) {
     if (other.prediction.seconds > seconds() * (1 + kModelError)) break;
     names.push_back(other.name());
   }

@@ -40,7 +40,7 @@ struct AdviceRequest {
 };
 
 // An algorithm that can keep many index probes in flight is ranked both with and without.
-struct Contender {
+struct PricedJoin {
   const joins::Algorithm* algorithm;
   joins::Prediction prediction;
   size_t probes_in_flight = 1;
@@ -51,7 +51,7 @@ struct Contender {
 // The fastest join whose spill is compressed.
 struct Compressed {
   std::string codec;
-  Contender contender;
+  PricedJoin contender;
   double speedup;  // over the fastest without
 
   bool pays() const { return speedup > 1 + kModelError; }
@@ -60,7 +60,7 @@ struct Compressed {
 // The fastest join for a batch that shares in this way.
 struct Shared {
   joins::Sharing sharing;
-  Contender contender;
+  PricedJoin contender;
   std::vector<joins::Slot> slots;
   joins::BatchPrediction prediction;
 
@@ -72,14 +72,14 @@ struct Shared {
 struct Scenario {
   const AdvisedDevice* device;
   joins::Resources resources;
-  std::vector<Contender> ranking;             // the fastest first; not empty
+  std::vector<PricedJoin> ranking;            // the fastest first; not empty
   std::optional<Compressed> compressed = {};  // if it is asked about, and anything spills
   // For several joins, in the order of the enum. Equal shares are missing if they are too small.
   std::vector<Shared> sharings = {};
 
-  const Contender& best() const { return ranking.front(); }
+  const PricedJoin& best() const { return ranking.front(); }
   double seconds() const { return best().prediction.seconds; }
-  bool is_hopeless(const Contender& ranked) const;
+  bool is_hopeless(const PricedJoin& ranked) const;
   // Of `sharings`, which is not empty. A queue ends its first joins early, so another way must gain
   // more than the model's error.
   const Shared& best_sharing() const;

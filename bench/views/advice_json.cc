@@ -26,7 +26,7 @@ Json device_json(const AdvisedDevice& device) {
   return json;
 }
 
-Json ranked_json(const Scenario& scenario, const Contender& ranked) {
+Json ranked_json(const Scenario& scenario, const PricedJoin& ranked) {
   const joins::Prediction& prediction = ranked.prediction;
   Json json;
   json["algorithm"] = ranked.algorithm->name;
@@ -111,7 +111,7 @@ std::string advice_json(const AdviceRequest& question, const Advice& advice) {
   }
   for (const Scenario& scenario : advice.scenarios) {
     Json& each = json["scenarios"].emplace_back(scenario_json(scenario));
-    for (const Contender& ranked : scenario.ranking) {
+    for (const PricedJoin& ranked : scenario.ranking) {
       each["ranking"].push_back(ranked_json(scenario, ranked));
     }
   }

@@ -26,7 +26,7 @@ std::string circumstances(const Scenario& scenario) {
                      plural(scenario.resources.threads, "thread"));
 }
 
-const char* limit_in(const Scenario& scenario, const Contender& ranked) {
+const char* limit_in(const Scenario& scenario, const PricedJoin& ranked) {
   return limit_of(ranked.prediction, scenario.device->profile.seek_bound);
 }
 
@@ -140,7 +140,7 @@ std::string sharing_lines(const AdviceRequest& question, const Advice& advice) {
 // A line for each thing that holds some back, in the order of the ranking.
 std::string hopeless_lines(const Scenario& scenario) {
   std::vector<std::pair<std::string, std::vector<std::string>>> groups;
-  for (const Contender& ranked : scenario.ranking) {
+  for (const PricedJoin& ranked : scenario.ranking) {
     if (!scenario.is_hopeless(ranked)) continue;
     const std::string limit = limit_in(scenario, ranked);
     auto group = std::find_if(groups.begin(), groups.end(),
@@ -165,7 +165,7 @@ std::string ranking_table(const AdviceRequest& question, const Scenario& scenari
                    {scenario.device->profile.seek_bound ? "seeks" : "latency", kRight},
                    {"CPU", kRight},
                    {"why"}});
-  for (const Contender& ranked : scenario.ranking) {
+  for (const PricedJoin& ranked : scenario.ranking) {
     if (!all && scenario.is_hopeless(ranked)) break;
     const joins::Prediction& prediction = ranked.prediction;
     table.add_row({ranked.name(), format_seconds(prediction.seconds),
