@@ -140,10 +140,6 @@ io::Shape Plan::sink_shape(Layout layout) const {
       .stream(budget_bytes / threads / 2);
 }
 
-size_t Plan::working_bytes_for(double each_thread_bytes) const {
-  return shared_working_bytes_for(static_cast<double>(threads) * each_thread_bytes);
-}
-
 size_t Plan::shared_working_bytes_for(double bytes) const {
   const size_t wanted = io::round_up(static_cast<size_t>(bytes), buffering.page_bytes());
   return std::min(memory_bytes, std::max(wanted, minimum_bytes));

@@ -31,9 +31,7 @@ class Plan {
   // For each thread's writer of the result, or of the RID pairs.
   io::Shape sink_shape(Layout layout) const;
 
-  // For an algorithm that needs only `each_thread_bytes`, and can spare the rest of its memory.
-  size_t working_bytes_for(double each_thread_bytes) const;
-  // The same, where its threads share `bytes`.
+  // For an algorithm whose threads together need only `bytes`, and can spare the rest.
   size_t shared_working_bytes_for(double bytes) const;
 
   const Algorithm algorithm;

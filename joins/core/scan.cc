@@ -22,9 +22,7 @@ std::vector<io::Range> ranges_of(const Relation& relation, const ScanOptions& op
   std::vector<io::Range> ranges;
   ranges.reserve(relation.tables.size());
   for (const auto& table : relation.tables) {
-    const io::Range range = range_of(*table, options.keys);
-    const auto [start, end] = options.portion.share_of(range.bytes, table->info.layout.page_bytes);
-    ranges.push_back({range.file, range.offset + start, end - start});
+    ranges.push_back(range_of(*table, options.keys));
   }
   return ranges;
 }
@@ -96,8 +94,7 @@ std::span<Row> Scan::after(std::span<Row> sorted, const RowKey& key) const {
 }
 
 double Scan::progress() const {
-  const auto pages =
-      static_cast<double>(rows_.pages_read() * options_.stripe.size * options_.portion.size);
+  const auto pages = static_cast<double>(rows_.pages_read() * options_.stripe.size);
   return std::min(1.0,
                   pages / static_cast<double>(std::max<uint64_t>(relation_.stored_pages(), 1)));
 }

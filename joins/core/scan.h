@@ -25,7 +25,6 @@ struct ScanOptions {
   TeamMember partition = {};  // only the keys that hash to this thread
   KeyRange keys = {};         // of a sorted relation; its fences tell which pages to read
   bool backward = false;
-  TeamMember portion = {};  // only this member's part of each table, which lies in one piece
   // Of a sorted relation: only the keys above the one, and up to the other.
   std::optional<RowKey> above = {};
   std::optional<RowKey> up_to = {};

@@ -26,10 +26,9 @@ struct TeamMember {
   // Member 0 does the work once all have come, and the others wait for it.
   void alone(const std::function<void()>& work) const;
 
-  // The start and the end of this member's even share of `total`, which is cut into whole `unit`s.
-  std::pair<uint64_t, uint64_t> share_of(uint64_t total, uint64_t unit = 1) const {
-    const uint64_t units = total / unit;
-    return {units * rank / size * unit, units * (rank + 1) / size * unit};
+  // The start and the end of this member's even share of `total`.
+  std::pair<uint64_t, uint64_t> share_of(uint64_t total) const {
+    return {total * rank / size, total * (rank + 1) / size};
   }
 };
 

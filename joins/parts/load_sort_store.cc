@@ -1,6 +1,5 @@
 #include "joins/parts/load_sort_store.h"
 
-#include "io/waiting.h"
 #include "joins/parts/entry_sorter.h"
 #include "joins/parts/lanes.h"
 #include "joins/parts/run_writer.h"
@@ -42,14 +41,6 @@ size_t ranges_for(size_t bytes, size_t stage_bytes) {
   return std::min(static_cast<size_t>(static_cast<double>(bytes) / range_bytes) + 1, kMostRanges);
 }
 
-// To wait for another thread's transfers is to wait for the device.
-std::unique_lock<std::mutex> take_turn(Worker& worker, std::mutex* arm) {
-  std::unique_lock<std::mutex> turn;
-  if (arm != nullptr)
-    io::book_sleep_in(worker.queue.ledger(), [&] { turn = std::unique_lock(*arm); });
-  return turn;
-}
-
 class LoadSortStore {
  public:
   // `scan` is the one that the threads share, if they do.
@@ -71,18 +62,15 @@ class LoadSortStore {
   size_t threads() const { return lanes_.threads; }
 
   // Each of those threads calls it with its own rows.
-  void form_runs(Worker& thread, TeamMember member, RowSource& own_rows, std::mutex* arm) {
+  void form_runs(Worker& thread, TeamMember member, RowSource& own_rows) {
     RunWriter::Port port(writer_, thread, plan_.stage_bytes);
-    std::unique_lock turn = take_turn(thread, arm);
     for (Cursor rows(own_rows); more_;) {
       load_.fill(rows);
-      turn = {};
       member.alone([&] { start_run(); });
       if (rows_ == 0) return;
       if (member.size > 1) distribute(member);
       for (size_t range = next_range_++; range < ranges_; range = next_range_++) {
         EntryRows sorted(sorter_, sort(range));
-        turn = take_turn(thread, arm);
         port.write(range, sorted);
       }
       member.alone([&] { end_run(); });
@@ -220,16 +208,16 @@ Runs load_sort_store(Worker& worker, const LoadPlan& plan, const Relation& sourc
   scan.append(source);
   worker.fork(loads.threads(), [&](Worker& thread, TeamMember member) {
     MorselScan rows(thread, scan, source);
-    loads.form_runs(thread, member, rows, nullptr);
+    loads.form_runs(thread, member, rows);
   });
   return loads.finish();
 }
 
 Runs load_sort_store(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
-                     bool fences, std::mutex* arm) {
+                     bool fences) {
   const LoadPlan alone(plan);
   LoadSortStore loads(worker, alone, source, nullptr, fences);
-  loads.form_runs(worker, {}, rows, arm);
+  loads.form_runs(worker, {}, rows);
   return loads.finish();
 }
 

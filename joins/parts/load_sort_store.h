@@ -25,6 +25,6 @@ struct LoadPlan {
 Runs load_sort_store(Worker& worker, const LoadPlan& plan, const Relation& source, bool fences);
 // On one thread, with the arguments of write_runs.
 Runs load_sort_store(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
-                     bool fences, std::mutex* arm);
+                     bool fences);
 
 }  // namespace joinbench::joins

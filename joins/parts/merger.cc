@@ -4,10 +4,10 @@
 
 namespace joinbench::joins {
 
-Merger::Merger(Worker& worker, std::span<const Relation> runs, io::Shape each, KeyRange keys) {
+Merger::Merger(Worker& worker, std::span<const Relation> runs, io::Shape each) {
   for (const Relation& run : runs) {
     layout_ = run.info.layout;
-    scans_.push_back(std::make_unique<Scan>(worker, run, each, ScanOptions{.keys = keys}));
+    scans_.push_back(std::make_unique<Scan>(worker, run, each));
   }
 }
 

@@ -12,7 +12,7 @@ namespace joinbench::joins {
 class Merger final : public RowSource {
  public:
   // Takes `each`.bytes() from the worker for every run, and starts reading them.
-  Merger(Worker& worker, std::span<const Relation> runs, io::Shape each, KeyRange keys = {});
+  Merger(Worker& worker, std::span<const Relation> runs, io::Shape each);
 
   // Over sorted rows from anywhere.
   Merger(Layout layout, std::vector<std::unique_ptr<RowSource>> sources)

@@ -91,9 +91,9 @@ uint64_t RunPlan::expected_runs(uint64_t rows, size_t threads) const {
 }
 
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
-                bool fences, std::mutex* arm) {
+                bool fences) {
   if (plan.formation == RunFormation::kLoadSortStore)
-    return load_sort_store(worker, plan, rows, source, fences, arm);
+    return load_sort_store(worker, plan, rows, source, fences);
   const TableInfo& info = source.info;
   const uint64_t expected_rows =
       std::min(static_cast<uint64_t>(kHeapRunLoads * plan.held_rows), source.max_rows);

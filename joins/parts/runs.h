@@ -1,8 +1,6 @@
 // External sorting: forming sorted runs, and merging them into fewer.
 #pragma once
 
-#include <functional>
-#include <mutex>
 #include <vector>
 
 #include "joins/core/scan.h"
@@ -25,10 +23,9 @@ struct RunPlan {
   double held_rows;  // at a time
 };
 
-// On one thread. `rows` are those of `source`, or a part of them. Threads that are given the same
-// `arm` load and store their runs in turn, and sort meanwhile.
+// On one thread. `rows` are those of `source`, or a part of them.
 Runs write_runs(Worker& worker, const RunPlan& plan, RowSource& rows, const Relation& source,
-                bool fences, std::mutex* arm = nullptr);
+                bool fences);
 
 // Load-sort-store uses all the worker's threads. A sorted relation is its own one run.
 Runs make_runs(Worker& worker, const Relation& source, bool fences = false);

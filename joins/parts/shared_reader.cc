@@ -20,16 +20,4 @@ BlockSource SharedReader::whole(TeamMember member, const Relation& relation) {
   };
 }
 
-BlockSource SharedReader::sliced(TeamMember member, const Relation& relation) {
-  const size_t page_bytes = stored_layout(relation).page_bytes;
-  return [blocks = whole(member, relation), member, page_bytes]() -> std::optional<io::Block> {
-    while (const std::optional<io::Block> block = blocks()) {
-      const auto [start, end] = member.share_of(block->data.size(), page_bytes);
-      if (start < end)
-        return io::Block{block->data.subspan(start, end - start), block->offset + start};
-    }
-    return std::nullopt;
-  };
-}
-
 }  // namespace joinbench::joins

@@ -13,8 +13,6 @@ class SharedReader {
 
   // Each member gets every block. Every member must call this, and then read to the end.
   BlockSource whole(TeamMember member, const Relation& relation);
-  // The same, but each member gets its share of every block's pages.
-  BlockSource sliced(TeamMember member, const Relation& relation);
 
  private:
   io::Queue& queue_;

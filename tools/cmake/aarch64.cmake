@@ -1,4 +1,4 @@
-# Builds for arm64 on another processor. Set CMAKE_SYSROOT to a folder that tools/sysroot made.
+# Builds for arm64 on another processor. CMAKE_SYSROOT is a folder of tools/packaging/sysroot.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)

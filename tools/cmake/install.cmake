@@ -2,12 +2,12 @@
 # CMake package "joinbench", for programs that bring an algorithm of their own.
 include(CMakePackageConfigHelpers)
 
-# The suites and the report's assets are built into the program. These copies are for reading.
+# The suites, the recipes and the schema are built into the program. These copies are for reading.
 install(TARGETS joinbench)
-install(DIRECTORY workloads/suites DESTINATION ${CMAKE_INSTALL_DATADIR}/joinbench)
+install(DIRECTORY workloads/recipes workloads/suites DESTINATION ${CMAKE_INSTALL_DATADIR}/joinbench)
 install(FILES results/schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/joinbench)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC OPTIONAL)
 install(FILES results/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR}/results)
 
 # Installs the output of `joinbench help TOPIC`. That runs at install time, so that building the
@@ -24,7 +24,26 @@ joinbench_install_help(man joinbench.1 ${CMAKE_INSTALL_MANDIR}/man1)
 joinbench_install_help(bash joinbench ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 joinbench_install_help(zsh _joinbench ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
 
-include(${CMAKE_CURRENT_LIST_DIR}/public_headers.cmake)
+# The headers that a program starts at. They are installed with all that they include.
+set(headers
+  # To use the device
+  io/error.h io/reader.h io/runtime.h io/writer.h
+  # To join tables
+  joins/execute.h joins/rows/row_builder.h joins/rows/table_builder.h
+  # To write an algorithm, and to benchmark it
+  joins/core/join.h joins/core/scan.h joins/cost/estimate.h joins/parts/row_store.h bench/program.h)
+while(headers)
+  list(POP_FRONT headers header)
+  if(NOT header IN_LIST installed_headers)
+    list(APPEND installed_headers ${header})
+    get_filename_component(folder ${header} DIRECTORY)
+    install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/joinbench/${folder})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+    file(STRINGS ${header} includes REGEX "^#include \"")
+    list(TRANSFORM includes REPLACE "^#include \"(.*)\".*" "\\1")
+    list(APPEND headers ${includes})
+  endif()
+endwhile()
 
 foreach(layer io joins workloads bench)
   set_target_properties(joinbench_${layer} PROPERTIES EXPORT_NAME ${layer})

@@ -6,6 +6,7 @@
 - name: Benchmark the fleet
   hosts: all
   gather_facts: false
+  strategy: free  # so that no host waits for one that has gone
   vars:
     suite: "{{ joinbench_suite | default('standard') }}"
     uses_bundle: "{{ joinbench_program is not defined and joinbench_package is not defined }}"
@@ -81,7 +82,8 @@
           become: true
           when: joinbench_package is defined
 
-        # One run for each folder, so that a bad one does not lose the others.
+        # One run for each folder, so that a bad one does not lose the others. It runs detached,
+        # since a connection that is silent for hours may be dropped.
         - name: Run the suite
           ansible.builtin.command:
             argv: >-
@@ -89,6 +91,10 @@
                  + (['--label', item.label] if 'label' in item else [])
                  + joinbench_options | default([]) }}
             chdir: "{{ work.path }}"
+          async: "{{ (joinbench_limit_hours | default(48) | float * 3600) | int }}"
+          poll: "{{ joinbench_poll_seconds | default(60) }}"
+          vars:
+            ansible_async_dir: "{{ work.path }}/jobs"
           loop: "{{ joinbench_folders }}"
           register: runs
 
