@@ -80,15 +80,18 @@ bool become(const UserAccount& account) {
     environment.push_back(variable.c_str());
   }
   environment.push_back(nullptr);
-  if ((script.folder < 0 || fchdir(Script::kFolderDescriptor) == 0) &&
-      (!script.account || become(*script.account))) {
+  if (script.folder >= 0 && fchdir(Script::kFolderDescriptor) != 0) {
+    std::perror("cannot enter its folder");
+  } else if (script.account && !become(*script.account)) {
+    std::perror("cannot change the user");
+  } else {
     execle("/bin/sh", "sh", "-ec", script.text.c_str(), nullptr, environment.data());
+    std::perror("cannot start a shell");
   }
-  std::perror("cannot start a shell");
   _exit(kCannotRunStatus);
 }
 
-class Keeper {
+class Supervisor {
  public:
   // It never returns into the program. glibc lets it allocate memory after the fork.
   [[noreturn]] static void run(const Script& script, ScriptEnds ends) noexcept {
@@ -97,20 +100,20 @@ class Keeper {
     sigfillset(&signals);
     sigprocmask(SIG_SETMASK, &signals, nullptr);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    prctl(PR_SET_NAME, "database-keeper");
+    prctl(PR_SET_NAME, "db-supervisor");
     close_all_but(
         {ends.input, ends.output, ends.errors, ends.lifeline, script.folder, script.held});
-    Keeper keeper(fork());
-    if (keeper.script_ < 0) _exit(kCannotRunStatus);
-    if (keeper.script_ == 0) run_script(script, ends);
+    Supervisor supervisor(fork());
+    if (supervisor.script_ < 0) _exit(kCannotRunStatus);
+    if (supervisor.script_ == 0) run_script(script, ends);
     close_all_but({ends.lifeline, script.held});
-    keeper.wait_for_end(ends.lifeline);
-    keeper.stop_all(script.stop_signal);
-    _exit(keeper.status_);
+    supervisor.wait_for_end(ends.lifeline);
+    supervisor.stop_all(script.stop_signal);
+    _exit(supervisor.status_);
   }
 
  private:
-  explicit Keeper(pid_t script) : script_(script) {}
+  explicit Supervisor(pid_t script) : script_(script) {}
 
   // Returns whether any process is left.
   bool reap() {
@@ -170,11 +173,11 @@ Child::Child(const Script& script) {
   Pipe output;
   Pipe errors;
   Pipe lifeline;
-  keeper_ = fork();
-  if (keeper_ < 0) throw io::IoError("cannot start a process", errno);
-  if (keeper_ == 0) {
-    Keeper::run(script, {input.reading.number(), output.writing.number(), errors.writing.number(),
-                         lifeline.reading.number()});
+  supervisor_ = fork();
+  if (supervisor_ < 0) throw io::IoError("cannot start a process", errno);
+  if (supervisor_ == 0) {
+    Supervisor::run(script, {input.reading.number(), output.writing.number(),
+                             errors.writing.number(), lifeline.reading.number()});
   }
   lifeline_ = std::move(lifeline.writing);
   input_ = std::move(input.writing);
@@ -184,11 +187,11 @@ Child::Child(const Script& script) {
 }
 
 std::string Child::exchange(std::string_view input, std::string_view mark, double deadline_seconds,
-                            const Chore& chore) {
+                            const PeriodicTask& task) {
   double due_seconds = 0;
   for (;;) {
     io::check_stop(deadline_seconds);
-    transfer(input, chore ? due_seconds - io::now_seconds() : kLongestWaitSeconds);
+    transfer(input, task ? due_seconds - io::now_seconds() : kLongestWaitSeconds);
     const size_t at = output_text_.find(mark);
     if (const size_t end = output_text_.find('\n', at); end != std::string::npos) {
       std::string reply = output_text_.substr(0, output_text_.rfind('\n', at) + 1);
@@ -196,8 +199,8 @@ std::string Child::exchange(std::string_view input, std::string_view mark, doubl
       return reply;
     }
     if (!output_.is_open()) report_end();
-    if (!chore || io::now_seconds() < due_seconds) continue;
-    const double rest_seconds = chore();
+    if (!task || io::now_seconds() < due_seconds) continue;
+    const double rest_seconds = task();
     due_seconds = io::now_seconds() + rest_seconds;
   }
 }
@@ -211,7 +214,8 @@ std::string Child::finish(double deadline_seconds) {
   }
   // A program may close its output just before it ends.
   siginfo_t ending{};
-  while (waitid(P_PID, keeper_, &ending, WEXITED | WNOHANG | WNOWAIT) == 0 && ending.si_pid == 0) {
+  while (waitid(P_PID, supervisor_, &ending, WEXITED | WNOHANG | WNOWAIT) == 0 &&
+         ending.si_pid == 0) {
     io::check_stop(deadline_seconds);
     transfer(nothing, 1e-3);
   }
@@ -239,18 +243,18 @@ void Child::transfer(std::string_view& input, double wait_seconds) {
 }
 
 int Child::stop() {
-  if (keeper_ < 0) return status_;
+  if (supervisor_ < 0) return status_;
   input_ = Descriptor();
   lifeline_ = Descriptor();
   int status = 0;
-  while (waitpid(keeper_, &status, 0) < 0 && errno == EINTR) {
+  while (waitpid(supervisor_, &status, 0) < 0 && errno == EINTR) {
   }
-  keeper_ = -1;
+  supervisor_ = -1;
   return status_ = WIFEXITED(status) ? WEXITSTATUS(status) : kSignalStatus + WTERMSIG(status);
 }
 
 void Child::report_end() {
-  // The keeper is given a moment to see the script end by itself, which keeps its status true.
+  // The supervisor is given a moment to see the script end by itself, which keeps its status true.
   const double deadline = io::now_seconds() + 1;
   for (std::string_view nothing; errors_.is_open() && io::now_seconds() < deadline;) {
     transfer(nothing, kLongestWaitSeconds);
@@ -266,7 +270,7 @@ void Child::report_end() {
     message.resize(std::min(message.rfind(' ', kMostErrorBytes), kMostErrorBytes));
     message += "...";
   }
-  if (!message.empty()) throw ScriptEnded(message);
+  if (!message.empty()) throw ScriptEnded(message, status);
   throw ScriptEnded(status > kSignalStatus
                         ? fmt::format("it was killed by signal {}", status - kSignalStatus)
                         : fmt::format("it ended with status {}, and no message", status));

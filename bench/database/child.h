@@ -1,8 +1,8 @@
 // A shell script that cannot outlive us, nor can anything that it starts.
 //
-// It runs under a keeper: a copy of this process that adopts the script's orphans, and holds one
-// end of a pipe. When the script ends, or the other end closes, as it does however we die, the
-// keeper stops every process below it.
+// It runs under a supervisor: a copy of this process that adopts the script's orphans, and holds
+// one end of a pipe. When the script ends, or the other end closes, as it does however we die, the
+// supervisor stops every process below it.
 #pragma once
 
 #include <sys/types.h>
@@ -41,11 +41,16 @@ struct Script {
 // The script ended. The message is what it wrote to standard error.
 class ScriptEnded : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit ScriptEnded(const std::string& message, int status = 1)
+      : std::runtime_error(message), status_(status) {}
+  int status() const { return status_; }
+
+ private:
+  int status_;
 };
 
 // What is done while waiting for a script. It returns the seconds until it is next due.
-using Chore = std::function<double()>;
+using PeriodicTask = std::function<double()>;
 
 class Child {
  public:
@@ -57,12 +62,12 @@ class Child {
   Child& operator=(const Child&) = delete;
   ~Child() { stop(); }
 
-  pid_t keeper() const { return keeper_; }
+  pid_t supervisor() const { return supervisor_; }
 
   // Gives it `input`, and returns its output up to the line that holds `mark`. Throws ScriptEnded,
   // or Stopped after an interrupt or at the deadline.
   std::string exchange(std::string_view input, std::string_view mark, double deadline_seconds,
-                       const Chore& chore = {});
+                       const PeriodicTask& task = {});
   // Ends its input, and returns its output once it has succeeded. Throws the same.
   std::string finish(double deadline_seconds);
 
@@ -71,7 +76,7 @@ class Child {
   int stop();
   [[noreturn]] void report_end();
 
-  pid_t keeper_ = -1;
+  pid_t supervisor_ = -1;
   int status_ = 0;
   Descriptor lifeline_;
   Descriptor input_;

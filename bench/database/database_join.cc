@@ -1,11 +1,13 @@
 #include "bench/database/database_join.h"
 
+#include <algorithm>
 #include <sstream>
 
 #include <fmt/format.h>
 
 #include "io/clock.h"
 #include "io/device/attribute.h"
+#include "workloads/load/values.h"
 #include "workloads/sql/statements.h"
 #include "workloads/text.h"
 
@@ -13,6 +15,7 @@ namespace joinbench::bench {
 namespace {
 
 constexpr double kSampleSeconds = 0.05;
+constexpr double kRefreshSeconds = 0.02;  // of the files, where no limiter does it
 // Within its allowance the page cache rightly serves a little: a page that is read twice running,
 // or the end of a spill.
 constexpr double kMostCachedShare = 1.0 / 3;
@@ -51,35 +54,53 @@ std::optional<bool> DatabaseReport::cache_served() const {
 
 DatabaseJoin::DatabaseJoin(const Instance& instance, const workloads::Recipe& recipe,
                            const workloads::Case& a_case, std::optional<uint64_t> allowance_bytes)
-    : report_{.engine = recipe.engine,
-              .way = instance.way(),
-              .settings = settings_for(recipe.settings, a_case),
-              .query = join_query(recipe, a_case)},
-      session_(instance.open(recipe, report_.settings)),
-      processes_(session_->keeper()) {
+    : recipe_(recipe),
+      report_{.engine = recipe.engine, .way = instance.way(), .query = join_query(recipe, a_case)},
+      session_(start_engine(instance, a_case)),
+      processes_(session_->supervisor()) {
   for (auto& [name, value] : report_.settings) {
     value = without_absolute_paths(value);
   }
   report_.version =
       abridged(io::trimmed(session_->ask_briefly("give its version", recipe.version)));
-  check_plan(recipe);
+  counted_before_bytes_ = own_count_of_reads();
+  files_.emplace(instance.folder(), WatchedFiles::Scope::kNamedAndUnlinked,
+                 [this] { return processes_.members(); });
   if (!allowance_bytes) {
     make_warm(instance.folder());
     return;
   }
   report_.page_cache = {.bytes = *allowance_bytes};
-  warden_.emplace(instance.folder(), *allowance_bytes, processes_);
+  limiter_.emplace(*files_, *allowance_bytes,
+                   [this](bool paused) { processes_.send(paused ? SIGSTOP : SIGCONT); });
   make_cold(instance.folder());
 }
 
-// Settings only discourage a plan, and the case's name promises one.
-void DatabaseJoin::check_plan(const workloads::Recipe& recipe) {
-  const std::string plan = session_->ask_briefly(
-      "plan the join", workloads::Placeholders{{{"query", report_.query}}}.fill(recipe.explain));
-  report_.plan = abridged(plan);
-  if (workloads::has_match(plan, recipe.plan_has)) return;
-  throw DatabaseError(fmt::format("{} chose a plan that does not match '{}':\n{}", recipe.engine,
-                                  recipe.plan_has, report_.plan));
+// A recipe may divide the memory among the threads. So an engine whose plan uses fewer than it was
+// offered is started again for that many.
+std::unique_ptr<Session> DatabaseJoin::start_engine(const Instance& instance,
+                                                    workloads::Case a_case) {
+  for (;; a_case.threads = report_.threads) {
+    report_.settings = settings_for(recipe_.settings, a_case);
+    std::unique_ptr<Session> session = instance.open(recipe_, report_.settings);
+    const std::string plan = session->ask_briefly(
+        "plan the join", workloads::Placeholders{{{"query", report_.query}}}.fill(recipe_.explain));
+    report_.plan = abridged(plan);
+    report_.threads = workloads::planned_threads(recipe_, plan, a_case.threads);
+    if (report_.threads < a_case.threads) continue;
+    // Settings only discourage a plan, and the case's name promises one.
+    if (workloads::has_match(plan, recipe_.plan_has) || workloads::is_too_small_to_plan(a_case)) {
+      return session;
+    }
+    throw DatabaseError(fmt::format("{} chose a plan that does not match '{}':\n{}", recipe_.engine,
+                                    recipe_.plan_has, report_.plan));
+  }
+}
+
+std::optional<uint64_t> DatabaseJoin::own_count_of_reads() {
+  if (recipe_.bytes_read.empty()) return std::nullopt;
+  const std::string reply = session_->ask_briefly("count its reads", recipe_.bytes_read);
+  return workloads::parse_count(workloads::trim_any_space(reply));
 }
 
 void DatabaseJoin::start() {
@@ -92,9 +113,10 @@ joins::Answer DatabaseJoin::run(double deadline_seconds) {
   const std::string reply =
       session_->ask("join", report_.query + ';', deadline_seconds, [this] { return watch(); });
   const std::optional<joins::Answer> answer = workloads::parse_answer(reply);
+  has_answered_ = answer.has_value();
   if (answer) return *answer;
   throw DatabaseError(fmt::format("{} replied {}, which is not a count and a checksum",
-                                  report_.engine, workloads::quote(without_absolute_paths(reply))));
+                                  report_.engine, workloads::quote(reply)));
 }
 
 double DatabaseJoin::watch() {
@@ -102,7 +124,9 @@ double DatabaseJoin::watch() {
     processes_.sample();
     next_sample_seconds_ = io::now_seconds() + kSampleSeconds;
   }
-  return warden_ ? warden_->enforce() : kSampleSeconds;
+  if (limiter_) return limiter_->enforce();
+  files_->refresh();
+  return kRefreshSeconds;
 }
 
 DatabaseReport DatabaseJoin::finish() {
@@ -111,9 +135,16 @@ DatabaseReport DatabaseJoin::finish() {
   processes_.sample();
   report_.peak_rss_bytes = processes_.peak_rss_bytes();
   report_.queued_seconds = processes_.queued_seconds() - queued_before_seconds_;
-  if (warden_) {
-    report_.page_cache->peak_bytes = warden_->peak_bytes();
-    report_.page_cache->paused_seconds = warden_->paused_seconds();
+  report_.temp_peak_bytes = files_->temp_peak_bytes();
+  // The kernel does not count what is asked of it through io_uring.
+  if (report_.usage && counted_before_bytes_ && has_answered_) {
+    report_.usage->asked_read_bytes =
+        std::max(report_.usage->asked_read_bytes,
+                 io::minus_or_zero(own_count_of_reads().value_or(0), *counted_before_bytes_));
+  }
+  if (limiter_) {
+    report_.page_cache->peak_bytes = limiter_->peak_bytes();
+    report_.page_cache->paused_seconds = limiter_->paused_seconds();
   }
   return std::move(report_);
 }

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "bench/database/cache_warden.h"
 #include "bench/database/instance.h"
+#include "bench/database/page_cache_limiter.h"
 #include "bench/database/process_tree.h"
 #include "joins/sink.h"
 
@@ -20,9 +20,11 @@ struct DatabaseReport {
   workloads::DatabaseSettings settings = {};
   std::string query = {};
   std::string plan = {};
+  size_t threads = 1;  // that the plan uses
 
   std::optional<TreeUsage> usage = {};
   uint64_t peak_rss_bytes = 0;
+  uint64_t temp_peak_bytes = 0;
   double queued_seconds = 0;  // of all its threads, for a processor
 
   struct Allowance {
@@ -40,7 +42,7 @@ struct DatabaseReport {
 class DatabaseJoin {
  public:
   // Starts the engine and checks its plan. With an allowance of the page cache the files are then
-  // cold, and without one warm. The instance has the case's tables, and outlives this.
+  // cold, and without one warm. The instance has the case's tables. It and the recipe outlive this.
   DatabaseJoin(const Instance& instance, const workloads::Recipe& recipe,
                const workloads::Case& a_case, std::optional<uint64_t> allowance_bytes);
 
@@ -50,14 +52,19 @@ class DatabaseJoin {
   DatabaseReport finish();
 
  private:
-  void check_plan(const workloads::Recipe& recipe);
+  std::unique_ptr<Session> start_engine(const Instance& instance, workloads::Case a_case);
+  std::optional<uint64_t> own_count_of_reads();
   double watch();
 
+  const workloads::Recipe& recipe_;
   DatabaseReport report_;
   std::unique_ptr<Session> session_;
   ProcessTree processes_;
-  std::optional<CacheWarden> warden_;
+  std::optional<WatchedFiles> files_;
+  std::optional<PageCacheLimiter> limiter_;
   std::optional<TreeUsage> usage_before_;
+  std::optional<uint64_t> counted_before_bytes_;
+  bool has_answered_ = false;
   double queued_before_seconds_ = 0;
   double next_sample_seconds_ = 0;
 };

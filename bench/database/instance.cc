@@ -1,14 +1,10 @@
 #include "bench/database/instance.h"
 
-#include <pwd.h>
 #include <sys/stat.h>
-
-#include <cctype>
-#include <cstdlib>
 
 #include <fmt/format.h>
 
-#include "bench/database/cached_files.h"
+#include "bench/database/watched_files.h"
 #include "io/clock.h"
 #include "workloads/sql/statements.h"
 #include "workloads/sql/table.h"
@@ -27,16 +23,6 @@ constexpr int kMostSilentSeconds = 120;
 // kernel has cause to write it.
 constexpr const char* kRowsFile = "rows.csv";
 constexpr uint64_t kRowsFileBytes = 128 * io::kMiB;
-
-// Not the engine's usual account, which could reach the user's own server.
-std::optional<UserAccount> account_for(const Recipe& recipe) {
-  if (!recipe.storage.refuses_root || geteuid() != 0) return std::nullopt;
-  const passwd* nobody = getpwnam("nobody");
-  if (nobody == nullptr) {
-    throw DatabaseError(recipe.engine + " refuses to run as root, and there is no user 'nobody'");
-  }
-  return UserAccount{nobody->pw_uid, nobody->pw_gid};
-}
 
 // Returns false if there were no more rows.
 bool write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
@@ -85,13 +71,12 @@ std::string without_absolute_paths(std::string_view text) {
 }
 
 std::string Session::ask(std::string_view purpose, const std::string& statements,
-                         double deadline_seconds, const Chore& chore) {
+                         double deadline_seconds, const PeriodicTask& task) {
   try {
     return child_.exchange(fmt::format("{}\nSELECT '{}';\n", statements, kMark), kMark,
-                           deadline_seconds, chore);
+                           deadline_seconds, task);
   } catch (const ScriptEnded& ended) {
-    throw DatabaseError(
-        fmt::format("{} failed to {}: {}", engine_, purpose, without_absolute_paths(ended.what())));
+    throw DatabaseError(fmt::format("{} failed to {}: {}", engine_, purpose, ended.what()));
   }
 }
 
@@ -109,44 +94,30 @@ void Session::close() {
   try {
     child_.finish(Child::kNoDeadline);
   } catch (const ScriptEnded& ended) {
-    throw DatabaseError(
-        fmt::format("{} failed to stop: {}", engine_, without_absolute_paths(ended.what())));
+    throw DatabaseError(fmt::format("{} failed to stop: {}", engine_, ended.what()));
   }
 }
 
 Instance::Instance(const Recipe& recipe, Installation installation,
                    const std::filesystem::path& parent)
-    : installation_(std::move(installation)),
-      account_(account_for(recipe)),
-      folder_(parent, account_) {
+    : installation_(std::move(installation)), folder_(parent, installation_.account) {
   if (installation_.way.create.empty()) return;
   try {
     Child(script(recipe, installation_.way.create, "")).finish(Child::kNoDeadline);
   } catch (const ScriptEnded& ended) {
-    throw DatabaseError(fmt::format("{} failed to make its files: {}", recipe.engine,
-                                    without_absolute_paths(ended.what())));
+    throw DatabaseError(
+        fmt::format("{} failed to make its files: {}", recipe.engine, ended.what()));
   }
 }
 
-// Of the user's environment it keeps only what finds programs, so that no variable or start-up file
-// can change a setting or name another server.
 Script Instance::script(const Recipe& recipe, const std::string& text,
                         const std::string& settings) const {
-  std::vector<std::string> environment = {"PROGRAM=" + installation_.program,
-                                          "SETTINGS=" + settings, "LC_ALL=C"};
-  for (const char* name : {"FOLDER", "HOME", "TMPDIR"}) {
-    environment.push_back(fmt::format("{}={}", name, Script::kFolderPath));
-  }
-  for (const char* name : {"PATH", "LD_LIBRARY_PATH"}) {
-    const char* value = std::getenv(name);
-    if (value != nullptr) environment.push_back(fmt::format("{}={}", name, value));
-  }
-  return {.text = text,
-          .environment = std::move(environment),
-          .folder = folder_.descriptor(),
-          .held = folder_.hold(),
-          .account = account_,
-          .stop_signal = recipe.storage.stop_signal};
+  Script script = installation_.script(text);
+  script.environment.push_back("SETTINGS=" + settings);
+  script.folder = folder_.descriptor();
+  script.held = folder_.hold();
+  script.stop_signal = recipe.storage.stop_signal;
+  return script;
 }
 
 std::unique_ptr<Session> Instance::open(const Recipe& recipe,

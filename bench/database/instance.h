@@ -7,7 +7,6 @@
 #include <memory>
 #include <optional>
 #include <set>
-#include <stdexcept>
 #include <string>
 
 #include "bench/database/child.h"
@@ -16,12 +15,6 @@
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
-
-// The engine failed, or its recipe does not fit it. The message is free of paths.
-class DatabaseError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 // With "<path>" for each absolute path, so that a result may hold it.
 std::string without_absolute_paths(std::string_view text);
@@ -34,13 +27,13 @@ class Session {
   // Returns what the statements printed. `purpose` completes "failed to". Throws DatabaseError, or
   // Stopped after an interrupt or at the deadline.
   std::string ask(std::string_view purpose, const std::string& statements,
-                  double deadline_seconds = Child::kNoDeadline, const Chore& chore = {});
+                  double deadline_seconds = Child::kNoDeadline, const PeriodicTask& task = {});
   // For what takes no time to speak of, so that silence is an error.
   std::string ask_briefly(std::string_view purpose, const std::string& statements);
   // Lets it end by itself.
   void close();
 
-  pid_t keeper() const { return child_.keeper(); }
+  pid_t supervisor() const { return child_.supervisor(); }
 
  private:
   std::string engine_;
@@ -71,7 +64,6 @@ class Instance {
   void load_table(const workloads::Recipe& recipe, const workloads::Case& a_case, size_t position);
 
   Installation installation_;
-  std::optional<UserAccount> account_;
   PrivateFolder folder_;
   std::set<std::string> tables_;
   std::map<std::string, double> index_seconds_;  // by table

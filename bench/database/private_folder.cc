@@ -48,7 +48,7 @@ PrivateFolder::PrivateFolder(const fs::path& parent, std::optional<UserAccount> 
   if (mkdtemp(name.data()) == nullptr) throw io::IoError(failure, errno);
   outer_path_ = name;
   try {
-    start_janitor();
+    start_cleanup_process();
     outer_ = open_folder(AT_FDCWD, name.c_str());
     flock(outer_.number(), LOCK_EX);  // where there are no locks, no later run gets one either
     if (mkdirat(outer_.number(), kInnerName, S_IRWXU) != 0) throw io::IoError(failure, errno);
@@ -65,7 +65,7 @@ PrivateFolder::PrivateFolder(const fs::path& parent, std::optional<UserAccount> 
 
 fs::path PrivateFolder::path() const { return fmt::format("/proc/self/fd/{}", inner_.number()); }
 
-void PrivateFolder::start_janitor() {
+void PrivateFolder::start_cleanup_process() {
   Pipe pipe;
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
@@ -76,10 +76,10 @@ void PrivateFolder::start_janitor() {
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
   const std::array<const char*, 6> arguments = {
-      "sh",   "-c", "read -r _; command -p rm -rf -- \"$1\"", "janitor", outer_path_.c_str(),
+      "sh",   "-c", "read -r _; command -p rm -rf -- \"$1\"", "cleanup", outer_path_.c_str(),
       nullptr};
   const std::array<char*, 1> no_environment = {nullptr};
-  const int error = posix_spawn(&janitor_, "/bin/sh", &files, &attributes,
+  const int error = posix_spawn(&cleanup_process_, "/bin/sh", &files, &attributes,
                                 const_cast<char* const*>(arguments.data()), no_environment.data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
@@ -91,7 +91,7 @@ void PrivateFolder::remove() {
   std::error_code ignored;
   fs::remove_all(outer_path_, ignored);
   hold_ = Descriptor();
-  while (janitor_ > 0 && waitpid(janitor_, nullptr, 0) < 0 && errno == EINTR) {
+  while (cleanup_process_ > 0 && waitpid(cleanup_process_, nullptr, 0) < 0 && errno == EINTR) {
   }
 }
 

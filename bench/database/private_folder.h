@@ -1,7 +1,8 @@
 // A folder for a database's named files, which is removed however the program ends.
 //
-// A janitor waits for the end of a pipe that we and our keepers hold, and then removes the folder.
-// If it is killed too, the folder's lock is free, and that tells a later run to remove it.
+// A cleanup process waits for the end of a pipe that we and our supervisors hold, and then removes
+// the folder. If it is killed too, the folder's lock is free, and that tells a later run to remove
+// it.
 #pragma once
 
 #include <sys/types.h>
@@ -27,18 +28,18 @@ class PrivateFolder {
   // Short, and valid only in this process.
   std::filesystem::path path() const;
   int descriptor() const { return inner_.number(); }
-  // The janitor waits until every copy of it is closed.
+  // The cleanup process waits until every copy of it is closed.
   int hold() const { return hold_.number(); }
 
  private:
-  void start_janitor();
+  void start_cleanup_process();
   void remove();
 
   std::filesystem::path outer_path_;
   Descriptor outer_;  // locked
   Descriptor inner_;
   Descriptor hold_;
-  pid_t janitor_ = -1;
+  pid_t cleanup_process_ = -1;
 };
 
 }  // namespace joinbench::bench

@@ -12,23 +12,31 @@
 namespace joinbench::bench {
 
 void skip_unfit_databases(Plan& plan) {
-  std::map<const workloads::Recipe*, bool> installed;
+  std::set<std::string> told;
+  const auto tell = [&](const std::string& text) {
+    if (told.insert(text).second) warn(text);
+  };
+  std::map<const workloads::Recipe*, Installation> installed;
   const auto why_not = [&](const workloads::Case& spec) -> std::optional<std::string> {
     const workloads::Recipe& recipe = *spec.database;
     if (!plan.site.stripes.empty()) return "a database cannot stripe its spill";
     if (auto reason = workloads::why_no_sql(spec)) return reason;
-    if (!installed.contains(&recipe)) installed[&recipe] = find_installation(recipe).has_value();
-    if (installed[&recipe]) return std::nullopt;
-    return fmt::format("{} was not found{}{}", recipe.engine,
-                       recipe.install.empty() ? "" : "; to get it, ", recipe.install);
+    try {
+      if (!installed.contains(&recipe)) installed.emplace(&recipe, require_installation(recipe));
+    } catch (const DatabaseError& error) {
+      return error.what();
+    }
+    const Installation& found = installed.at(&recipe);
+    if (!found.passed_over.empty()) {
+      tell(fmt::format("using '{}', since {}", found.program, found.passed_over));
+    }
+    return why_unsuited(recipe, found.version, spec.kind);
   };
-  std::set<std::string> told;
   for (CasePlan& each : plan.cases) {
     if (!each.spec->database || !each.may_run()) continue;
     const std::optional<std::string> reason = why_not(*each.spec);
     if (!reason) continue;
-    const std::string text = fmt::format("skipping {}: {}", each.result->algorithm, *reason);
-    if (told.insert(text).second) warn(text);
+    tell(fmt::format("skipping {}: {}", each.result->algorithm, *reason));
     each.is_closed = true;
     if (each.result->has_results()) continue;  // from before a resume
     each.result->status = Case::Status::kSkipped;

@@ -1,4 +1,6 @@
 // `joinbench run` on the real engines.
+#include <sched.h>
+#include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -29,6 +31,14 @@ std::string lacks(const std::string& database) {
   return database + " is not installed";
 }
 
+// Where tools/install-databases has put that engine's programs. Empty if it has not.
+fs::path newer(const std::string& engine) {
+  const char* folder = std::getenv("JOINBENCH_TEST_DATABASES");
+  return folder == nullptr || *folder == '\0' ? fs::path() : fs::path(folder) / engine / "bin";
+}
+
+constexpr const char* kNoNewer = "JOINBENCH_TEST_DATABASES is not set; see tools/install-databases";
+
 class Databases : public RunFixture {
  protected:
   void SetUp() override {
@@ -40,6 +50,24 @@ class Databases : public RunFixture {
   void write_small(const std::string& settings) const {
     write_file(path("tiny.yaml"),
                "left: {rows: 500}\nright: {rows: 900}\nrepetitions: 1\n" + settings);
+  }
+
+  // With that folder first on the PATH.
+  Outcome run_with(const fs::path& programs, const Arguments& more = {}) const {
+    Launch with = launch(more);
+    with.in_child = [&] {
+      if (programs.empty()) return;
+      setenv("PATH", fmt::format("{}:{}", programs.string(), std::getenv("PATH")).c_str(), 1);
+    };
+    return run_process(with);
+  }
+
+  // A script in the folder "programs", which every user may run.
+  void write_program(const std::string& name, const std::string& text) const {
+    write_file(path("programs") / name, "#!/bin/sh\n" + text);
+    for (const fs::path& each : {scratch_.path(), path("programs"), path("programs") / name}) {
+      fs::permissions(each, fs::perms(0755));
+    }
   }
 
   std::map<std::string, Json> by_algorithm(const char* list = "benchmarks") const {
@@ -121,31 +149,152 @@ TEST_F(Databases, JoinFromTheDeviceAndSpillInAnAwkwardFolder) {
   EXPECT_EQ(run_process(command({"report", "out.json", "--output", "out.html"})).status, 0);
 }
 
-class EachDatabase : public Databases, public ::testing::WithParamInterface<const char*> {};
+// The engine is the machine's own, or else the newer one of that name.
+class EachDatabase : public Databases,
+                     public ::testing::WithParamInterface<std::pair<std::string, std::string>> {
+ protected:
+  void SetUp() override {
+    if (!GetParam().second.empty()) {
+      if (newer(GetParam().second).empty()) GTEST_SKIP() << kNoNewer;
+    } else if (const std::string reason = lacks(GetParam().first); !reason.empty()) {
+      GTEST_SKIP() << reason;
+    }
+  }
+
+  // Each case must end, with as many rows as our join gives.
+  void expect_our_answers(const std::string& workload, size_t least_cases) {
+    write_file(path("tiny.yaml"), fmt::format("{}\nrepetitions: 1\nalgorithms: [dynamic-hash, {}]",
+                                              workload, GetParam().first));
+    const Outcome outcome = run_with(GetParam().second.empty() ? "" : newer(GetParam().second));
+    ASSERT_EQ(outcome.status, 0) << outcome;
+    std::map<std::string, Json> rows_by_problem;
+    size_t compared = 0;
+    for (const Json& entry : joins_of(result())) {
+      const auto [known, is_new] =
+          rows_by_problem.emplace(entry.at("parameters").dump(), entry.at("rows_out"));
+      EXPECT_EQ(entry.at("rows_out"), known->second) << entry.at("name");
+      EXPECT_THAT(entry.value("plan", ""), Not(HasSubstr("AUTOMATIC"))) << entry.at("name");
+      compared += is_new ? 0 : 1;
+    }
+    EXPECT_GE(compared, least_cases) << outcome;
+  }
+};
 
 TEST_P(EachDatabase, AnswersAsOurJoinDoes) {
-  if (const std::string reason = lacks(GetParam()); !reason.empty()) GTEST_SKIP() << reason;
-  write_file(path("tiny.yaml"), fmt::format(R"(
-left: {{rows: 3000, row_size: 21, match_rate: 0.5, filter: 0.5}}
-right: {{rows: 4000, projection: 13}}
-kind: [left, full, anti]
-repetitions: 1
-algorithms: [dynamic-hash, {}])",
-                                            GetParam()));
-  const Outcome outcome = run();
-  ASSERT_EQ(outcome.status, 0) << outcome;
-  std::map<std::string, Json> rows_by_kind;
-  size_t compared = 0;
-  for (const Json& entry : joins_of(result())) {
-    const auto [known, is_new] = rows_by_kind.emplace(entry.at("kind"), entry.at("rows_out"));
-    EXPECT_EQ(entry.at("rows_out"), known->second) << entry.at("name");
-    compared += is_new ? 0 : 1;
-  }
-  EXPECT_GE(compared, 2);
+  expect_our_answers(R"(
+left: {rows: 3000, row_size: 21, match_rate: 0.5, filter: 0.5}
+right: {rows: 4000, projection: 13, filter: 0.5}
+kind: [left, right, full, anti])",
+                     2);
+}
+
+TEST_P(EachDatabase, JoinsTinyTablesAndManyDuplicates) {
+  expect_our_answers(R"(together:
+  - {left: {rows: 0}, right: {rows: 900}}
+  - {left: {rows: 900}, right: {rows: 1}}
+  - {left: {rows: 800, duplicates: 400}, right: {rows: 1600, keys: unique, duplicates: 400}})",
+                     3);
 }
 
 INSTANTIATE_TEST_SUITE_P(Engines, EachDatabase,
-                         ::testing::Values("postgresql-index", "sqlite", "duckdb", "clickhouse"));
+                         ::testing::ValuesIn(std::vector<EachDatabase::ParamType>{
+                             {"postgresql-index", ""},
+                             {"postgresql-hash", "postgresql"},
+                             {"postgresql-merge", "postgresql"},
+                             {"postgresql-index", "postgresql"},
+                             {"sqlite", ""},
+                             {"duckdb", "duckdb"},
+                             {"clickhouse", ""}}),
+                         [](const auto& each) {
+                           std::string name = each.param.first;
+                           std::ranges::replace(name, '-', '_');
+                           return each.param.second.empty() ? name : name + "_newer";
+                         });
+
+TEST_F(Databases, MemoryIsDividedOnlyAmongTheWorkersThatArePlanned) {
+  write_workload(R"(memory: 8MiB
+repetitions: 1
+kind: [inner, full]
+algorithms: [{algorithm: postgresql-hash, threads: 4}, {algorithm: postgresql-merge, threads: 4}])",
+                 2);
+  const Outcome outcome = run();
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  const std::vector<Json> entries = joins_of(result());
+  ASSERT_EQ(entries.size(), 4);
+  for (const Json& entry : entries) {
+    const std::string plan = entry.at("plan");
+    const bool is_parallel = plan.find("Workers Planned") != std::string::npos;
+    const bool sorts = entry.at("algorithm") == "postgresql-merge";
+    if (sorts || entry.at("kind") == "inner") {
+      EXPECT_EQ(plan.find("Workers Planned: 3") != std::string::npos, !sorts) << plan;
+    }
+    EXPECT_EQ(entry.at("settings").at("work_mem"),
+              fmt::format("{}kB", 7168 / (is_parallel ? 4 : 1) / (sorts ? 2 : 1)))
+        << plan;
+  }
+}
+
+TEST_F(Databases, AParallelHashJoinNeedsNoRoomInDevShm) {
+  write_workload("algorithms: [postgresql-hash]\nthreads: 2\nrepetitions: 1\n", 2);
+  Launch cramped = launch();
+  cramped.in_child = [] {
+    if (unshare(CLONE_NEWNS) != 0 ||
+        mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr) != 0 ||
+        mount("tmpfs", "/dev/shm", "tmpfs", 0, "size=2m") != 0) {
+      _exit(77);
+    }
+  };
+  const Outcome outcome = run_process(cramped);
+  if (outcome.status == 77) GTEST_SKIP() << "a small /dev/shm takes root";
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  EXPECT_THAT(by_algorithm()["postgresql-hash"].at("plan"), HasSubstr("Parallel Hash"));
+}
+
+TEST_F(Databases, ReadsThroughIoUringAreCounted) {
+  if (newer("postgresql").empty()) GTEST_SKIP() << kNoNewer;
+  for (const char* method : {"sync", "io_uring"}) {
+    write_file(path(std::string(method) + ".yaml"),
+               fmt::format("extends: postgresql-hash\nsettings: {{io_method: {}}}", method));
+  }
+  write_workload("algorithms: [sync.yaml, io_uring.yaml]\nmemory: 2MiB\nrepetitions: 1\n", 2);
+  const Outcome outcome = run_with(newer("postgresql"), {"--allow-recipes"});
+  if (outcome.err.find("setup io_uring") != std::string::npos) GTEST_SKIP() << outcome.err;
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  const double sync_bytes = by_algorithm()["sync"].at("read_bytes");
+  EXPECT_NEAR(by_algorithm()["io_uring"].at("read_bytes"), sync_bytes, sync_bytes / 10);
+}
+
+TEST_F(Databases, AnEngineThatCannotBeUsedIsSkippedWithTheCause) {
+  write_program("duckdb", "exec \"$HOME/.versions/duckdb\" \"$@\"");
+  write_program("clickhouse", "echo ClickHouse local version 26.10.1.1");
+  write_program("sqlite3", "echo 3.38.5 2022-05-06");
+  write_small("algorithms: [jm2, duckdb, clickhouse, sqlite]\nkind: full");
+  const Outcome outcome = run_with(path("programs"));
+  EXPECT_EQ(outcome.status, 0) << outcome;
+  EXPECT_THAT(outcome.err, HasSubstr(path("programs/duckdb").string()));
+  std::map<std::string, Json> skipped = by_algorithm("unfinished");
+  EXPECT_THAT(skipped["duckdb"].value("message", ""), HasSubstr("version manager"));
+  EXPECT_THAT(skipped["clickhouse"].value("message", ""), HasSubstr("only versions before 26.9"));
+  EXPECT_THAT(skipped["sqlite"].value("message", ""), HasSubstr("a full join needs 3.39"));
+  EXPECT_THAT(read_file(path("out.json")), Not(HasSubstr(scratch_.path().string())));
+}
+
+TEST_F(Databases, APostgresqlThatCannotBeUsedGivesWayToAnother) {
+  write_program("initdb", "echo 17.0");
+  write_small("algorithms: [postgresql-hash]");
+  const Outcome outcome = run_with(path("programs"));
+  EXPECT_THAT(outcome.err, HasSubstr(path("programs/initdb").string() + "' cannot be used"));
+  EXPECT_EQ(by_algorithm()["postgresql-hash"]["rows_out"], 900) << outcome;
+}
+
+TEST_F(Databases, AQuoteInASettingStaysText) {
+  write_file(path("mine.yaml"),
+             "extends: postgresql-hash\nversion: SHOW cluster_name;\n"
+             "settings: {cluster_name: \"it's # ours\"}");
+  write_small("algorithms: [mine.yaml]");
+  const Outcome outcome = run({"--allow-recipes"});
+  EXPECT_EQ(by_algorithm()["mine"]["database_version"], "it's # ours") << outcome;
+}
 
 TEST_F(Databases, AJoinThatThePageCacheServedIsFlagged) {
   write_workload(R"(repetitions: 1
@@ -219,7 +368,8 @@ TEST_F(Databases, AnInterruptOrAKillLeavesNoProcessAndNoFile) {
     Process process(stuck());
     ASSERT_TRUE(process.wait_until([&] { return is_busy(); })) << process.err_so_far();
     const std::vector<pid_t> descendants = ProcessTree(process.id()).members();
-    ASSERT_GE(descendants.size(), 5);  // janitor, keeper, client, server and its backend
+    ASSERT_GE(descendants.size(),
+              5);  // cleanup process, supervisor, client, server and its backend
     process.send(signal);
     process.wait();
     const auto is_clean = [&] { return are_gone(descendants) && fs::is_empty(path("disk")); };

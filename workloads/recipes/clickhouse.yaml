@@ -3,11 +3,14 @@ summary: ClickHouse's Grace hash join
 install: >-
   put the program clickhouse on the PATH, or run:
   npm install --prefix ~/.cache/joinbench/chdb chdb
+since: "25.4"  # for default_compression_codec
+before: "26.9"  # from which max_bytes_in_join is a hard cap, and starts no spill
 kinds: [inner, left, right, full]
 smaller_last: yes  # where it builds its hash table
 ways:
   - name: program
     find: command -v clickhouse
+    check: '"$PROGRAM" local --version'
     # It reads all of a file before it runs any of it. So each request gets a pipe of its own.
     start: |
       pipes=$(seq -f "$FOLDER/request-%g" 4096)
@@ -24,6 +27,7 @@ ways:
     find: |
       cd /
       NODE_PATH=$NODE_PATH:$CACHE/chdb/node_modules node -p 'require.resolve("chdb")'
+    check: node -p 'require(process.env.PROGRAM).query("SELECT version()", "TSVRaw")'
     start: |
       exec node -e '
       (async () => {
@@ -35,7 +39,7 @@ ways:
           sql = "";
         }
       })().catch((error) => { console.error(error.message); process.exit(1); });'
-set: SET {name} = '{value}';
+set: SET {name} = {quoted};
 
 # Random rows do not shrink, and no merge of parts may run beside a join.
 create_table: >-

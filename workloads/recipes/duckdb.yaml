@@ -6,11 +6,13 @@ install: >-
 ways:
   - name: program
     find: command -v duckdb
+    check: '"$PROGRAM" --version'
     start: exec "$PROGRAM" -batch -bail -list -noheader -init /dev/null data.db
   - name: npm
     find: |
       cd /
       NODE_PATH=$NODE_PATH:$CACHE/duckdb/node_modules node -p 'require.resolve("@duckdb/node-api")'
+    check: node -p 'require(process.env.PROGRAM).version()'
     start: |
       exec node -e '
       (async () => {
@@ -25,7 +27,7 @@ ways:
           sql = "";
         }
       })().catch((error) => { console.error(error.message); process.exit(1); });'
-set: SET {name} = '{value}';
+set: SET {name} = {quoted};
 
 load_settings: {memory_limit: 1GiB, autoinstall_known_extensions: "false"}
 load_rows: COPY {table} FROM '{file}' (FORMAT csv, HEADER false, AUTO_DETECT false);

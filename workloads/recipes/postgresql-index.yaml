@@ -11,5 +11,8 @@ settings:
   enable_hashjoin: "off"
   enable_nestloop: "on"
   enable_material: "off"
+  # Or a semi join may gather the right table's distinct keys, and loop over those.
+  enable_hashagg: "off"
+  enable_sort: "off"
   enable_indexscan: "on"
   enable_bitmapscan: "on"

@@ -3,21 +3,24 @@ summary: SQLite, whose only join is a nested loop, with an index of the right ta
 install: apt install sqlite3
 parallel: no
 indexed: yes
+filters_in_join: yes
+kinds_since: {right: "3.39", full: "3.39"}
 ways:
   - name: program
     find: command -v sqlite3
+    check: '"$PROGRAM" --version'
     start: exec "$PROGRAM" -batch -bail -init /dev/null data.db
-set: PRAGMA {name} = {value};
+set: PRAGMA {name} = {literal};
 
+# It gets no statistics. With them it leaves the index for a scan where a key has many rows.
 load_settings: {journal_mode: "OFF", synchronous: "OFF", cache_size: -262144}
 load_rows: .import --csv {file} {table}
-finish_table: ANALYZE {table};
-create_index: CREATE INDEX {table}_k ON {table} (k); ANALYZE {table};
 
 version: SELECT sqlite_version();
 explain: EXPLAIN QUERY PLAN {query};
-plan_has: SEARCH .* INDEX
+plan_has: SEARCH .* USING (COVERING )?INDEX
 settings:
   cache_size: "-{memory / 1024}"  # in KiB
+  automatic_index: "OFF"  # or it may build one within the timed query
   temp_store: FILE
   mmap_size: 0  # a mapped file would be memory beyond the budget

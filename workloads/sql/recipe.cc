@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <functional>
 #include <map>
 #include <span>
@@ -99,6 +100,7 @@ std::vector<Recipe::Way> read_ways(const Node& list) {
     Recipe::Way& way = ways.emplace_back();
     read_keys(*node, {{"name", text_into(way.name)},
                       {"find", text_into(way.find)},
+                      {"check", text_into(way.check)},
                       {"create", text_into(way.create)},
                       {"start", text_into(way.start)}});
     if (way.name.empty() || way.find.empty() || way.start.empty()) {
@@ -115,6 +117,15 @@ std::vector<joins::Kind> read_kinds(const Node& list) {
     if (joins::is_set_operation(kinds.back())) node->refuse("a database runs no set operations");
   }
   return kinds;
+}
+
+KeyReader versions_into(std::map<joins::Kind, std::string>& versions) {
+  return [&versions](const Node& map) {
+    if (!map.is_map()) map.refuse(quote(map.key) + " should hold kinds with versions");
+    for (const Node& entry : map.children) {
+      versions[joins::parse_kind(entry.key)] = entry.scalar();
+    }
+  };
 }
 
 int read_signal(const Node& node) {
@@ -137,11 +148,14 @@ void read_into(Recipe& recipe, const Node& root) {
                    {"summary", text_into(recipe.algorithm.summary)},
                    {"install", text_into(recipe.install)},
                    {"kinds", [&](const Node& node) { recipe.algorithm.kinds = read_kinds(node); }},
+                   {"since", text_into(recipe.since)},
+                   {"before", text_into(recipe.before)},
+                   {"kinds_since", versions_into(recipe.kinds_since)},
                    {"parallel", switch_into(recipe.algorithm.parallel)},
                    {"ways", [&](const Node& node) { storage.ways = read_ways(node); }},
                    {"refuses_root", switch_into(storage.refuses_root)},
                    {"stop", [&](const Node& node) { storage.stop_signal = read_signal(node); }},
-                   {"set", pattern_into(storage.set, {"name", "value"})},
+                   {"set", pattern_into(storage.set, {"name", "value", "quoted", "literal"})},
                    {"configure", pattern_into(storage.configure, {"settings"})},
                    {"load_settings", settings_into(storage.load_settings)},
                    {"create_table", pattern_into(storage.create_table, {"table", "columns"})},
@@ -150,10 +164,13 @@ void read_into(Recipe& recipe, const Node& root) {
                    {"create_index", pattern_into(storage.create_index, {"table"})},
                    {"indexed", switch_into(recipe.indexed)},
                    {"smaller_last", switch_into(recipe.smaller_last)},
+                   {"filters_in_join", switch_into(recipe.filters_in_join)},
                    {"settings", settings_into(recipe.settings)},
                    {"version", text_into(recipe.version)},
                    {"explain", pattern_into(recipe.explain, {"query"})},
                    {"plan_has", expression_into(recipe.plan_has)},
+                   {"plan_workers", expression_into(recipe.plan_workers)},
+                   {"bytes_read", text_into(recipe.bytes_read)},
                    {"out_of_memory", expression_into(recipe.out_of_memory)},
                    {"bit_and", pattern_into(recipe.bit_and, {"a", "b"})}});
 }
@@ -197,6 +214,23 @@ void check_recipe_name(const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+std::optional<std::string> why_unsuited(const Recipe& recipe, const std::string& version,
+                                        joins::Kind kind) {
+  if (version.empty()) return std::nullopt;
+  const auto is_before = [&](const std::string& other) {
+    return strverscmp(version.c_str(), other.c_str()) < 0;
+  };
+  const std::string found = fmt::format("this is {} {}, and ", recipe.engine, version);
+  if (is_before(recipe.since))
+    return fmt::format("{}the recipe needs {} or later", found, recipe.since);
+  if (!recipe.before.empty() && !is_before(recipe.before)) {
+    return fmt::format("{}the recipe suits only versions before {}", found, recipe.before);
+  }
+  const auto first = recipe.kinds_since.find(kind);
+  if (first == recipe.kinds_since.end() || !is_before(first->second)) return std::nullopt;
+  return fmt::format("{}a {} join needs {} or later", found, joins::name_of(kind), first->second);
+}
 
 const std::vector<std::shared_ptr<const Recipe>>& builtin_recipes() {
   static const auto kRecipes = [] {

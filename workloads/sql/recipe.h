@@ -4,7 +4,9 @@
 
 #include <csignal>
 #include <filesystem>
+#include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -25,6 +27,7 @@ struct Recipe {
   struct Way {
     std::string name;
     std::string find;
+    std::string check = {};
     std::string create = {};
     std::string start = {};
 
@@ -50,18 +53,30 @@ struct Recipe {
   joins::Algorithm algorithm;  // its name, summary and kinds, and whether it takes threads
   std::string engine = {};
   std::string install = {};
+  // Versions: the first that it suits, the first that it suits no longer, and the first with a
+  // kind.
+  std::string since = {};
+  std::string before = {};
+  std::map<joins::Kind, std::string> kinds_since = {};
   Storage storage = {};
-  bool indexed = false;       // the right table has an index on its key
-  bool smaller_last = false;  // in the join's FROM clause
+  bool indexed = false;          // the right table has an index on its key
+  bool smaller_last = false;     // in the join's FROM clause
+  bool filters_in_join = false;  // for a right table that an outer join keeps
   DatabaseSettings settings = {};
   std::string version = "SELECT version();";
   std::string explain = "EXPLAIN {query};";
+  std::string bytes_read = {};
   std::string bit_and = "({a} & {b})";
   // Regular expressions.
   std::string plan_has = {};
+  std::string plan_workers = {};   // their number is its first group
   std::string out_of_memory = {};  // in the message of a join that fails
   uint64_t digest = 0;             // of the text of a user's file; 0 if built in
 };
+
+// Absent if the recipe suits that version of its engine, or the version is empty.
+std::optional<std::string> why_unsuited(const Recipe& recipe, const std::string& version,
+                                        joins::Kind kind);
 
 // By name.
 const std::vector<std::shared_ptr<const Recipe>>& builtin_recipes();

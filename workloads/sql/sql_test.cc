@@ -91,8 +91,9 @@ right: {rows: 400, row_size: 40, match_rate: 0.6, filter: 0.8, projection: [0, 1
     SqlTables tables(a_case);
     const joins::Answer expected = expected_sql_answer(a_case, runtime_);
     EXPECT_GT(expected.rows, 0) << a_case.name;
-    for (const bool smaller_last : {false, true}) {
-      const std::string query = join_query({.smaller_last = smaller_last}, a_case);
+    for (const Recipe& style :
+         {Recipe(), Recipe{.smaller_last = true}, Recipe{.filters_in_join = true}}) {
+      const std::string query = join_query(style, a_case);
       EXPECT_EQ(parse_answer(tables.ask(query)), expected) << a_case.name << ": " << query;
     }
   }
@@ -153,6 +154,18 @@ settings: {work_mem: "{memory / threads - 5 max 7}B {{x}", jit: })");
   EXPECT_THAT(settings, Contains(Pair("enable_hashjoin", "off")));
   EXPECT_THAT(settings, Contains(Pair("shared_buffers", "512kB")));
   EXPECT_THAT(settings, Not(Contains(Key("jit"))));
+}
+
+TEST_F(Sql, ARecipeSuitsItsVersionsToTheEdge) {
+  const auto mine = recipe("extends: clickhouse\nkinds_since: {full: '25.10'}");
+  for (const char* version : {"25.4", "25.4.1.2", "25.12.1", "26.8.99", ""}) {
+    EXPECT_EQ(why_unsuited(*mine, version, joins::Kind::kInner), std::nullopt) << version;
+  }
+  for (const char* version : {"25.3.9", "9.1", "26.9", "26.10.1", "27.1"}) {
+    EXPECT_NE(why_unsuited(*mine, version, joins::Kind::kInner), std::nullopt) << version;
+  }
+  EXPECT_NE(why_unsuited(*mine, "25.9", joins::Kind::kFull), std::nullopt);
+  EXPECT_EQ(why_unsuited(*mine, "25.10.0", joins::Kind::kFull), std::nullopt);
 }
 
 TEST_F(Sql, AWrongRecipeIsRefusedWithItsLine) {

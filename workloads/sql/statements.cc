@@ -2,6 +2,8 @@
 
 #include <regex.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -9,6 +11,7 @@
 #include <fmt/ranges.h>
 
 #include "io/error.h"
+#include "workloads/load/values.h"
 #include "workloads/sql/table.h"
 #include "workloads/text.h"
 
@@ -30,17 +33,21 @@ struct QuerySide {
     return passing_rows() * (last.offset + last.bytes);
   }
 
-  // The filter comes before the join, which matters to the outer kinds.
-  std::string source() const {
-    if (predicate.terms.empty()) return fmt::format("{} AS {}", table.name, alias);
+  // `prefix` goes before each column's name.
+  std::string filter(const std::string& prefix) const {
     std::vector<std::string> terms;
     for (const auto& [column, low, high] : predicate.terms) {
-      const std::string& name = table.columns[1 + column].name;
+      const std::string name = prefix + table.columns[1 + column].name;
       terms.push_back(low == 0 ? fmt::format("{} < {}", name, high)
                                : fmt::format("({0} >= {1} AND {0} < {2})", name, low, high));
     }
-    return fmt::format("(SELECT * FROM {} WHERE {}) AS {}", table.name,
-                       fmt::join(terms, predicate.any ? " OR " : " AND "), alias);
+    return fmt::format("{}", fmt::join(terms, predicate.any ? " OR " : " AND "));
+  }
+
+  // The filter comes before the join, which matters to the outer kinds.
+  std::string source() const {
+    if (predicate.terms.empty()) return fmt::format("{} AS {}", table.name, alias);
+    return fmt::format("(SELECT * FROM {} WHERE {}) AS {}", table.name, filter(""), alias);
   }
 
   std::string digest(const Recipe& recipe, bool may_be_absent) const {
@@ -65,6 +72,23 @@ std::string join_clause(const QuerySide& first, bool keeps_first, const QuerySid
   const char* kind = keeps_second ? "RIGHT" : "INNER";
   if (keeps_first) kind = keeps_second ? "FULL" : "LEFT";
   return fmt::format("{} {} JOIN {} ON l.k = r.k", first.source(), kind, second.source());
+}
+
+// The same rows as with the filter in a subquery, which an engine may copy, and so lose its index.
+// Where no right row is, the filter is NULL.
+std::string filtering_join_clause(const QuerySide& left, bool keeps_left, QuerySide right) {
+  const std::string filter = right.filter("r.");
+  right.predicate = {};
+  return fmt::format("{0} AND ({1}) WHERE coalesce({1}, true)",
+                     join_clause(left, keeps_left, right, /*keeps_second=*/true), filter);
+}
+
+std::string quoted_text(const std::string& value) {
+  std::string text = "'";
+  for (const char letter : value) {
+    text.append(letter == '\'' ? 2 : 1, letter);
+  }
+  return text + "'";
 }
 
 }  // namespace
@@ -92,7 +116,13 @@ DatabaseSettings settings_for(const DatabaseSettings& settings, const Case& a_ca
 std::string settings_text(const Recipe& recipe, const DatabaseSettings& settings) {
   std::string text;
   for (const auto& [name, value] : settings) {
-    text += Placeholders{{{"name", name}, {"value", value}}}.fill(recipe.storage.set) + '\n';
+    const bool is_plain =
+        has_match(value, "^([A-Za-z_][A-Za-z0-9_]*|-?[0-9]+([A-Za-z]*|\\.[0-9]+))$");
+    const Placeholders parts{{{"name", name},
+                              {"value", value},
+                              {"quoted", quoted_text(value)},
+                              {"literal", is_plain ? value : quoted_text(value)}}};
+    text += parts.fill(recipe.storage.set) + '\n';
   }
   return text;
 }
@@ -109,6 +139,9 @@ std::string join_query(const Recipe& recipe, const Case& a_case) {
     const bool swaps = recipe.smaller_last && left.passing_bytes() <= right.passing_bytes();
     from = swaps ? join_clause(right, keeps_right, left, keeps_left)
                  : join_clause(left, keeps_left, right, keeps_right);
+    if (recipe.filters_in_join && keeps_right && !right.predicate.terms.empty()) {
+      from = filtering_join_clause(left, keeps_left, right);
+    }
   } else {
     from = fmt::format("{} WHERE {}EXISTS (SELECT 1 FROM {} WHERE l.k = r.k)", left.source(),
                        keeps_left ? "NOT " : "", right.source());
@@ -132,14 +165,34 @@ std::optional<joins::Answer> parse_answer(std::string_view reply) {
   return joins::Answer{numbers[0], numbers[1]};
 }
 
-bool has_match(const std::string& text, const std::string& pattern) {
+bool is_too_small_to_plan(const Case& a_case) {
+  constexpr uint64_t kMostPairs = 100'000;
+  const uint64_t left_rows = QuerySide(a_case, 0).passing_rows();
+  const uint64_t right_rows = QuerySide(a_case, 1).passing_rows();
+  return std::min(left_rows, right_rows) <= 1 || left_rows <= kMostPairs / right_rows;
+}
+
+size_t planned_threads(const Recipe& recipe, const std::string& plan, size_t offered) {
+  if (recipe.plan_workers.empty()) return offered;
+  const std::string workers = first_match(plan, recipe.plan_workers).value_or("0");
+  return std::min<uint64_t>(offered, 1 + parse_count(workers).value_or(0));
+}
+
+std::optional<std::string> first_match(const std::string& text, const std::string& pattern) {
   regex_t compiled;
-  if (regcomp(&compiled, pattern.c_str(), REG_EXTENDED | REG_NOSUB) != 0) {
+  if (regcomp(&compiled, pattern.c_str(), REG_EXTENDED) != 0) {
     throw io::UsageError(quote(pattern) + " is not a regular expression");
   }
-  const bool found = regexec(&compiled, text.c_str(), 0, nullptr, 0) == 0;
+  std::array<regmatch_t, 2> matches{};
+  const bool found = regexec(&compiled, text.c_str(), matches.size(), matches.data(), 0) == 0;
   regfree(&compiled);
-  return found;
+  if (!found) return std::nullopt;
+  const regmatch_t& match = matches[matches[1].rm_so < 0 ? 0 : 1];
+  return text.substr(match.rm_so, match.rm_eo - match.rm_so);
+}
+
+bool has_match(const std::string& text, const std::string& pattern) {
+  return first_match(text, pattern).has_value();
 }
 
 }  // namespace joinbench::workloads

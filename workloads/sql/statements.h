@@ -33,7 +33,14 @@ std::string join_query(const Recipe& recipe, const Case& a_case);
 // Absent unless the reply is two whole numbers.
 std::optional<joins::Answer> parse_answer(std::string_view reply);
 
-// `pattern` is an extended regular expression. Throws UsageError if it is malformed.
+// Whether there are so few rows that an engine may rightly just compare every pair.
+bool is_too_small_to_plan(const Case& a_case);
+// Of those that it was offered.
+size_t planned_threads(const Recipe& recipe, const std::string& plan, size_t offered);
+
+// `pattern` is an extended regular expression. Both throw UsageError if it is malformed.
+// What its first group matches, or without groups what it matches as a whole.
+std::optional<std::string> first_match(const std::string& text, const std::string& pattern);
 bool has_match(const std::string& text, const std::string& pattern);
 
 }  // namespace joinbench::workloads

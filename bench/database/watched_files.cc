@@ -1,13 +1,17 @@
-#include "bench/database/cached_files.h"
+#include "bench/database/watched_files.h"
 
+#include <linux/fiemap.h>
+#include <linux/fs.h>
+#include <linux/magic.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <sys/syscall.h>
 
 #include <algorithm>
 #include <chrono>
-#include <functional>
-#include <set>
+#include <cstdlib>
 
 #include <fmt/format.h>
 
@@ -20,6 +24,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr uint64_t kLargestCatalogueBytes = io::kMiB;
+constexpr uint64_t kRefreshesForEachSearch = 8;  // for unlinked files
 
 using BytesByOffset = std::map<uint64_t, uint64_t>;
 
@@ -85,15 +90,25 @@ void count_by_mapping(int file, uint64_t file_bytes, BytesByOffset& found) {
   munmap(mapping, file_bytes);
 }
 
-// On an overlay the call exists, and sees nothing.
-bool cachestat_works(const fs::path& folder) {
-  const fs::path path = folder / "cachestat-test";
-  const Descriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR));
-  unlink(path.c_str());
-  return write(file.number(), "x", 1) == 1 && cached_in(file.number(), 0, 1) > 0;
+bool is_on_overlay(int file) {
+  struct statfs filesystem {};
+  return fstatfs(file, &filesystem) == 0 && filesystem.f_type == OVERLAYFS_SUPER_MAGIC;
 }
 
 }  // namespace
+
+// An overlay ignores sync_file_range. It passes on a request for the file's extents, which can
+// write the whole file first, and unlike fdatasync neither commits the journal nor flushes the
+// device.
+void write_out(int file, uint64_t offset, uint64_t bytes) {
+  if (is_on_overlay(file)) {
+    fiemap request{.fm_length = 1, .fm_flags = FIEMAP_FLAG_SYNC};
+    if (ioctl(file, FS_IOC_FIEMAP, &request) != 0) fdatasync(file);
+    return;
+  }
+  sync_file_range(file, static_cast<off_t>(offset), static_cast<off_t>(bytes),
+                  SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER);
+}
 
 void make_cold(const fs::path& folder) {
   // A new database has a thousand small files, which a busy disk would take long to write in turn.
@@ -111,26 +126,36 @@ void make_warm(const fs::path& folder) {
 }
 
 void drop_from_cache(int file, uint64_t offset, uint64_t bytes) {
-  sync_file_range(file, static_cast<off_t>(offset), static_cast<off_t>(bytes),
-                  SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER);
+  write_out(file, offset, bytes);
   posix_fadvise(file, static_cast<off_t>(offset), static_cast<off_t>(bytes), POSIX_FADV_DONTNEED);
 }
 
-CachedFiles::CachedFiles(const fs::path& folder)
-    : has_cachestat_(cachestat_works(folder)), folders_{{folder, {}}} {
+// A file of our own tells what theirs will be like. On an overlay cachestat exists and sees
+// nothing, and a file's device may not be its folder's.
+WatchedFiles::WatchedFiles(const fs::path& folder, Scope scope, Processes processes)
+    : processes_(std::move(processes)) {
+  std::string name = folder / "joinbench.XXXXXX";
+  const Descriptor sample(mkostemp(name.data(), O_CLOEXEC));
+  if (!sample.is_open()) throw io::IoError("cannot make a file to watch the page cache by", errno);
+  unlink(name.c_str());
   struct stat status {};
-  stat(folder.c_str(), &status);
+  fstat(sample.number(), &status);
   device_ = status.st_dev;
+  is_overlay_ = is_on_overlay(sample.number());
+  has_cachestat_ = write(sample.number(), "x", 1) == 1 && cached_in(sample.number(), 0, 1) > 0;
+
+  if (scope == Scope::kNamedAndUnlinked) folders_.try_emplace(folder);
   find_named();
   for (auto& [path, file] : files_) {
     std::error_code error;
+    file.is_new = false;
     file.is_watched = fs::file_size(path, error) > kLargestCatalogueBytes;
   }
 }
 
 // A folder is listed again only if it has changed. Its time is coarse, so one that is very recent
 // may hide a further change.
-void CachedFiles::find_named() {
+void WatchedFiles::find_named() {
   constexpr std::chrono::milliseconds kClockStep(20);
   // A folder sorts after its parent, so the loop comes to those that it adds.
   for (auto folder = folders_.begin(); folder != folders_.end();) {
@@ -147,10 +172,10 @@ void CachedFiles::find_named() {
   }
 }
 
-void CachedFiles::find_unlinked(std::span<const pid_t> processes) {
+void WatchedFiles::find_unlinked() {
   std::set<ino_t> seen;
   std::set<std::string> paths;
-  for (const pid_t process : processes) {
+  for (const pid_t process : processes_()) {
     for_each_entry(fmt::format("/proc/{}/fd", process), [&](const fs::directory_entry& entry) {
       struct stat status {};
       if (stat(entry.path().c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
@@ -166,9 +191,24 @@ void CachedFiles::find_unlinked(std::span<const pid_t> processes) {
   }
 }
 
-std::vector<CachedChunk> CachedFiles::survey() {
-  ++surveys_;
+void WatchedFiles::refresh() {
+  constexpr uint64_t kBlockBytes = 512;  // of st_blocks
   find_named();
+  if (refreshes_++ % kRefreshesForEachSearch == 0) find_unlinked();
+  uint64_t temp_bytes = 0;
+  for (auto entry = files_.begin(); entry != files_.end();) {
+    struct stat status {};
+    const bool is_gone = entry->second.is_new && stat(entry->first.c_str(), &status) != 0;
+    // A descriptor's number may have passed to a file that has a name.
+    if (status.st_nlink == 0 || !unlinked_.contains(entry->first)) {
+      temp_bytes += status.st_blocks * kBlockBytes;
+    }
+    entry = is_gone ? files_.erase(entry) : std::next(entry);
+  }
+  temp_peak_bytes_ = std::max(temp_peak_bytes_, temp_bytes);
+}
+
+std::vector<CachedChunk> WatchedFiles::survey() {
   std::vector<CachedChunk> found;
   for (auto entry = files_.begin(); entry != files_.end();) {
     auto& [path, file] = *entry;
@@ -186,7 +226,7 @@ std::vector<CachedChunk> CachedFiles::survey() {
 }
 
 // Returns false if the file is gone. It is not kept open, lest deleting it fall to us.
-bool CachedFiles::update(const std::string& path, File& file) const {
+bool WatchedFiles::update(const std::string& path, File& file) const {
   const Descriptor opened(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   struct stat status {};
   if (fstat(opened.number(), &status) != 0) return false;
@@ -201,7 +241,7 @@ bool CachedFiles::update(const std::string& path, File& file) const {
   for (const auto& [offset, bytes] : cached) {
     const auto old = file.chunks.find(offset);
     const bool has_grown = old == file.chunks.end() || bytes > old->second.cached_bytes;
-    chunks[offset] = {bytes, has_grown ? surveys_ : old->second.grown_at};
+    chunks[offset] = {bytes, has_grown ? refreshes_ : old->second.grown_at};
   }
   file.chunks = std::move(chunks);
   return true;

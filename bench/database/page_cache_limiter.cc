@@ -1,9 +1,7 @@
-#include "bench/database/cache_warden.h"
+#include "bench/database/page_cache_limiter.h"
 
 #include <algorithm>
 #include <chrono>
-#include <csignal>
-#include <future>
 #include <tuple>
 
 #include "bench/database/descriptor.h"
@@ -16,7 +14,6 @@ namespace {
 constexpr double kRoundSeconds = 0.005;
 // Of one processor, for the surveys. Rounds get longer where that takes it.
 constexpr double kMostSurveyShare = 0.1;
-constexpr uint64_t kRoundsForEachSearch = 8;  // for unlinked files
 // Dropping clean pages is quicker than this, so a longer wait is for the device.
 constexpr std::chrono::milliseconds kPatience(10);
 
@@ -55,9 +52,9 @@ void start_writing(int file, uint64_t offset, uint64_t bytes) {
 
 }  // namespace
 
-double CacheWarden::enforce() {
+double PageCacheLimiter::enforce() {
   const double started_cpu_seconds = io::thread_cpu_seconds();
-  if (rounds_++ % kRoundsForEachSearch == 0) files_.find_unlinked(processes_.members());
+  files_.refresh();
   const std::vector<CachedChunk> chunks = files_.survey();
   const double survey_seconds = io::thread_cpu_seconds() - started_cpu_seconds;
   const double rest_seconds = std::max(kRoundSeconds, survey_seconds / kMostSurveyShare);
@@ -68,15 +65,24 @@ double CacheWarden::enforce() {
   peak_bytes_ = std::max(peak_bytes_, cached_bytes);
   if (cached_bytes <= allowance_bytes_ / 2) return rest_seconds;
 
+  // An overlay cannot start to write without waiting, which must not hold up the writer.
+  if (files_.is_overlay() &&
+      (!overlay_writing_.valid() ||
+       overlay_writing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)) {
+    overlay_writing_ =
+        std::async(std::launch::async, [older = excess_over(chunks, allowance_bytes_ / 2)] {
+          for_each_stretch(older, write_out);
+        });
+  }
   std::future<void> trimming = std::async(std::launch::async, [&] {
     for_each_stretch(excess_over(chunks, allowance_bytes_ / 2), start_writing);
     for_each_stretch(excess_over(chunks, allowance_bytes_), drop_from_cache);
   });
   if (trimming.wait_for(kPatience) == std::future_status::ready) return rest_seconds;
   const double paused_at = io::now_seconds();
-  processes_.send(SIGSTOP);
+  pause_(true);
   trimming.wait();
-  processes_.send(SIGCONT);
+  pause_(false);
   paused_seconds_ += io::now_seconds() - paused_at;
   return 0;
 }
