@@ -14,6 +14,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 option(JOINBENCH_TESTS "Build the tests and microbenchmarks, if their libraries are there" ON)
 option(JOINBENCH_WERROR "Treat warnings as errors" OFF)
+option(JOINBENCH_UNITY_TESTS "Compile test files together, which shortens a first build" OFF)
 set(JOINBENCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 set(JOINBENCH_TESTS_NAMED "" CACHE STRING "Build only the test files that match this pattern")
 

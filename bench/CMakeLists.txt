@@ -1,7 +1,9 @@
 include(${PROJECT_SOURCE_DIR}/tools/cmake/embed.cmake)
 
 set(by_folder .)
+set(common_headers <nlohmann/json.hpp> ${PROJECT_SOURCE_DIR}/workloads/workload.h)
 joinbench_layer(bench joinbench_workloads benchmark::benchmark nlohmann_json::nlohmann_json)
+joinbench_optimise_less(joinbench_bench commands database output results run summary views)
 
 # GCC 12 takes a write through a pointer to a member for one past the object's first member.
 target_compile_options(joinbench_bench PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow>)

@@ -7,6 +7,8 @@ joinbench_embed(joinbench_workloads joinbench::workloads::suite_files ${suites})
 file(GLOB recipes CONFIGURE_DEPENDS recipes/*.yaml)
 joinbench_embed(joinbench_workloads joinbench::workloads::recipe_files ${recipes})
 
+joinbench_optimise_less(joinbench_workloads load)
+
 # To fuzz the parsers:
 #   CXX=clang++ cmake -S . -B build-fuzz -DJOINBENCH_FUZZ=ON -DJOINBENCH_TESTS=OFF \
 #     -DJOINBENCH_SANITIZE=address,undefined

@@ -24,7 +24,10 @@ jobs:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
+          fetch-depth: 0
       - run: .ci/run
+        env:
+          TIDY_BASE: ${{ github.event.pull_request.base.sha }}
       # The report of all results, contributed ones too, which .ci/run has built.
       - uses: actions/upload-pages-artifact@v5
         with:
