@@ -20,7 +20,7 @@ jobs:
     timeout-minutes: 30
     container:
       image: debian:12
-      # Docker's default profile blocks io_uring, and the mounts of tools/check-bundle.
+      # Docker's default profile blocks io_uring, and the mounts of tools/rig.
       options: --privileged
     steps:
       - name: Install git, so that the bundle names its commit, and busybox for the trial
@@ -33,7 +33,7 @@ jobs:
         with:
           persist-credentials: false
       - run: tools/bundle
-      - run: tools/check-bundle build/joinbench-*.tar.gz
+      - run: tools/rig tour build/joinbench-*.tar.gz
       - run: tools/packaging/sources build/joinbench-*.tar.gz
       - uses: actions/upload-artifact@v7
         with:

@@ -1,5 +1,5 @@
 // The planners, held against the cost model over far more cases than could be run.
-// tools/check-memory does the same with real joins.
+// `tools/check memory` does the same with real joins.
 #include <cmath>
 
 #include <fmt/format.h>

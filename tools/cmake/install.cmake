@@ -78,6 +78,9 @@ endfunction()
 
 if(JOINBENCH_TESTS AND NOT JOINBENCH_SANITIZE)
   joinbench_script_test(Tools.PackageAndOwnAlgorithm tools/own-algorithm/test ${PROJECT_BINARY_DIR})
+  add_test(NAME Tools.Checks COMMAND python3 -m checks.check_test $<TARGET_FILE:joinbench>)
+  set_tests_properties(Tools.Checks PROPERTIES LABELS tools TIMEOUT 600
+    ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
   joinbench_script_test(Tools.Spindle tools/spindle/test)
 
   # Only Debian's packages give a bundle its notices.
@@ -86,7 +89,7 @@ if(JOINBENCH_TESTS AND NOT JOINBENCH_SANITIZE)
     set(bundle ${PROJECT_BINARY_DIR}/test-bundle.tar.gz)
     joinbench_script_test(Tools.MakeBundle tools/bundle --program $<TARGET_FILE:joinbench>
       ${bundle})
-    joinbench_script_test(Tools.Bundle tools/check-bundle ${bundle})
+    joinbench_script_test(Tools.Bundle tools/rig tour ${bundle})
     joinbench_script_test(Tools.Fleet tools/fleet/test $<TARGET_FILE:joinbench> ${bundle})
     set_tests_properties(Tools.MakeBundle PROPERTIES FIXTURES_SETUP bundle)
     set_tests_properties(Tools.Bundle Tools.Fleet PROPERTIES FIXTURES_REQUIRED bundle)
