@@ -306,7 +306,7 @@ SavedProfile read_profile(const std::filesystem::path& path) {
   try {
     return {.profile = profile_from(context["device_profile"]),
             .tuning = context.contains("tuning_profile")
-                          ? std::optional(profile_from(context["tuning_profile"]))
+                          ? std::optional(profile_from(context["tuning_profile"]).device)
                           : std::nullopt,
             .label = context.value("label", path.stem().string()),
             .provenance = context.value("provenance", "of unknown origin"),

@@ -24,7 +24,7 @@ bool is_probe_file(const std::filesystem::path& path);
 
 struct SavedProfile {
   Profile profile;
-  std::optional<Profile> tuning;  // that a result's joins were tuned by, if it is not `profile`
+  std::optional<io::DeviceProfile> tuning;  // that a result's joins were tuned by, if another
   std::string label;
   std::string provenance;
   std::string device;  // as JSON text

@@ -44,6 +44,7 @@ void visit_keys(AnyRepetition& each, Visit visit) {
   visit("scale_to_avoid_cache", each.scale_to_avoid_cache);
   visit("input_bytes", each.input_bytes);
   visit("page_bytes", each.page_bytes);
+  visit("peak_memory_bytes", each.peak_memory_bytes);
   visit("predicted_seconds", each.predicted_seconds);
   visit("chosen_algorithm", each.chosen_algorithm);
   visit("database_version", each.database_version);
@@ -129,6 +130,31 @@ struct Reader {
   }
 };
 
+// Only the times and the marks, as lists.
+Json folded_json(std::span<const Repetition> repetitions) {
+  Json json;
+  std::optional<double> scale;
+  for (const Repetition& repetition : repetitions) {
+    const Json round = rounded(repetition.round.value_or(0));
+    json["rounds"].push_back(round);
+    json["seconds"].push_back(rounded(repetition.seconds));
+    json["cpu_seconds"].push_back(rounded(repetition.cpu_seconds.value_or(0)));
+    if (!repetition.finish_seconds.empty()) {
+      json["finish_seconds"].push_back(repetition.finish_seconds);
+    }
+    json["device_states"].push_back(repetition.device_state ? Json(state_name(repetition.state()))
+                                                            : Json());
+    json["readings_before"].push_back(
+        repetition.readings_before ? rounded(*repetition.readings_before) : Json());
+    if (repetition.disturbed == true) json["disturbed_rounds"].push_back(round);
+    if (repetition.cache_served == true) json["cache_served"] = true;
+    if (repetition.stalled == true) json["stalled_rounds"].push_back(round);
+    scale = std::max(scale, repetition.scale_to_avoid_cache);
+  }
+  if (scale) json["scale_to_avoid_cache"] = *scale;
+  return json;
+}
+
 // Null unless the list goes with the times.
 Json item(const Json& lists, const char* key, size_t index) {
   const auto list = lists.find(key);
@@ -184,7 +210,8 @@ Json repetition_json(const Repetition& repetition) {
 }
 
 // `other_keys` is spliced in unparsed, since a run saves all its entries every few seconds.
-std::string entry_text(const Case& a_case, size_t index, const Repetition& repetition) {
+std::string entry_text(const Case& a_case, size_t index, const Repetition& repetition,
+                       std::span<const Repetition> folded) {
   Json json;
   json["name"] = a_case.name;
   json["run_name"] = a_case.name;
@@ -194,8 +221,9 @@ std::string entry_text(const Case& a_case, size_t index, const Repetition& repet
   json["time_unit"] = "s";
   json.update(case_json(a_case));
   visit_keys(repetition, Writer{json});
+  if (!folded.empty()) json["more_repetitions"] = folded_json(folded);
   std::string text = json_text(json);
-  if (repetition.other_keys.size() <= std::string_view("{}").size()) return text;
+  if (repetition.other_keys.empty()) return text;
   text.back() = ',';
   return text.append(repetition.other_keys, 1);
 }
@@ -222,14 +250,8 @@ Repetition repetition_from(Json entry) {
   for (const auto& [key, value] : entry.items()) {
     if (!kKnown.contains(key)) others[key] = std::move(value);
   }
-  repetition.other_keys = json_text(others);
+  if (!others.empty()) repetition.other_keys = json_text(others);
   return repetition;
-}
-
-void add_known(Repetition& repetition, const Repetition& more) {
-  Json json = repetition_json(more);
-  json.erase("real_time");
-  visit_keys(repetition, Reader{json});
 }
 
 Repetition time_out_from(const Json& entry) {
@@ -241,29 +263,6 @@ Repetition time_out_from(const Json& entry) {
   Repetition repetition{.has_ended = false};
   visit_keys(repetition, Reader{known});
   return repetition;
-}
-
-Json folded_json(std::span<const Repetition> repetitions) {
-  Json json;
-  std::optional<double> scale;
-  for (const Repetition& repetition : repetitions) {
-    const Json round = rounded(repetition.round.value_or(0));
-    json["rounds"].push_back(round);
-    json["seconds"].push_back(repetition.seconds);
-    json["cpu_seconds"].push_back(repetition.cpu_seconds.value_or(0));
-    if (!repetition.finish_seconds.empty()) {
-      json["finish_seconds"].push_back(repetition.finish_seconds);
-    }
-    json["device_states"].push_back(state_name(repetition.state()));
-    json["readings_before"].push_back(
-        repetition.readings_before ? rounded(*repetition.readings_before) : Json());
-    if (repetition.disturbed == true) json["disturbed_rounds"].push_back(round);
-    if (repetition.cache_served == true) json["cache_served"] = true;
-    if (repetition.stalled == true) json["stalled_rounds"].push_back(round);
-    scale = std::max(scale, repetition.scale_to_avoid_cache);
-  }
-  if (scale) json["scale_to_avoid_cache"] = *scale;
-  return json;
 }
 
 // A cache that served one is held against all, which is how they will be folded again.
@@ -294,6 +293,8 @@ Json readings_json(std::span<const Reading> readings) {
     for (const auto& [key, figure] : kReadingKeys) {
       each[key] = rounded(reading.*figure);
     }
+    if (reading.gauge_bytes == 0) each.erase("gauge_bytes");
+    if (reading.read_bytes_per_second == 0) each.erase("read_bytes_per_second");
   }
   return json;
 }

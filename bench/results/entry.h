@@ -19,18 +19,16 @@ Case case_from(const nlohmann::ordered_json& entry);
 
 // All its keys, `other_keys` among them.
 nlohmann::ordered_json repetition_json(const Repetition& repetition);
-// The whole entry of a case's repetition with this index, on one line.
-std::string entry_text(const Case& a_case, size_t index, const Repetition& repetition);
+// The entry of a case's repetition with this index, on one line. The times and marks of `folded`
+// become its `more_repetitions`.
+std::string entry_text(const Case& a_case, size_t index, const Repetition& repetition,
+                       std::span<const Repetition> folded = {});
 Repetition repetition_from(nlohmann::ordered_json entry);
 
-// Gives `repetition` the figures that `more` has, but for its time.
-void add_known(Repetition& repetition, const Repetition& more);
 // Reads only the keys that a time-out has.
 Repetition time_out_from(const nlohmann::ordered_json& entry);
 
-// `more_repetitions`: only the times and marks, as lists.
-nlohmann::ordered_json folded_json(std::span<const Repetition> repetitions);
-// `last` is the repetition whose entry holds the lists.
+// From `more_repetitions`. `last` is the repetition whose entry holds the lists.
 std::vector<Repetition> unfold(const nlohmann::ordered_json& lists, const Repetition& last);
 
 // The context's `readings` and `soaking`.

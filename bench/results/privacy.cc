@@ -17,6 +17,8 @@
 namespace joinbench::bench {
 namespace {
 
+constexpr std::string_view kBeforePath = " \t\n=:,;'\"`([";
+
 bool is_private_key(std::string_view key) {
   static const std::vector<std::string> keys = {"host",   "host_name",     "user", "user_name",
                                                 "serial", "serial_number", "wwn",  "wwid",
@@ -28,9 +30,8 @@ bool is_word_letter(char letter) { return std::isalnum(static_cast<unsigned char
 
 // A slash that starts a word, as in "lowerdir=/var/lib"; not that of "MB/s", "a / b" or a URL.
 bool has_absolute_path(std::string_view text) {
-  constexpr std::string_view kBefore = " \t\n=:,;'\"`([";
   for (size_t i = 0; i + 1 < text.size(); ++i) {
-    const bool starts_word = i == 0 || kBefore.find(text[i - 1]) != std::string_view::npos;
+    const bool starts_word = i == 0 || kBeforePath.find(text[i - 1]) != std::string_view::npos;
     const bool starts_name = is_word_letter(text[i + 1]) || text[i + 1] == '.';
     if (text[i] == '/' && starts_word && starts_name) return true;
   }
@@ -80,6 +81,29 @@ class Search {
 };
 
 }  // namespace
+
+std::string hide_paths(std::string_view text) {
+  std::string clean;
+  for (size_t at = 0; at < text.size();) {
+    const char before = at == 0 ? ' ' : text[at - 1];
+    if (text[at] != '/' || kBeforePath.find(before) == std::string_view::npos ||
+        at + 1 == text.size() || text[at + 1] == ' ' || text[at + 1] == '/') {
+      clean += text[at++];
+      continue;
+    }
+    // A path may hold spaces, so it is taken to run to its quote, or else to the last word of its
+    // clause that has a slash.
+    const bool is_quoted = before == '"' || before == '\'';
+    size_t end = is_quoted ? text.find(before, at) : std::string_view::npos;
+    if (end == std::string_view::npos) end = at;
+    const size_t clause_end = std::min(text.find(": ", end), text.find('\n', end));
+    const size_t last_slash = text.rfind('/', clause_end);
+    if (last_slash >= end) end = std::min(text.find_first_of(" \n:,'\")", last_slash), text.size());
+    clean += "<path>";
+    at = end;
+  }
+  return clean;
+}
 
 std::vector<std::string> local_names() {
   static const std::vector<std::string> common = {"root",   "user",   "localhost",

@@ -3,11 +3,15 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <nlohmann/json_fwd.hpp>
 
 namespace joinbench::bench {
+
+// With "<path>" for each absolute path, so that a result may hold it.
+std::string hide_paths(std::string_view text);
 
 // This machine's host name and user name, unless they are ones that every machine has.
 std::vector<std::string> local_names();

@@ -58,6 +58,10 @@ void add_repetition(Case& a_case, Json entry) {
 }
 
 void add_unfinished(Case& a_case, const Json& entry) {
+  if (entry.at("status") == status_name(Status::kFailed) && !a_case.repetitions.empty()) {
+    a_case.failure = entry.value("message", "it failed");
+    return;
+  }
   for (const Status status :
        {Status::kTimedOut, Status::kSkipped, Status::kFailed, Status::kWrongAnswer}) {
     if (entry.at("status") == status_name(status)) a_case.status = std::max(a_case.status, status);
@@ -87,6 +91,7 @@ void read_cases(Json& document, Run& run) {
     if (found == positions.end()) continue;
     Case& a_case = run.cases[found->second];
     a_case.time_outs.push_back(time_out_from(entry));
+    if (a_case.status > Status::kTimedOut) continue;
     a_case.time_limit_seconds = a_case.time_outs.back().seconds;
   }
 }

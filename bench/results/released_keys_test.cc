@@ -110,6 +110,9 @@ TEST_F(ReleasedKeys, OfRunAndProbe) {
   write_workload("algorithms: [dynamic-hash, db2-hybrid]\nmemory: 1MiB\ntime_budget: 0s\n");
   add_json("run", run({"--benchmark_format=json"}));
   add_csv("run.csv", run({"--benchmark_format=csv", "--force"}));
+  // Only a run that writes enough has a gauge, and so a `device_state`.
+  write_workload("algorithms: [grace-hash]\nmemory: 4MiB\nrepetitions: 6\n", 8);
+  add_json("run", run({"--benchmark_format=json", "--force"}));
   add_json("probe", program({"probe", "--dir=disk", "--allow-cached", "--output=-"}));
   expect_released("run");
   expect_released("probe");

@@ -42,7 +42,7 @@ std::vector<const Repetition*> Case::counted() const {
   std::vector<const Repetition*> all;
   for (const auto* list : {&repetitions, &time_outs}) {
     for (const Repetition& each : *list) {
-      if (!has_failed() && counts(*this, each)) all.push_back(&each);
+      if (status <= Status::kTimedOut && counts(*this, each)) all.push_back(&each);
     }
   }
   if (!time_outs.empty()) std::ranges::stable_sort(all, {}, &Repetition::round);
@@ -128,7 +128,10 @@ const Case* Run::find(std::string_view name) const {
 
 bool Run::has_results() const { return std::ranges::any_of(cases, &Case::has_results); }
 
-bool Run::has_failures() const { return std::ranges::any_of(cases, &Case::has_failed); }
+bool Run::has_failures() const {
+  return std::ranges::any_of(
+      cases, [](const Case& each) { return each.has_failed() || !each.failure.empty(); });
+}
 
 bool Run::has_warning(Warning::Code code) const {
   return std::ranges::count(warnings, code, &Warning::code) > 0;

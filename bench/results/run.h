@@ -17,7 +17,7 @@
 namespace joinbench::bench {
 
 // Before a lasting fall in its speed a device is in its burst, and after it at its sustained speed.
-// A join that ran across a change is mixed, and one in a run that saw none is steady.
+// A join that ran across a change is mixed, and one in a run whose gauge saw none is steady.
 enum class DeviceState { kSteady, kBurst, kMixed, kSustained };
 
 // As in result files: "steady", "burst", "mixed", "sustained".
@@ -59,18 +59,19 @@ struct Repetition {
 
   std::optional<double> input_bytes = {};
   std::optional<double> page_bytes = {};
+  std::optional<double> peak_memory_bytes = {};
   std::optional<double> predicted_seconds = {};
   std::string chosen_algorithm = {};
   std::string database_version = {};
 
-  std::optional<DeviceState> device_state = {};
-  std::optional<double> readings_before = {};  // how many the gauge had taken when it started
+  std::optional<DeviceState> device_state = {};  // absent if nothing watched the device's speed
+  std::optional<double> readings_before = {};    // how many the run had when it started
   std::optional<double> written_before_bytes = {};
   std::optional<double> filesystem_used_share = {};
   std::optional<double> device_celsius = {};
 
   // The keys that no verdict rests on, as a JSON object. Text takes a tenth of the memory of a
-  // tree, and the program's memory is part of what a run promises.
+  // tree, and the program's memory is part of what a run promises. Empty if they were left out.
   std::string other_keys = {};
   // The file has, or will have, only its times and marks: see write.h.
   bool is_folded = false;
@@ -104,7 +105,9 @@ struct Case {
   DeviceState state = DeviceState::kSteady;  // of the repetitions that count
   // It is timed if any repetition ended, and also before the first. See timed().
   Status status = Status::kTimed;
-  std::string message = {};
+  std::string message = {};  // why it is unfinished
+  // What stopped it after some repetitions had ended. Those stand, and so it is still timed.
+  std::string failure = {};
   std::optional<double> time_limit_seconds = {};
   std::optional<double> forecast_seconds = {};  // from estimated tables
   // Whether a repetition that a cache served can still show what the run is meant to.
@@ -121,7 +124,7 @@ struct Case {
   bool is_database() const { return !database.empty(); }
   bool is_batch() const;
 
-  // The repetitions and the time-outs in its state, by round. None if it has failed.
+  // The repetitions and the time-outs in its state, by round. None if it failed or was skipped.
   std::vector<const Repetition*> counted() const;
   size_t count_in(DeviceState of_state) const;
   size_t count_time_outs() const;  // of those that count
@@ -155,7 +158,8 @@ struct Control {
   std::optional<double> noise = {};  // the typical gap between the two within a round
 };
 
-// The device's speed at one moment, by the gauge.
+// The device's speed at one moment, by the gauge or by a soak. A soak reads nothing and has no
+// gauge's file, so its last two figures are zero.
 struct Reading {
   double seconds = 0;        // into the run
   double written_bytes = 0;  // by then
@@ -235,7 +239,7 @@ struct Run : Context {
   const char* provenance() const { return emulated ? "emulated" : "measured"; }
   const Case* find(std::string_view name) const;  // null if it lacks the case
   bool has_results() const;
-  bool has_failures() const;
+  bool has_failures() const;  // also of cases that kept their earlier repetitions
   bool has_warning(Warning::Code code) const;
   std::optional<double> scale_to_avoid_cache() const;  // the greatest of its cases'
   double budget_left_seconds() const;

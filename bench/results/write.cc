@@ -8,6 +8,7 @@
 #include "bench/results/claim_json.h"
 #include "bench/results/entry.h"
 #include "bench/results/json_file.h"
+#include "bench/results/privacy.h"
 #include "bench/results/statistics.h"
 
 namespace joinbench::bench {
@@ -15,16 +16,10 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-// Each level also leaves out what the ones before it do.
-enum class Detail { kAll, kNoAggregates, kNoPercentiles, kLeanRepetitions, kNoTraces, kNoPhases };
-
-constexpr auto kOmissions = std::to_array(
-    {"aggregates", "percentiles of phases", "details of later repetitions", "traces", "phases"});
+using Lines = std::vector<std::string>;
 
 // The repetitions of each case that always have entries of their own.
 constexpr size_t kNeverFolded = 5;
-
-constexpr size_t kHopelessBytes = 4 * kResultLimitBytes;
 
 Json experiment_json(const workloads::Experiment& experiment) {
   Json json;
@@ -85,15 +80,14 @@ Json context_json(const Run& run) {
   json["warnings"] = Json::array();
   json["warning_codes"] = Json::array();
   for (const Warning& warning : run.warnings) {
-    json["warnings"].push_back(warning.text);
+    json["warnings"].push_back(hide_paths(warning.text));
     json["warning_codes"].push_back(warning_code_json(warning));
   }
-  json.erase("left_out");
   return json;
 }
 
 // Of the repetitions in the state that the device ended in.
-void add_aggregates(const Case& a_case, std::vector<std::string>& lines) {
+void add_aggregates(const Case& a_case, Lines& lines) {
   using Statistic = double (*)(const std::vector<double>&);
   static const auto kStatistics = std::to_array<std::pair<const char*, Statistic>>(
       {{"mean", mean},
@@ -121,90 +115,54 @@ void add_aggregates(const Case& a_case, std::vector<std::string>& lines) {
   }
 }
 
-// The first repetition keeps these, and no comparison needs them.
-void make_lean(Repetition& repetition, Json& other_keys) {
-  for (const char* key :
-       {"details", "first_row_seconds", "index_build_seconds", "device_read_bytes",
-        "device_write_bytes", "device_busy_seconds", "stalled_seconds", "idle_seconds",
-        "registered_io_bytes", "decoy_bytes"}) {
-    other_keys.erase(key);
-  }
-  repetition.checksum.clear();
-  repetition.filesystem_used_share.reset();
-  repetition.medium_seconds.reset();
-  if (!repetition.random_requests) return;
-  repetition.file_sequential_requests.reset();
-  repetition.file_skip_requests.reset();
-  repetition.file_random_requests.reset();
+// Whether it is the case's first in its state of the device, which views take their details from.
+bool is_first_in_state(const Case& a_case, const Repetition& repetition) {
+  return &*std::ranges::find(a_case.repetitions, repetition.state(), &Repetition::state) ==
+         &repetition;
 }
 
-std::string entry_at(const Case& a_case, size_t index, Detail detail) {
-  if (detail < (index == 0 ? Detail::kNoPercentiles : Detail::kLeanRepetitions)) {
-    return entry_text(a_case, index, a_case.repetitions[index]);
+// Without what no verdict needs, or what an earlier repetition of the case says too.
+Repetition compacted(const Case& a_case, const Repetition& whole) {
+  Repetition lean = whole;
+  if (is_first_in_state(a_case, whole) && !whole.other_keys.empty()) {
+    Json keys = Json::parse(whole.other_keys);
+    keys.erase("phases");
+    keys.erase("trace");
+    lean.other_keys = keys.empty() ? "" : json_text(keys);
+    return lean;
   }
-  Repetition repetition = a_case.repetitions[index];
-  Json keys = Json::parse(repetition.other_keys);
-  if (index > 0) make_lean(repetition, keys);
-  if (detail >= Detail::kNoTraces) keys.erase("trace");
-  if (detail >= Detail::kNoPhases) keys.erase("phases");
-  if (keys.contains("phases")) {
-    for (Json& phase : keys["phases"]) {
-      for (const char* key : {"request_bytes", "seek_bytes", "latency_seconds"}) {
-        phase.erase(key);
-      }
-    }
-  }
-  repetition.other_keys = json_text(keys);
-  return entry_text(a_case, index, repetition);
+  lean.other_keys.clear();
+  lean.checksum.clear();
+  lean.filesystem_used_share = lean.medium_seconds = std::nullopt;
+  if (!lean.random_requests) return lean;
+  lean.file_sequential_requests = lean.file_skip_requests = lean.file_random_requests = {};
+  return lean;
 }
 
 // Once a repetition has lost its entry, it and all after it stay folded.
-size_t count_entries(const Case& a_case, bool folds) {
+size_t count_unfolded(const Case& a_case) {
   size_t count = 0;
   for (const Repetition& repetition : a_case.repetitions) {
-    if (repetition.is_folded || (folds && may_fold(a_case, count))) break;
+    if (repetition.is_folded || may_fold(a_case, count)) break;
     ++count;
   }
   return count;
 }
 
-bool is_folded(const Run& run, bool folds) {
-  return std::any_of(run.cases.begin(), run.cases.end(), [&](const Case& a_case) {
-    return count_entries(a_case, folds) < a_case.repetitions.size();
-  });
-}
-
-void add_entries(const Case& a_case, Detail detail, bool folds, std::vector<std::string>& lines) {
-  const size_t count = count_entries(a_case, folds);
-  for (size_t i = 0; i < count; ++i) {
-    lines.push_back(entry_at(a_case, i, detail));
-  }
-  if (count == a_case.repetitions.size()) return;
-  Json last = Json::parse(lines.back());
-  last["more_repetitions"] = folded_json(std::span(a_case.repetitions).subspan(count));
-  lines.back() = json_text(last);
-}
-
+// A case that failed after some repetitions is listed too, beside those.
 std::string unfinished_text(const Case& a_case) {
+  const bool failed_later = !a_case.is_unfinished();
   Json json;
   json["name"] = a_case.name;
-  json["status"] = status_name(a_case.status);
-  json["message"] = a_case.message;
+  json["status"] = status_name(failed_later ? Case::Status::kFailed : a_case.status);
+  json["message"] = hide_paths(failed_later ? a_case.failure : a_case.message);
   json.update(case_json(a_case));
   if (a_case.time_limit_seconds) json["time_limit_seconds"] = *a_case.time_limit_seconds;
   if (a_case.forecast_seconds) json["predicted_seconds"] = rounded(*a_case.forecast_seconds);
   return json_text(json);
 }
 
-void add_time_outs(const Case& a_case, std::vector<std::string>& lines) {
-  for (const Repetition& each : a_case.time_outs) {
-    Json json = {{"name", a_case.name}};
-    json.update(repetition_json(each));
-    lines.push_back(json_text(json));
-  }
-}
-
-void append_lines(std::string& text, const std::vector<std::string>& lines) {
+void append_lines(std::string& text, const Lines& lines) {
   // Growing by doubling would take three times the memory.
   constexpr size_t kSpareBytes = 64;
   size_t bytes = text.size() + kSpareBytes;
@@ -219,24 +177,22 @@ void append_lines(std::string& text, const std::vector<std::string>& lines) {
   text += '\n';
 }
 
-std::string text_at(const Run& run, Detail detail, bool folds) {
-  Json context = context_json(run);
-  if (is_folded(run, folds)) context["left_out"].push_back("entries of later repetitions");
-  for (size_t level = 0; level < static_cast<size_t>(detail); ++level) {
-    context["left_out"].push_back(kOmissions[level]);
-  }
-  std::vector<std::string> context_lines;
+std::string file_text(const Run& run, const Json& context, const Lines& entries) {
+  Lines context_lines;
   for (const auto& [key, value] : context.items()) {
     context_lines.push_back(json_text(key) + ":" + json_text(value));
   }
-  std::vector<std::string> entries;
-  std::vector<std::string> unfinished;
-  std::vector<std::string> time_outs;
+  Lines unfinished;
+  Lines time_outs;
   for (const Case& a_case : run.cases) {
-    add_entries(a_case, detail, folds, entries);
-    if (detail == Detail::kAll) add_aggregates(a_case, entries);
-    if (a_case.is_unfinished()) unfinished.push_back(unfinished_text(a_case));
-    add_time_outs(a_case, time_outs);
+    if (a_case.is_unfinished() || !a_case.failure.empty()) {
+      unfinished.push_back(unfinished_text(a_case));
+    }
+    for (const Repetition& each : a_case.time_outs) {
+      Json json = {{"name", a_case.name}};
+      json.update(repetition_json(each));
+      time_outs.push_back(json_text(json));
+    }
   }
 
   std::string text = "{\"context\":{";
@@ -253,25 +209,60 @@ std::string text_at(const Run& run, Detail detail, bool folds) {
   return text;
 }
 
-std::optional<std::string> fitting_text(const Run& run, Detail least, bool folds) {
-  for (size_t level = 0; level <= static_cast<size_t>(least); ++level) {
-    std::string text = text_at(run, static_cast<Detail>(level), folds);
-    if (text.size() < kResultLimitBytes) return text;
-    if (text.size() > kHopelessBytes) break;
+// Absent if some repetition has already lost keys.
+std::optional<std::string> whole_text(const Run& run) {
+  Lines entries;
+  for (const Case& a_case : run.cases) {
+    for (size_t i = 0; i < a_case.repetitions.size(); ++i) {
+      if (a_case.repetitions[i].other_keys.empty()) return std::nullopt;
+      entries.push_back(entry_text(a_case, i, a_case.repetitions[i]));
+    }
+    add_aggregates(a_case, entries);
   }
-  return std::nullopt;
+  return file_text(run, context_json(run), entries);
+}
+
+// Every entry is compacted. Then the first ones get their phases and traces back, as far as there
+// is room, or all of them if the file is too large to commit in any case.
+std::string compact_text(const Run& run) {
+  Lines entries;
+  std::vector<std::pair<size_t, std::string>> whole_entries;  // with their places in `entries`
+  for (const Case& a_case : run.cases) {
+    const std::span<const Repetition> all = a_case.repetitions;
+    const size_t count = count_unfolded(a_case);
+    for (size_t i = 0; i < count; ++i) {
+      const auto folded = all.subspan(i + 1 == count ? count : all.size());
+      if (is_first_in_state(a_case, all[i])) {
+        whole_entries.emplace_back(entries.size(), entry_text(a_case, i, all[i], folded));
+      }
+      entries.push_back(entry_text(a_case, i, compacted(a_case, all[i]), folded));
+    }
+  }
+  Json context = context_json(run);
+  context["left_out"] =
+      Json::array({"aggregates", "details of later repetitions", "phases", "traces"});
+  size_t bytes = file_text(run, context, entries).size();
+  const bool may_fit = bytes < kResultLimitBytes;
+  size_t restored = 0;
+  for (auto& [place, whole] : whole_entries) {
+    bytes += whole.size() - entries[place].size();
+    if (may_fit && bytes >= kResultLimitBytes) break;
+    entries[place] = std::move(whole);
+    ++restored;
+  }
+  if (restored == whole_entries.size()) {
+    context["left_out"] = Json::array({"aggregates", "details of later repetitions"});
+  }
+  return file_text(run, context, entries);
 }
 
 }  // namespace
 
 std::string result_text(const Run& run) {
-  // Folding costs a reader less than losing the traces does.
-  if (is_folded(run, /*folds=*/true) && !is_folded(run, /*folds=*/false)) {
-    if (auto text = fitting_text(run, Detail::kLeanRepetitions, /*folds=*/false)) return *text;
-  }
-  if (auto text = fitting_text(run, Detail::kNoPhases, /*folds=*/true)) return *text;
-  // Detail is not given up for a file that is too large to commit in any case.
-  return text_at(run, Detail::kAll, /*folds=*/true);
+  std::optional<std::string> text = whole_text(run);
+  if (text && text->size() < kResultLimitBytes) return std::move(*text);
+  text.reset();
+  return compact_text(run);
 }
 
 bool may_fold(const Case& a_case, size_t index) { return a_case.adapts && index >= kNeverFolded; }

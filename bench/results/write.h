@@ -10,14 +10,11 @@ namespace joinbench::bench {
 
 inline constexpr size_t kResultLimitBytes = 1'000'000;
 
-// Entries of more than this cannot fit however lean they are made.
-inline constexpr size_t kSurelyFoldedBytes = kResultLimitBytes * 3 / 2;
-
-// A file that would pass the limit leaves out detail until it fits, and says so in its context. It
-// never leaves out a timed join, but it may fold the later ones of a close race into lists of
-// times.
+// A file that would pass the limit takes a compact form, and says so in its context. That never
+// leaves out a timed join, but it folds the later ones of a close race into lists of times.
+// Messages and warnings lose their absolute paths.
 std::string result_text(const Run& run);
-// Whether that can happen to a case's repetition with this index.
+// Whether the compact form folds a case's repetition with this index.
 bool may_fold(const Case& a_case, size_t index);
 
 }  // namespace joinbench::bench

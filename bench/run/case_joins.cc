@@ -6,17 +6,17 @@ namespace joinbench::bench {
 namespace {
 
 // The indexes need not have been built yet.
-std::optional<joins::Prediction> predict_join(const CaseJoin& step, joins::Resources resources) {
+std::optional<joins::Prediction> predict_join(const JoinStep& step, joins::Resources resources) {
   const auto without_index = joins::predict(*step.algorithm, step.spec, resources);
   if (!without_index || step.indexed_like == nullptr) return without_index;
   return joins::predict_choice(step.spec, resources, step.indexed_like->indexes);
 }
 
 // Absent unless every step has a model.
-std::optional<joins::Prediction> predict_steps(std::span<const CaseJoin> steps,
+std::optional<joins::Prediction> predict_steps(std::span<const JoinStep> steps,
                                                joins::Resources resources) {
   joins::Prediction total;
-  for (const CaseJoin& step : steps) {
+  for (const JoinStep& step : steps) {
     const auto part = predict_join(step, resources);
     if (!part) return std::nullopt;
     total.seconds += part->seconds;
@@ -32,8 +32,8 @@ std::optional<joins::Prediction> predict_steps(std::span<const CaseJoin> steps,
 
 }  // namespace
 
-std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Query& query) {
-  std::vector<CaseJoin> steps = {{a_case.algorithm, query.spec, a_case.indexed_like}};
+std::vector<JoinStep> steps_of(const workloads::Case& a_case, const workloads::Query& query) {
+  std::vector<JoinStep> steps = {{a_case.algorithm, query.spec, a_case.indexed_like}};
   if (query.steps.empty()) return steps;
   for (joins::JoinSpec& spec : joins::chain_specs(query.spec, query.steps)) {
     steps.push_back({query.steps[steps.size() - 1].algorithm, std::move(spec)});
@@ -41,9 +41,10 @@ std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Q
   return steps;
 }
 
-workloads::Query with_profile(workloads::Query query, const Profile& profile) {
-  query.spec.device = profile.device;
-  query.spec.cpu = profile.cpu;
+workloads::Query with_profile(workloads::Query query, const io::DeviceProfile& device,
+                              const joins::CpuProfile& cpu) {
+  query.spec.device = device;
+  query.spec.cpu = cpu;
   return query;
 }
 
@@ -54,7 +55,7 @@ joins::JoinBatch batch_of(const workloads::Case& a_case, std::vector<workloads::
                          .cores = queries.front().spec.cpu.cores};
   batch.predict = [all = a_case.all_joins(), queries = std::move(queries)](
                       size_t join, joins::Resources resources) {
-    return predict_steps(joins_of(*all[join], queries[join]), resources);
+    return predict_steps(steps_of(*all[join], queries[join]), resources);
   };
   return batch;
 }

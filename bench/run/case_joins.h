@@ -4,14 +4,13 @@
 #include <optional>
 #include <vector>
 
-#include "bench/device/profile.h"
 #include "joins/model/predict.h"
 #include "workloads/dataset.h"
 
 namespace joinbench::bench {
 
 // One step of a join, which has several if it is a chain.
-struct CaseJoin {
+struct JoinStep {
   const joins::Algorithm* algorithm;
   joins::JoinSpec spec;
   const joins::Algorithm* indexed_like = nullptr;  // see workloads::Case
@@ -22,8 +21,9 @@ struct CaseJoin {
   }
 };
 
-std::vector<CaseJoin> joins_of(const workloads::Case& a_case, const workloads::Query& query);
-workloads::Query with_profile(workloads::Query query, const Profile& profile);
+std::vector<JoinStep> steps_of(const workloads::Case& a_case, const workloads::Query& query);
+workloads::Query with_profile(workloads::Query query, const io::DeviceProfile& device,
+                              const joins::CpuProfile& cpu);
 
 // For the cost model. There is a query, with its profile, for each of the case's joins. The case
 // outlives the result.

@@ -11,7 +11,7 @@
 
 namespace joinbench::bench {
 
-void skip_unfit_databases(Plan& plan) {
+void skip_unfit_databases(DeviceRun& run) {
   std::set<std::string> told;
   const auto tell = [&](const std::string& text) {
     if (told.insert(text).second) warn(text);
@@ -19,7 +19,7 @@ void skip_unfit_databases(Plan& plan) {
   std::map<const workloads::Recipe*, Installation> installed;
   const auto why_not = [&](const workloads::Case& spec) -> std::optional<std::string> {
     const workloads::Recipe& recipe = *spec.database;
-    if (!plan.site.stripes.empty()) return "a database cannot stripe its spill";
+    if (!run.testbed.stripes.empty()) return "a database cannot stripe its spill";
     if (auto reason = workloads::why_no_sql(spec)) return reason;
     try {
       if (!installed.contains(&recipe)) installed.emplace(&recipe, require_installation(recipe));
@@ -32,15 +32,12 @@ void skip_unfit_databases(Plan& plan) {
     }
     return why_unsuited(recipe, found.version, spec.kind);
   };
-  for (CasePlan& each : plan.cases) {
+  for (ScheduledCase& each : run.cases) {
     if (!each.spec->database || !each.may_run()) continue;
     const std::optional<std::string> reason = why_not(*each.spec);
     if (!reason) continue;
     tell(fmt::format("skipping {}: {}", each.result->algorithm, *reason));
-    each.is_closed = true;
-    if (each.result->has_results()) continue;  // from before a resume
-    each.result->status = Case::Status::kSkipped;
-    each.result->message = without_absolute_paths(*reason);
+    each.skip(*reason);
   }
 }
 
@@ -53,21 +50,6 @@ uint64_t guess_database_bytes(const workloads::Case& a_case) {
     bytes += table.bytes + table.bytes / 8 + table.rows * kRowOverheadBytes;
   }
   return bytes;
-}
-
-std::string unpredicted_sentences(const Plan& plan) {
-  size_t joins = 0;
-  double limit_seconds = 0;
-  for (const CasePlan& each : plan.cases) {
-    if (!each.spec->database || each.repetitions_left() == 0) continue;
-    joins += each.repetitions_left();
-    limit_seconds = std::max(limit_seconds, each.spec->time_limit_seconds);
-  }
-  if (joins == 0) return "";
-  return fmt::format(
-      "The databases' time cannot be predicted, and comes on top: loading their tables, and {} of "
-      "at most {} each. Their share of the space and the writes is a generous guess.",
-      plural(joins, "join"), format_seconds(limit_seconds));
 }
 
 std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,

@@ -5,18 +5,15 @@
 #include <string>
 
 #include "bench/database/database_join.h"
-#include "bench/run/plan.h"
+#include "bench/run/device_run.h"
 
 namespace joinbench::bench {
 
 // Skips, and warns of, the cases whose engine is missing or that no database can run.
-void skip_unfit_databases(Plan& plan);
+void skip_unfit_databases(DeviceRun& run);
 
 // A generous guess at what the case's tables take in a database, with an index.
 uint64_t guess_database_bytes(const workloads::Case& a_case);
-
-// What a forecast leaves out, in a few sentences. Empty if no database is still to run.
-std::string unpredicted_sentences(const Plan& plan);
 
 // Set if the kernel read ahead far more than the engine got to use.
 std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <functional>
 
 #include <fmt/format.h>
@@ -10,17 +9,19 @@
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/results/files.h"
+#include "bench/run/progress.h"
 #include "bench/run/schedule.h"
 #include "bench/views/comparison_text.h"
 #include "bench/views/fitness.h"
 #include "bench/views/phrases.h"
 #include "bench/views/run_text.h"
+#include "io/clock.h"
 #include "io/error.h"
 
 namespace joinbench::bench {
 namespace {
 
-using Format = BenchmarkFlags::Format;
+using Format = RunFlags::Format;
 
 bool succeeds(const std::function<void()>& step) {
   try {
@@ -64,24 +65,24 @@ std::string suggest_more_time(const Comparison& comparison) {
       minutes);
 }
 
-std::string heading(const Plan& plan) {
-  const Site& site = plan.site;
+std::string heading(const DeviceRun& run) {
+  const Testbed& testbed = run.testbed;
   std::string text =
-      fmt::format("{} on {}", printable(plan.workload->name), site.target.headline());
-  for (const Target& stripe : site.stripes) {
+      fmt::format("{} on {}", printable(run.workload->name), testbed.target.headline());
+  for (const Target& stripe : testbed.stripes) {
     text += "; spill also on " + stripe.headline();
   }
-  text += plan.run.partial ? ", partial\n" : "\n";
-  if (site.emulated()) text += "The device's timing is emulated: this is not a real disk.\n";
+  text += run.result.partial ? ", partial\n" : "\n";
+  if (testbed.emulated()) text += "The device's timing is emulated: this is not a real disk.\n";
   return text;
 }
 
-// As `compare` will find it in the file. The plan is spent.
-Run take_result(Setup& setup) {
-  Run run = std::move(setup.plan.run);
-  run.path = setup.destination.path();
-  std::erase_if(run.cases, std::not_fn(&Case::has_results));
-  return run;
+// As `compare` will find it in the file.
+Run take_result(DeviceRun& run) {
+  Run result = std::move(run.result);
+  result.path = run.file.path();
+  std::erase_if(result.cases, std::not_fn(&Case::has_results));
+  return result;
 }
 
 std::string closing_text(std::vector<Run> whole_runs, std::span<const std::string> files,
@@ -110,47 +111,47 @@ std::string suggest_contributing(std::span<const std::string> files) {
   return results.empty() ? "" : contribution_text(results);
 }
 
-}  // namespace
-
-void tell(const std::string& message) { std::fprintf(stderr, "%s\n", printable(message).c_str()); }
-
-void save_so_far(Setup& setup) {
-  if (setup.destination.is_stream()) return;
-  try {
-    setup.destination.save(setup.plan.text());
-  } catch (const std::runtime_error& error) {
-    warn(error.what());
-  }
-}
-
-bool deliver(std::span<Setup> setups, Format format, bool verbose) {
+// Returns whether all went well.
+bool save_and_show(const RunFlags& flags, std::span<DeviceRun> runs) {
   bool succeeded = true;
-  bool tables_are_the_data = format == Format::kConsole;
+  bool tables_are_the_data = flags.format == Format::kConsole;
   std::string headings = "\n";
-  std::vector<Run> runs;
+  std::vector<Run> results;
   std::vector<std::string> files;
-  for (Setup& setup : setups) {
-    if (!setup.plan.run.has_results()) continue;
-    Destination& destination = setup.destination;
-    const std::string text = setup.plan.text();
-    const bool saved = succeeds([&] { destination.save(text); });
+  for (DeviceRun& run : runs) {
+    if (!run.result.has_results()) continue;
+    const std::string text = run.text();
+    const bool saved = succeeds([&] { run.file.save(text); });
     succeeded &= saved;
-    tables_are_the_data &= !destination.is_stream();
-    if (!destination.is_stream()) {
-      if (format == Format::kJson) succeeded &= succeeds([&] { write_output("-", text); });
-      if (saved) tell("Result: " + files.emplace_back(destination.path()));
+    tables_are_the_data &= !run.file.is_stream();
+    if (!run.file.is_stream()) {
+      if (flags.format == Format::kJson) succeeded &= succeeds([&] { write_output("-", text); });
+      if (saved) tell("Result: " + files.emplace_back(run.file.path()));
     }
-    headings += heading(setup.plan);
-    runs.push_back(take_result(setup));
+    headings += heading(run);
+    results.push_back(take_result(run));
   }
-  if (format == Format::kCsv)
-    succeeded &= succeeds([&] { write_output("-", repetitions_csv(runs)); });
-  if (runs.empty()) return succeeded;
-  const Terminal terminal{verbose, tables_are_the_data && wants_colour()};
-  std::string text = headings + closing_text(std::move(runs), files, terminal);
+  if (flags.format == Format::kCsv) {
+    succeeded &= succeeds([&] { write_output("-", repetitions_csv(results)); });
+  }
+  if (results.empty()) return succeeded;
+  const Terminal terminal{flags.verbose, tables_are_the_data && wants_colour()};
+  std::string text = headings + closing_text(std::move(results), files, terminal);
   text += suggest_contributing(files);
   return succeeds([&] { write_output(tables_are_the_data ? "-" : "/dev/stderr", text); }) &&
          succeeded;
+}
+
+}  // namespace
+
+int deliver(const RunFlags& flags, std::span<DeviceRun> runs) {
+  const bool has_results = std::ranges::any_of(runs, &Run::has_results, &DeviceRun::result);
+  const bool has_failures = std::ranges::any_of(runs, &Run::has_failures, &DeviceRun::result);
+  const bool delivered = save_and_show(flags, runs);
+  if (!io::interrupt_requested()) return delivered && !has_failures ? 0 : 1;
+  tell(has_results ? "joinbench: interrupted; the same command with --resume continues"
+                   : "joinbench: interrupted before any case had finished");
+  return 1;
 }
 
 }  // namespace joinbench::bench

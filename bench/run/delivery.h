@@ -3,21 +3,14 @@
 #pragma once
 
 #include <span>
-#include <string>
 
-#include "bench/run/benchmark_flags.h"
-#include "bench/run/setup.h"
+#include "bench/run/device_run.h"
+#include "bench/run/flags.h"
 
 namespace joinbench::bench {
 
-// A line on standard error.
-void tell(const std::string& message);
-
-// A failure here may pass, as when the disk is full for a moment, so it only warns.
-void save_so_far(Setup& setup);
-
 // The tables are still printed if a file cannot be saved, and the files saved if the tables cannot
-// be printed. Takes the runs out of their plans. Returns whether all went well.
-bool deliver(std::span<Setup> setups, BenchmarkFlags::Format format, bool verbose);
+// be printed. Takes the results out of the runs. Returns the program's exit status.
+int deliver(const RunFlags& flags, std::span<DeviceRun> runs);
 
 }  // namespace joinbench::bench

@@ -1,57 +1,48 @@
-// What can be known of a run before it starts: whether it fits, and what it will cost.
+// What a run will cost. Joins and indexes are priced by the cost model of joins/model, and tables
+// and answers by workloads/preparation.h. This only adds them up.
 #pragma once
 
 #include <optional>
-#include <span>
-#include <string_view>
 #include <vector>
 
-#include "bench/device/probe.h"
-#include "bench/run/case_joins.h"
-#include "bench/run/plan.h"
+#include "bench/run/device_run.h"
 
 namespace joinbench::bench {
 
-// What the group's tables, indexes and answers are made with.
-joins::Resources staging_resources(Group group);
+// Gives each case that is still to run its `forecast`, for the device as it is now. A database's
+// join has none.
+void predict_cases(DeviceRun& run);
 
-// Throws UsageError if a case that is still to run has too little memory, more than the machine,
-// or a kind that its algorithm does not offer.
-void check_cases(std::span<const CasePlan> cases);
+// Of the first rounds that are still to run, the control's included.
+struct Forecast {
+  double seconds = 0;  // without the databases' part
+  size_t joins = 0;
+  size_t database_joins = 0;  // if there are any, nobody can tell how long the run will take
+  double written_bytes = 0;
+  // These are the most at any one time.
+  double table_bytes = 0;                        // with their indexes
+  double space_bytes = 0;                        // in the run's folder
+  double stripe_bytes = 0;                       // in each further folder
+  std::vector<double> preparation_seconds = {};  // by group
+};
 
-// Sets the forecasts from the run's profile, and chooses the cases whose traces are kept.
-void forecast(Plan& plan);
-// Marks as skipped the cases that are forecast to take far longer than their time limit.
-void skip_hopeless(Plan& plan);
+Forecast forecast_of(DeviceRun& run);
 
-// Sets the size of the decoy that empties the device's cache, if it has one. Warns where the time
-// or the space for it cannot be afforded.
-void plan_decoy(Plan& plan);
-// Goes on without it, and warns.
-void forgo_decoy(Plan& plan, std::string_view reason);
+// What the cases' remaining first rounds will take, without making their tables. A case that has
+// run is taken at its own pace, and the others at the pace that the forecasts have had so far.
+// Absent while a database's time is unknown.
+std::optional<double> join_seconds_left(const DeviceRun& run);
 
-// Sets the size of the gauge, unless the run moves too little to change a device's speed.
-void plan_gauge(Plan& plan);
+// The most that further rounds can write in what is left of the time budget.
+double further_written_bytes(const DeviceRun& run);
+
 // What the gauge writes in the course of so much other traffic.
 double gauge_bytes_for(double written_bytes, double read_bytes);
 
-// Of the work that is still to do.
-struct Cost {
-  double seconds = 0;
-  uint64_t written_bytes = 0;
-  double read_bytes = 0;      // by the joins
-  uint64_t table_bytes = 0;   // the most at any one time, with their indexes
-  uint64_t space_bytes = 0;   // the most at any one time in the run's folder
-  uint64_t stripe_bytes = 0;  // the same in each further folder
-};
+// What the group's tables, indexes and answers are made with.
+joins::Resources preparation_resources(Group group);
 
-// Without `with_tables`, making the tables is left out.
-Cost cost_of(Group group, const Plan& plan, bool with_tables = true);
-Cost cost_of(Plan& plan);
-// Its time and the bytes that it writes, roughly.
-Cost cost_of(ProbeLength probe, const io::DeviceProfile& device);
-
-// Throws UsageError, naming what is needed and what is free.
-void check_space(Plan& plan);
+// Scanning the largest tables again and again can pass what 64 bits hold.
+uint64_t saturated_bytes(double bytes);
 
 }  // namespace joinbench::bench

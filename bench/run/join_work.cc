@@ -20,15 +20,15 @@ void correct_waits(io::Account& account, double wait_seconds) {
 }  // namespace
 
 JoinWork::JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case,
-                   const StagedCase& staged, size_t usable_cpus, Observers observers)
+                   const CaseFixture& fixture, size_t usable_cpus, Observers observers)
     : runtimes_(runtimes),
       joins_(a_case.all_joins()),
-      staged_(staged),
+      fixture_(fixture),
       usable_cpus_(usable_cpus),
       observers_(std::move(observers)),
       outcomes_(joins_.size(), {.start_seconds = HUGE_VAL}),
       registered_before_bytes_(engine_info().registered_io_bytes) {
-  for (const workloads::Query& query : staged.queries) {
+  for (const workloads::Query& query : fixture.queries) {
     sinks_.emplace_back(query.output_layouts(), a_case.threads);
   }
 }
@@ -47,13 +47,13 @@ void JoinWork::start() {
     runtimes_[slot].ledger().observe_in_batches(observer_of(slot, observers_.in_batches));
   }
   ledgers_started_seconds_ = io::now_seconds();
-  witness_.emplace(runtimes_, usable_cpus_);
+  timer_.emplace(runtimes_, usable_cpus_);
 }
 
 void JoinWork::run() {
   started_seconds_ = io::now_seconds();
   runtimes_.run([&](size_t slot) {
-    for (const size_t join : staged_.slots[slot].joins) {
+    for (const size_t join : fixture_.slots[slot].joins) {
       run_join(runtimes_[slot], join);
     }
     if (joins_.front()->times_housekeeping) runtimes_[slot].drop_spaces();
@@ -61,13 +61,13 @@ void JoinWork::run() {
 }
 
 void JoinWork::finish(Measurement& measured) {
-  TimeReadings readings = witness_->finish();
-  measured.account = runtimes_.finish(readings.elapsed_seconds,
-                                      readings.cpu_seconds + readings.worker_cpu_seconds);
-  readings.asleep_seconds = measured.account.total.wait_seconds;
-  measured.time = split_time(readings);
-  measured.threads = readings.threads;
-  measured.paused_seconds = readings.paused_seconds;
+  ThreadTimes times = timer_->finish();
+  measured.account =
+      runtimes_.finish(times.elapsed_seconds, times.cpu_seconds + times.worker_cpu_seconds);
+  times.asleep_seconds = measured.account.total.wait_seconds;
+  measured.time = split_time(times);
+  measured.threads = times.threads;
+  measured.paused_seconds = times.paused_seconds;
   correct_waits(measured.account, measured.time.wait_seconds);
   for (size_t join = 0; join < joins_.size(); ++join) {
     outcomes_[join].answer = sinks_[join].answer();
@@ -86,8 +86,8 @@ io::Ledger::Observer JoinWork::observer_of(size_t slot, const Observers::Observe
   if (!observer) return {};
   return [this, slot, &observer](const io::TraceEntry& request) {
     const double seconds = ledgers_started_seconds_ + request.seconds - started_seconds_;
-    size_t maker = staged_.slots[slot].joins.front();
-    for (const size_t join : staged_.slots[slot].joins) {
+    size_t maker = fixture_.slots[slot].joins.front();
+    for (const size_t join : fixture_.slots[slot].joins) {
       if (outcomes_[join].start_seconds <= seconds) maker = join;
     }
     const std::lock_guard lock(observing_);
@@ -97,7 +97,7 @@ io::Ledger::Observer JoinWork::observer_of(size_t slot, const Observers::Observe
 
 void JoinWork::run_join(io::Runtime& runtime, size_t join) {
   const joins::Algorithm& algorithm = *joins_[join]->algorithm;
-  const workloads::Query& query = staged_.queries[join];
+  const workloads::Query& query = fixture_.queries[join];
   JoinOutcome& outcome = outcomes_[join];
   outcome.start_seconds = io::now_seconds() - started_seconds_;
   outcome.report =

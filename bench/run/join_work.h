@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "bench/run/fixture.h"
 #include "bench/run/measurement.h"
-#include "bench/run/stage.h"
 #include "io/runtime_group.h"
 
 namespace joinbench::bench {
@@ -25,7 +25,7 @@ struct Observers {
 // its housekeeping. The arguments outlive it.
 class JoinWork final : public Work {
  public:
-  JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case, const StagedCase& staged,
+  JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case, const CaseFixture& fixture,
            size_t usable_cpus, Observers observers);
   JoinWork(const JoinWork&) = delete;
   JoinWork& operator=(const JoinWork&) = delete;
@@ -42,14 +42,14 @@ class JoinWork final : public Work {
 
   io::RuntimeGroup& runtimes_;
   std::vector<const workloads::Case*> joins_;
-  const StagedCase& staged_;
+  const CaseFixture& fixture_;
   size_t usable_cpus_;
   Observers observers_;
   std::mutex observing_;
   std::deque<joins::ChecksumSink> sinks_;
   std::vector<JoinOutcome> outcomes_;
   uint64_t registered_before_bytes_;
-  std::optional<TimeWitness> witness_;
+  std::optional<ThreadTimer> timer_;
   double ledgers_started_seconds_ = 0;
   double started_seconds_ = 0;
 };

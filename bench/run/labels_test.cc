@@ -18,12 +18,12 @@ using ::testing::HasSubstr;
 using ::testing::Not;
 
 TEST(TimeSplit, TakesAStallOutOfTheWaitsThatItStretched) {
-  for (const auto cause : {&TimeReadings::paused_seconds, &TimeReadings::queued_seconds,
-                           &TimeReadings::stolen_seconds}) {
-    TimeReadings readings{.elapsed_seconds = 10, .cpu_seconds = 1, .asleep_seconds = 9};
-    EXPECT_FALSE(split_time(readings).stalled());
-    readings.*cause = 4;
-    const TimeSplit split = split_time(readings);
+  for (const auto cause :
+       {&ThreadTimes::paused_seconds, &ThreadTimes::queued_seconds, &ThreadTimes::stolen_seconds}) {
+    ThreadTimes times{.elapsed_seconds = 10, .cpu_seconds = 1, .asleep_seconds = 9};
+    EXPECT_FALSE(split_time(times).stalled());
+    times.*cause = 4;
+    const TimeSplit split = split_time(times);
     EXPECT_TRUE(split.stalled());
     EXPECT_EQ(split.stalled_seconds, 4);
     EXPECT_EQ(split.wait_seconds, 5);
@@ -31,17 +31,16 @@ TEST(TimeSplit, TakesAStallOutOfTheWaitsThatItStretched) {
 }
 
 TEST(TimeSplit, CallsWhatIsLeftOverAStallOnOneThreadAndIdlenessOnSeveral) {
-  TimeReadings readings{
-      .usable_cpus = 2, .elapsed_seconds = 10, .cpu_seconds = 5, .asleep_seconds = 1};
-  EXPECT_EQ(split_time(readings).stalled_seconds, 4);
-  readings.threads = 2;
-  EXPECT_EQ(split_time(readings).idle_seconds, 14);
-  EXPECT_FALSE(split_time(readings).stalled());
-  readings.queued_seconds = 8;
-  EXPECT_TRUE(split_time(readings).stalled());
-  readings.threads = 3;  // now they queue behind each other
-  EXPECT_FALSE(split_time(readings).stalled());
-  EXPECT_EQ(split_time(readings).wait_seconds, 0);
+  ThreadTimes times{.usable_cpus = 2, .elapsed_seconds = 10, .cpu_seconds = 5, .asleep_seconds = 1};
+  EXPECT_EQ(split_time(times).stalled_seconds, 4);
+  times.threads = 2;
+  EXPECT_EQ(split_time(times).idle_seconds, 14);
+  EXPECT_FALSE(split_time(times).stalled());
+  times.queued_seconds = 8;
+  EXPECT_TRUE(split_time(times).stalled());
+  times.threads = 3;  // now they queue behind each other
+  EXPECT_FALSE(split_time(times).stalled());
+  EXPECT_EQ(split_time(times).wait_seconds, 0);
 }
 
 TEST(TimeSplit, DoesNotBlameTheDeviceForTheKernelsWorkers) {

@@ -44,7 +44,7 @@ struct Measurement {
   uint64_t peak_memory_bytes = 0;
   std::optional<io::ProcessCounters> kernel;
   std::vector<FolderMeasurement> folders;  // the one with the tables first
-  std::vector<TracePoint> trace;
+  std::vector<SampledRequest> trace;
   bool deletes_spill = false;  // within its time, so that the device's discards may be its own
   // Of a database, whose `account` has only what the kernel moved for it.
   std::optional<DatabaseReport> database;

@@ -29,17 +29,23 @@ std::string roughly(double seconds) {
   return fmt::format("{:.1f} h", seconds / 3600);
 }
 
+std::string time_left(const Progress::Left& left) {
+  if (!left.seconds) return "";
+  const std::string least = roughly(*left.seconds);
+  const std::string most = roughly(*left.seconds + left.budget_seconds);
+  return fmt::format(", {} left", least == most ? "about " + least : least + " to " + most);
+}
+
 }  // namespace
+
+void tell(const std::string& message) { std::fprintf(stderr, "%s\n", printable(message).c_str()); }
 
 Progress::Progress(bool verbose)
     : on_terminal_(is_capable_terminal(STDERR_FILENO)), verbose_(verbose) {}
 
 void Progress::show(size_t done, const Left& left, std::string_view activity) {
-  const std::string least = roughly(left.seconds);
-  const std::string most = roughly(left.seconds + left.budget_seconds);
   const std::string line =
-      fmt::format("[{}/{}, {} left] {}", done, done + left.joins,
-                  least == most ? "about " + least : least + " to " + most, printable(activity));
+      fmt::format("[{}/{}{}] {}", done, done + left.joins, time_left(left), printable(activity));
   if (!on_terminal_) {
     if (!verbose_ && io::now_seconds() < next_line_seconds_) return;
     next_line_seconds_ = io::now_seconds() + kSecondsBetweenLines;

@@ -3,16 +3,21 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
+#include <string>
 #include <string_view>
 
 namespace joinbench::bench {
 
+// A line on standard error.
+void tell(const std::string& message);
+
 class Progress {
  public:
   struct Left {
-    size_t joins = 0;  // that are planned so far
-    double seconds = 0;
-    double budget_seconds = 0;  // that close races may take besides
+    size_t joins = 0;                   // that are planned so far
+    std::optional<double> seconds = 0;  // absent if nobody can tell
+    double budget_seconds = 0;          // that close races may take besides
   };
 
   explicit Progress(bool verbose);

@@ -1,3 +1,4 @@
+// What code looks at goes to a member of Repetition, and the rest to its `other_keys`.
 #include "bench/run/repetition.h"
 
 #include <cmath>
@@ -6,7 +7,6 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/device/profile_json.h"
-#include "bench/results/entry.h"
 #include "bench/run/medium.h"
 
 namespace joinbench::bench {
@@ -17,6 +17,9 @@ using Json = nlohmann::ordered_json;
 void set(Json& json, const char* key, std::optional<double> value) {
   if (value && std::isfinite(*value)) json[key] = rounded(*value);
 }
+
+// As the file will have it, so that `run` and `compare` come to the same verdicts.
+double as_saved(double value) { return rounded(value); }
 
 void add_requests(Json& json, const std::string& prefix, const io::PatternCounts& counts) {
   json[prefix + "sequential_requests"] = counts.sequential;
@@ -63,11 +66,11 @@ Json phase_json(const io::Phase& phase, uint64_t input_bytes) {
   return json;
 }
 
-Json trace_json(const std::vector<TracePoint>& points, bool is_batch) {
+Json trace_json(const std::vector<SampledRequest>& points, bool is_batch) {
   Json json;
   std::string operations;
   std::string patterns;
-  for (const TracePoint& point : points) {
+  for (const SampledRequest& point : points) {
     json["seconds"].push_back(rounded(std::round(point.seconds * 1e5) / 1e5));
     json["address_mib"].push_back(std::round(static_cast<double>(point.address) / io::kMiB * 100) /
                                   100);
@@ -80,58 +83,35 @@ Json trace_json(const std::vector<TracePoint>& points, bool is_batch) {
   return json;
 }
 
-void add_marks(Json& json, const Measurement& measured) {
-  add_device_counters(json, measured.folders.front().device);
-  if (const auto disturbed = measured.disturbed()) json["disturbed"] = *disturbed;
-  if (const auto cache_served = measured.cache_served()) json["cache_served"] = *cache_served;
+void set_traffic(Repetition& each, const io::Traffic& traffic) {
+  each.read_bytes = traffic.read_bytes;
+  each.write_bytes = traffic.write_bytes;
+  each.spill_read_bytes = traffic.spill_read_bytes;
+  each.spill_write_bytes = traffic.spill_write_bytes;
+  each.file_sequential_requests = traffic.by_file.sequential;
+  each.file_skip_requests = traffic.by_file.skip;
+  each.file_random_requests = traffic.by_file.random;
+  if (!traffic.all_placed()) return;
+  each.sequential_requests = traffic.by_address.sequential;
+  each.skip_requests = traffic.by_address.skip;
+  each.random_requests = traffic.by_address.random;
 }
 
-void add_witnesses(Json& json, const Measurement& measured) {
-  if (measured.kernel) {
-    json["kernel_read_bytes"] = measured.kernel->read_bytes;
-    json["kernel_write_bytes"] = measured.kernel->write_bytes;
-  }
-  add_marks(json, measured);
-  if (measured.folders.size() == 1) return;
-  for (const FolderMeasurement& folder : measured.folders) {
-    Json each;
-    each["label"] = folder.target->label;
-    add_traffic(each, folder.traffic);
-    add_device_counters(each, folder.device);
-    json["folders"].push_back(std::move(each));
-  }
-}
-
-void add_time_split(Json& json, const TimeSplit& time, size_t threads) {
-  set(json, "io_wait_seconds", time.wait_seconds);
-  set(json, "stalled_seconds", time.stalled_seconds);
-  if (threads > 1) set(json, "idle_seconds", time.idle_seconds);
-  json["stalled"] = time.stalled();
-}
-
-void add_medium(Json& json, const Site& site, double scale, const StagedCase& staged,
-                const Measurement& measured) {
+void hold_against_medium(Repetition& each, const Measurement& measured, const CaseFixture& fixture,
+                         const Testbed& testbed, double scale) {
   const DeviceWork work{.traffic = measured.folders.front().traffic,
                         .seconds = measured.timing.seconds,
-                        .input_bytes = staged.input_bytes,
-                        .started_cold = site.decoy_bytes > 0,
-                        .zone_factor = staged.zone_factor};
-  const double least_seconds = site.knows_medium() ? medium_seconds(work, site.profile.device) : 0;
-  if (!measured.database) {
-    json["bound"] =
-        site.target.cached ? "processor" : bound_of(measured.time, least_seconds / work.seconds);
-  }
-  if (site.decoy_bytes > 0) json["decoy_bytes"] = site.decoy_bytes;
-  if (!site.knows_medium()) return;
-  set(json, "medium_seconds", least_seconds);
-  if (const std::optional<double> growth = growth_to_avoid_cache(work, site.profile.device)) {
-    json["cache_served"] = true;
-    set(json, "scale_to_avoid_cache", *growth * scale);
+                        .input_bytes = fixture.input_bytes,
+                        .started_cold = testbed.decoy_bytes > 0,
+                        .zone_factor = fixture.zone_factor};
+  each.medium_seconds = as_saved(medium_seconds(work, testbed.profile.device));
+  if (const std::optional<double> growth = growth_to_avoid_cache(work, testbed.profile.device)) {
+    each.cache_served = true;
+    each.scale_to_avoid_cache = as_saved(*growth * scale);
   }
 }
 
-void add_report(Json& json, const workloads::Case& join, const joins::JoinReport& report) {
-  if (report.algorithm != join.algorithm->name) json["chosen_algorithm"] = report.algorithm;
+void add_report(Json& json, const joins::JoinReport& report) {
   set(json, "first_row_seconds", report.first_row_seconds);
   for (const auto& [key, value] : report.counters) {
     if (std::isfinite(value)) json["details"][key] = rounded(value);
@@ -141,63 +121,107 @@ void add_report(Json& json, const workloads::Case& join, const joins::JoinReport
   }
 }
 
-void add_batch(Json& json, const workloads::Case& a_case, const StagedCase& staged,
-               const Measurement& measured, bool with_joins) {
-  for (const JoinOutcome& outcome : measured.joins) {
-    json["finish_seconds"].push_back(rounded(outcome.finish_seconds));
-  }
-  if (!with_joins) return;
+void add_batch(Json& json, const workloads::Case& a_case, const CaseFixture& fixture,
+               const Measurement& measured) {
   const std::vector<const workloads::Case*> all = a_case.all_joins();
-  for (size_t slot = 0; slot < staged.slots.size(); ++slot) {
-    for (const size_t join : staged.slots[slot].joins) {
+  for (size_t slot = 0; slot < fixture.slots.size(); ++slot) {
+    for (const size_t join : fixture.slots[slot].joins) {
       const JoinOutcome& outcome = measured.joins[join];
       Json& each = json["joins"][join];
       each["algorithm"] = all[join]->algorithm->name;
       each["slot"] = slot;
-      each["memory_bytes"] = staged.slots[slot].resources.memory_bytes;
-      each["threads"] = staged.slots[slot].resources.threads;
+      each["memory_bytes"] = fixture.slots[slot].resources.memory_bytes;
+      each["threads"] = fixture.slots[slot].resources.threads;
       each["rows_out"] = outcome.answer.rows;
       set(each, "start_seconds", outcome.start_seconds);
-      if (staged.prediction) {
-        set(each, "predicted_finish_seconds", staged.prediction->finish_seconds[join]);
+      if (fixture.prediction) {
+        set(each, "predicted_finish_seconds", fixture.prediction->finish_seconds[join]);
       }
-      add_report(each, *all[join], outcome.report);
+      if (outcome.report.algorithm != all[join]->algorithm->name) {
+        each["chosen_algorithm"] = outcome.report.algorithm;
+      }
+      add_report(each, outcome.report);
     }
   }
 }
 
-void add_answer(Json& json, const StagedCase& staged, const Measurement& measured) {
-  joins::Answer total;
-  for (const JoinOutcome& outcome : measured.joins) {
-    total.rows += outcome.answer.rows;
-    total.checksum += outcome.answer.checksum;
+void add_costs(Json& json, const Measurement& measured, const workloads::Case& a_case) {
+  if (measured.kernel) {
+    json["kernel_read_bytes"] = measured.kernel->read_bytes;
+    json["kernel_write_bytes"] = measured.kernel->write_bytes;
   }
-  json["rows_out"] = total.rows;
-  json["checksum"] = fmt::format("{:016x}", total.checksum);
-  json["verified"] = !measured.wrong_answer(staged.expected);
+  set(json, "stalled_seconds", measured.time.stalled_seconds);
+  if (measured.threads > 1) set(json, "idle_seconds", measured.time.idle_seconds);
+  if (a_case.times_housekeeping) json["housekeeping_timed"] = true;
+  if (measured.engine.name != "sync") {
+    json["registered_io_bytes"] = measured.engine.registered_io_bytes;
+  }
+  if (a_case.options.buffering == joins::BufferPolicy::kTextbook) {
+    json["textbook_extra_bytes"] =
+        io::minus_or_zero(measured.peak_memory_bytes, a_case.memory_bytes);
+  }
+  if (a_case.engine) json["engine"] = measured.engine.name;
+  if (a_case.queue_depth) json["queue_depth"] = *a_case.queue_depth;
+  if (measured.folders.size() == 1) return;
+  for (const FolderMeasurement& folder : measured.folders) {
+    Json& each = json["folders"].emplace_back();
+    each["label"] = folder.target->label;
+    add_traffic(each, folder.traffic);
+    add_device_counters(each, folder.device);
+  }
 }
 
-void add_model(Json& json, const StagedCase& staged, const io::Traffic& total) {
-  const uint32_t page_bytes = staged.queries.front().spec.left.info.layout.page_bytes;
-  json["input_bytes"] = staged.input_bytes;
-  json["page_bytes"] = page_bytes;
+void add_own_joins(Repetition& each, Json& json, const Measurement& measured,
+                   const workloads::Case& a_case, const CaseFixture& fixture, bool is_first) {
+  const io::Traffic& total = measured.account.total;
+  const uint32_t page_bytes = fixture.queries.front().spec.left.info.layout.page_bytes;
+  set_traffic(each, total);
+  each.cpu_seconds = as_saved(measured.timing.cpu_seconds);
+  each.io_wait_seconds = as_saved(measured.time.wait_seconds);
+  each.peak_memory_bytes = measured.peak_memory_bytes;
+  each.page_bytes = page_bytes;
+  each.bound = measured.folders.front().target->cached
+                   ? "processor"
+                   : bound_of(measured.time, each.medium_seconds.value_or(0) / each.seconds);
+  if (fixture.prediction) each.predicted_seconds = as_saved(fixture.prediction->total.seconds);
   json["counted_pages"] = io::divide_up(total.read_bytes + total.write_bytes, page_bytes);
-  set(json, "paper_pages", staged.paper_pages);
-  if (staged.prediction) set(json, "predicted_seconds", staged.prediction->total.seconds);
-  set(json, "index_build_seconds", staged.index_build_seconds);
+  set(json, "paper_pages", fixture.paper_pages);
+  add_costs(json, measured, a_case);
+  if (measured.joins.size() == 1) {
+    const joins::JoinReport& report = measured.joins.front().report;
+    if (report.algorithm != a_case.algorithm->name) each.chosen_algorithm = report.algorithm;
+    add_report(json, report);
+  }
+  for (const JoinOutcome& outcome : measured.joins) {
+    if (a_case.sharing) each.finish_seconds.push_back(as_saved(outcome.finish_seconds));
+  }
+  if (!is_first) return;
+  if (a_case.sharing) add_batch(json, a_case, fixture, measured);
+  for (const io::Phase& phase : measured.account.phases) {
+    json["phases"].push_back(phase_json(phase, fixture.input_bytes));
+  }
+  if (measured.trace.empty()) return;
+  json["trace"] = trace_json(measured.trace, a_case.sharing.has_value());
 }
 
-void add_database(Json& json, const DatabaseReport& report, bool with_plan) {
-  if (!report.version.empty()) json["database_version"] = report.version;
+// Only what can be seen from outside.
+void add_database(Repetition& each, Json& json, const Measurement& measured, bool is_first) {
+  const DatabaseReport& report = *measured.database;
+  each.database_version = report.version;
   json["database_way"] = report.way;
+  set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
+  const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
+  if (device && measured.device_requests > 0U) {
+    json["device_mean_request_bytes"] =
+        (device->read_bytes + device->write_bytes) / *measured.device_requests;
+  }
   if (const std::optional<TreeUsage>& usage = report.usage) {
-    json["cpu_time"] = rounded(usage->cpu_seconds);
-    json["read_bytes"] = usage->asked_read_bytes;
-    json["kernel_read_bytes"] = usage->read_bytes;
+    each.cpu_seconds = as_saved(usage->cpu_seconds);
+    each.read_bytes = usage->asked_read_bytes;
     // The query changes no table, so all that the engine writes is spill.
-    for (const char* key : {"write_bytes", "spill_write_bytes", "kernel_write_bytes"}) {
-      json[key] = usage->write_bytes;
-    }
+    each.write_bytes = each.spill_write_bytes = usage->write_bytes;
+    json["kernel_read_bytes"] = usage->read_bytes;
+    json["kernel_write_bytes"] = usage->write_bytes;
   }
   if (report.peak_rss_bytes > 0) json["peak_rss_bytes"] = report.peak_rss_bytes;
   if (const auto& allowance = report.page_cache) {
@@ -205,7 +229,7 @@ void add_database(Json& json, const DatabaseReport& report, bool with_plan) {
     json["page_cache_peak_bytes"] = allowance->peak_bytes;
     json["write_throttle_seconds"] = rounded(allowance->paused_seconds);
   }
-  if (!with_plan) return;
+  if (!is_first) return;
   json["settings"] = Json::object();
   for (const auto& [name, value] : report.settings) {
     json["settings"][name] = value;
@@ -214,87 +238,43 @@ void add_database(Json& json, const DatabaseReport& report, bool with_plan) {
   json["plan"] = report.plan;
 }
 
-// Only what can be seen from outside.
-Json database_json(const Site& site, double scale, const StagedCase& staged,
-                   const Measurement& measured, bool with_plan) {
-  const joins::Answer& answer = measured.joins.front().answer;
-  const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
-  Json json;
-  json["real_time"] = rounded(measured.timing.seconds);
-  json["rows_out"] = answer.rows;
-  json["sql_checksum"] = fmt::format("{:016x}", answer.checksum);
-  json["verified"] = !measured.wrong_answer(staged.expected);
-  json["input_bytes"] = staged.input_bytes;
-  set(json, "index_build_seconds", staged.index_build_seconds);
-  set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
-  add_marks(json, measured);
-  json["stalled"] = measured.time.stalled();
-  if (device && measured.device_requests > 0U) {
-    json["device_mean_request_bytes"] =
-        (device->read_bytes + device->write_bytes) / *measured.device_requests;
-  }
-  if (measured.database->usage) add_medium(json, site, scale, staged, measured);
-  add_database(json, *measured.database, with_plan);
-  return json;
-}
-
 }  // namespace
 
-Case describe_case(const workloads::Case& spec) {
-  Case a_case{.name = spec.name,
-              .experiment = spec.experiment,
-              .algorithm = spec.algorithm->name,
-              .parameters = spec.parameters,
-              .kind = std::string(joins::name_of(spec.kind)),
-              .memory_bytes = spec.memory_bytes,
-              .threads = spec.threads,
-              .adapts = spec.repetitions_are_auto,
-              .threads_are_auto = spec.threads_are_auto};
-  if (spec.database) a_case.database = spec.database->engine;
-  for (const joins::OptionInfo& option : joins::option_catalog()) {
-    const std::string value = option.get(spec.options);
-    if (value != option.get(joins::Options())) a_case.options.emplace_back(option.name, value);
+Repetition make_repetition(Repetition conditions, const Measurement& measured,
+                           const workloads::Case& a_case, const CaseFixture& fixture,
+                           const Testbed& testbed, double scale, bool is_first) {
+  joins::Answer total;
+  for (const JoinOutcome& outcome : measured.joins) {
+    total.rows += outcome.answer.rows;
+    total.checksum += outcome.answer.checksum;
   }
-  return a_case;
-}
+  const std::string checksum = fmt::format("{:016x}", total.checksum);
 
-Repetition make_repetition(const Site& site, double scale, const workloads::Case& a_case,
-                           const StagedCase& staged, const Measurement& measured,
-                           bool with_phases) {
+  Repetition each = std::move(conditions);
+  each.seconds = as_saved(measured.timing.seconds);
+  each.rows_out = total.rows;
+  each.verified = !measured.wrong_answer(fixture.expected);
+  each.input_bytes = fixture.input_bytes;
+  each.disturbed = measured.disturbed();
+  each.cache_served = measured.cache_served();
+  each.stalled = measured.time.stalled();
+  if (testbed.knows_medium() && (!measured.database || measured.database->usage)) {
+    hold_against_medium(each, measured, fixture, testbed, scale);
+  }
+
+  Json others;
+  add_device_counters(others, measured.folders.front().device);
+  if (testbed.decoy_bytes > 0) others["decoy_bytes"] = testbed.decoy_bytes;
+  set(others, "index_build_seconds", fixture.index_build_seconds);
   if (measured.database) {
-    return repetition_from(database_json(site, scale, staged, measured, with_phases));
+    others["sql_checksum"] = checksum;
+    add_database(each, others, measured, is_first);
+  } else {
+    each.checksum = checksum;
+    add_own_joins(each, others, measured, a_case, fixture, is_first);
   }
-  const io::Traffic& total = measured.account.total;
-  Json json;
-  json["real_time"] = rounded(measured.timing.seconds);
-  json["cpu_time"] = rounded(measured.timing.cpu_seconds);
-  add_answer(json, staged, measured);
-  add_traffic(json, total);
-  add_witnesses(json, measured);
-  add_time_split(json, measured.time, measured.threads);
-  add_medium(json, site, scale, staged, measured);
-  if (a_case.times_housekeeping) json["housekeeping_timed"] = true;
-  if (measured.engine.name != "sync") {
-    json["registered_io_bytes"] = measured.engine.registered_io_bytes;
-  }
-  json["peak_memory_bytes"] = measured.peak_memory_bytes;
-  if (a_case.options.buffering == joins::BufferPolicy::kTextbook) {
-    json["textbook_extra_bytes"] =
-        io::minus_or_zero(measured.peak_memory_bytes, a_case.memory_bytes);
-  }
-  add_model(json, staged, total);
-  if (a_case.engine) json["engine"] = measured.engine.name;
-  if (a_case.queue_depth) json["queue_depth"] = *a_case.queue_depth;
-  if (measured.joins.size() == 1) add_report(json, a_case, measured.joins.front().report);
-  if (a_case.sharing) add_batch(json, a_case, staged, measured, with_phases);
-  if (with_phases) {
-    for (const io::Phase& phase : measured.account.phases) {
-      json["phases"].push_back(phase_json(phase, staged.input_bytes));
-    }
-  }
-  if (!measured.trace.empty())
-    json["trace"] = trace_json(measured.trace, a_case.sharing.has_value());
-  return repetition_from(std::move(json));
+  each.other_keys = json_text(others);
+  return each;
 }
 
 }  // namespace joinbench::bench

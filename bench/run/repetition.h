@@ -2,17 +2,16 @@
 #pragma once
 
 #include "bench/results/run.h"
+#include "bench/run/fixture.h"
 #include "bench/run/measurement.h"
-#include "bench/run/site.h"
-#include "bench/run/stage.h"
+#include "bench/run/testbed.h"
 
 namespace joinbench::bench {
 
-// Without repetitions.
-Case describe_case(const workloads::Case& spec);
-
-// Without its group and round. `scale` is the workload's.
-Repetition make_repetition(const Site& site, double scale, const workloads::Case& a_case,
-                           const StagedCase& staged, const Measurement& measured, bool with_phases);
+// `conditions` are those that it started under. `scale` is the workload's. Only a case's first
+// repetition gets its phases, or a database's plan.
+Repetition make_repetition(Repetition conditions, const Measurement& measured,
+                           const workloads::Case& a_case, const CaseFixture& fixture,
+                           const Testbed& testbed, double scale, bool is_first);
 
 }  // namespace joinbench::bench

@@ -224,7 +224,7 @@ TEST_F(RunCommand, WritesNoMoreThanItsLimitToTireADeviceAndSaysIfThatWasTooLittl
   const Json context = result()["context"];
   EXPECT_LE(context["soaking"]["written_bytes"], 32 << 20);
   EXPECT_THAT(context["warning_codes"].dump(), HasSubstr("no_slowdown"));
-  EXPECT_EQ(joins_of(result()).at(0)["device_state"], "steady");
+  EXPECT_FALSE(joins_of(result()).at(0).contains("device_state")) << "no gauge watched it";
   EXPECT_THAT(run({"--resume"}).err, HasSubstr("it was run with --sustained"));
 }
 
@@ -253,6 +253,19 @@ TEST_F(RunCommand, DryRunTellsTheCostAndWritesNothing) {
   ASSERT_EQ(outcome.status, 0) << outcome;
   EXPECT_THAT(outcome.out, ContainsRegex("predicted:\n  time .*\n  space .*iB.*\n  written .*GiB"));
   EXPECT_FALSE(fs::exists(path("out.json")));
+}
+
+TEST_F(RunCommand, PlansEveryBuiltInSuiteAtATenthAndSkipsWhatLacksMemory) {
+  const auto plan = [&](const std::string& suite, const char* scale) {
+    return run_process(command({"run", suite, "--scale", scale, "--dry-run", "--allow-cached",
+                                "--profile", "profile.json"}));
+  };
+  const Json listing = Json::parse(run_joinbench({"list", "--json"}).out);
+  for (const std::string suite : listing["suites"]) {
+    const Outcome outcome = plan(suite, "0.1");
+    EXPECT_EQ(outcome.status, 0) << suite << outcome;
+  }
+  EXPECT_THAT(plan("io", "0.5").err, ContainsRegex("skipping [^ ]*: .*at least"));
 }
 
 TEST_F(RunCommand, TimesIndexesApartAndSharesThem) {

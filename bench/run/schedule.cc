@@ -7,6 +7,8 @@
 #include <random>
 #include <set>
 
+#include "bench/summary/comparison.h"
+
 namespace joinbench::bench {
 namespace {
 
@@ -19,8 +21,8 @@ constexpr size_t kAssuredRounds = 10;
 // It gets them if they take less than a second more.
 constexpr size_t kLoneRounds = 10;
 constexpr double kLoneSeconds = 1;
-// The control's twin stays with its case beyond the first rounds, if that is cheap.
-constexpr size_t kMostTwinRounds = 30;
+// The control is entered twice also beyond the first rounds, if that is cheap.
+constexpr size_t kMostControlRounds = 30;
 constexpr double kCheapJoinSeconds = 0.5;
 // An experiment that is there to count pages gets further rounds only if they are shorter.
 constexpr double kLongRoundSeconds = 5;
@@ -28,6 +30,30 @@ constexpr double kLongRoundSeconds = 5;
 template <typename Item>
 bool has(const std::vector<Item>& items, const Item& item) {
   return std::find(items.begin(), items.end(), item) != items.end();
+}
+
+bool may_run_more(const ScheduledCase* each) {
+  return each->adapts() && each->may_run() && !each->result->is_unfinished() &&
+         each->repetitions() < kMostRounds;
+}
+
+double round_seconds(const std::vector<ScheduledCase*>& cases) {
+  double seconds = 0;
+  for (const ScheduledCase* each : cases) {
+    if (!each->result->is_unfinished()) seconds += each->expected_seconds();
+  }
+  return seconds;
+}
+
+// The cases that are held against each other, for each setting of each experiment.
+std::vector<std::vector<const Case*>> races_of(const Run& run) {
+  std::vector<std::vector<const Case*>> races;
+  for (const Experiment& experiment : line_up(run)) {
+    for (const Setting& setting : experiment.settings) {
+      std::erase(races.emplace_back(setting.races.front().cases), nullptr);
+    }
+  }
+  return races;
 }
 
 }  // namespace
@@ -38,43 +64,57 @@ bool counts_only(const workloads::Experiment& experiment) {
          std::all_of(claims.begin(), claims.end(), std::mem_fn(&workloads::Claim::is_counted));
 }
 
-Schedule::Schedule(Agenda& agenda)
-    : run_(agenda.run), plans_(agenda.cases), states_(agenda.cases.size()) {
-  for (const Group group : groups_of(plans_)) {
-    GroupState& state = groups_.emplace_back();
-    for (const CasePlan& each : group) {
-      states_[position_of(each.result)].group = groups_.size() - 1;
-      if (each.result->is_entered) state.cases.push_back(position_of(each.result));
+// It is a likely winner, since it is among those that noise matters: of each race's favourite, the
+// one of middling length. `auto` runs the plan of another case, and so is a control for nothing.
+void choose_control(Run& run, std::span<ScheduledCase> cases) {
+  const auto is_auto = [](const Case& each) { return each.is_entered && each.is_auto(); };
+  if (std::ranges::any_of(run.cases, is_auto)) return;
+  std::vector<ScheduledCase*> favourites;
+  for (const std::vector<const Case*>& race : races_of(run)) {
+    std::vector<ScheduledCase*> fit;
+    for (const Case* a_case : race) {
+      ScheduledCase& each = cases[a_case - run.cases.data()];
+      if (each.adapts() && each.repetitions_left() > 1) fit.push_back(&each);
     }
+    if (fit.empty()) continue;
+    favourites.push_back(std::ranges::min(fit, {}, &ScheduledCase::expected_seconds));
   }
-  for (const Experiment& experiment : line_up(run_)) {
-    add_experiment(experiment);
+  std::ranges::stable_sort(favourites, {}, &ScheduledCase::expected_seconds);
+  std::string& name = run.control.name;
+  if (name.empty() && !favourites.empty()) name = favourites[favourites.size() / 2]->spec->name;
+  for (ScheduledCase& each : cases) {
+    each.is_control = each.spec->name == name;
   }
 }
 
-void Schedule::add_experiment(const Experiment& experiment) {
-  for (const Setting& setting : experiment.settings) {
-    Race race = setting.races.front();
-    std::erase(race.cases, nullptr);
-    // A case that ignores an axis of its figure is in several races, which share its tables.
-    std::vector<Race>& races = groups_[states_[position_of(race.cases.front())].group].races;
-    for (const Case* a_case : race.cases) {
-      states_[position_of(a_case)].race = races.size();
-      states_[position_of(a_case)].counts_only = counts_only(experiment.spec);
+Schedule::Schedule(Run& run, std::span<ScheduledCase> cases)
+    : run_(run), cases_(cases), groups_(groups_of(cases).size()) {
+  for (ScheduledCase& each : cases) {
+    if (each.result->is_entered) groups_[each.group].cases.push_back(&each);
+  }
+  // A case that ignores an axis of its figure is in several races, which share its tables.
+  for (std::vector<const Case*>& race : races_of(run)) {
+    auto& races = groups_[scheduled(race.front())->group].races;
+    for (const Case* a_case : race) {
+      scheduled(a_case)->race = races.size();
     }
     races.push_back(std::move(race));
   }
-  const auto spec =
-      std::ranges::find(run_.experiments, experiment.spec.name, &workloads::Experiment::name);
-  for (const workloads::Claim& claim : spec->claims) {
+  for (const workloads::Experiment& experiment : run.experiments) {
+    add_claims(experiment);
+  }
+  run.comparisons = count_comparisons(run);
+}
+
+void Schedule::add_claims(const workloads::Experiment& experiment) {
+  for (const workloads::Claim& claim : experiment.claims) {
     if (claim.is_counted()) continue;
     for (const workloads::Claim::Pair& names : claim.pairs) {
       const Case* subject = run_.find(names.subject);
       const Case* rival = run_.find(names.rival);
       if (subject == nullptr || rival == nullptr) continue;
       if (!subject->is_entered || !rival->is_entered) continue;
-      for (const size_t group :
-           std::set{states_[position_of(subject)].group, states_[position_of(rival)].group}) {
+      for (const size_t group : std::set{scheduled(subject)->group, scheduled(rival)->group}) {
         groups_[group].pairs.push_back({&claim, subject, rival});
       }
     }
@@ -89,7 +129,7 @@ size_t Schedule::arrive(size_t group) {
     review(each);
   }
   group_ = group;
-  staged_ = false;
+  has_tables_ = false;
   const auto weight = [&](const GroupState& state) {
     return state.open ? std::sqrt(round_seconds(state.cases)) : 0;
   };
@@ -103,12 +143,12 @@ size_t Schedule::arrive(size_t group) {
   const double share_seconds =
       weights > 0 ? run_.budget_left_seconds() * weight(state) / weights : 0;
   // A return is worth its tables only if it runs for as long again.
-  allowance_seconds_ = std::max(share_seconds, 2 * state.staging_seconds);
+  allowance_seconds_ = std::max(share_seconds, 2 * state.tables_seconds);
   reserve_seconds_ = std::min(later_seconds, run_.budget_left_seconds() - share_seconds);
 
   double last_round = 0;
-  for (const size_t position : state.cases) {
-    const Case& a_case = run_.cases[position];
+  for (const ScheduledCase* each : state.cases) {
+    const Case& a_case = *each->result;
     for (const auto* list : {&a_case.repetitions, &a_case.time_outs}) {
       if (!list->empty()) last_round = std::max(last_round, list->back().round.value_or(0));
     }
@@ -118,38 +158,37 @@ size_t Schedule::arrive(size_t group) {
   return static_cast<size_t>(last_round);
 }
 
-std::vector<Turn> Schedule::next_round(size_t round, bool shuffle) {
-  GroupState& group = groups_[group_];
-  const Positions extras = afford(review(group_));
-  std::vector<Turn> turns;
-  for (const size_t position : group.cases) {
-    CasePlan* each = &plans_[position];
+std::vector<ScheduledJoin> Schedule::next_round(size_t round, bool shuffle) {
+  const Cases extras = afford(review(group_));
+  std::vector<ScheduledJoin> joins;
+  for (ScheduledCase* each : groups_[group_].cases) {
     if (each->repetitions_left() > 0) {
-      turns.push_back({each, group_, round});
-    } else if (has(extras, position)) {
-      each->planned = rounds_of(position) + 1;
-      turns.push_back({each, group_, round, /*is_twin=*/false, /*is_extra=*/true});
+      joins.push_back({each, round});
+    } else if (has(extras, each)) {
+      each->planned = each->repetitions() + 1;
+      joins.push_back({.of = each, .round = round, .is_extra = true});
     }
   }
-  add_twin(turns);
-  order(turns, round, shuffle);
-  staged_ |= !turns.empty();
-  return turns;
+  add_control(joins);
+  order(joins, round, shuffle);
+  has_tables_ |= !joins.empty();
+  return joins;
 }
 
-void Schedule::book(const Turn& turn, double seconds) {
-  CaseState& state = states_[position_of(turn.plan->result)];
-  ++state.joins;
-  state.seconds += seconds;
-  if (!turn.is_extra) return;
-  if (!turn.is_twin) state.extra_seconds += seconds;
-  run_.spent_seconds += seconds;
-  allowance_seconds_ -= seconds;
+void Schedule::book(const ScheduledJoin& join, double seconds) {
+  ++join.of->joins;
+  join.of->spent_seconds += seconds;
+  if (!join.is_extra) return;
+  if (!join.is_control) join.of->extra_seconds += seconds;
+  spend(seconds);
 }
 
-void Schedule::book_staging(double seconds, std::span<const Turn> round) {
-  groups_[group_].staging_seconds = seconds;
-  if (!std::all_of(round.begin(), round.end(), std::mem_fn(&Turn::is_extra))) return;
+void Schedule::book_tables(double seconds, std::span<const ScheduledJoin> round) {
+  groups_[group_].tables_seconds = seconds;
+  if (std::ranges::all_of(round, &ScheduledJoin::is_extra)) spend(seconds);
+}
+
+void Schedule::spend(double seconds) {
   run_.spent_seconds += seconds;
   allowance_seconds_ -= seconds;
 }
@@ -157,26 +196,25 @@ void Schedule::book_staging(double seconds, std::span<const Turn> round) {
 std::vector<Schedule::Need> Schedule::review(size_t group) {
   GroupState& state = groups_[group];
   std::vector<Need> needs;
-  Positions wanted;
+  Cases wanted;
   for (const auto& [claim, subject, rival] : state.pairs) {
     const std::optional<Question> question = question_of(*claim, *subject, *rival);
     if (!question) continue;
     add_need(*question, group, needs);
-    wanted.insert(wanted.end(), {position_of(subject), position_of(rival)});
+    wanted.insert(wanted.end(), {scheduled(subject), scheduled(rival)});
   }
-  for (const Race& race : state.races) {
+  for (const std::vector<const Case*>& race : state.races) {
     review_race(race, wanted, needs);
   }
   bool owed = false;
-  for (const size_t position : state.cases) {
-    CasePlan& each = plans_[position];
-    if (!each.adapts()) continue;
-    const bool drops_out = !has(wanted, position) && !each.has_twin;
-    each.planned = std::min(each.spec->repetitions, drops_out ? kFewestRounds : kMostRounds);
-    owed |= each.repetitions_left() > 0;
+  for (ScheduledCase* each : state.cases) {
+    if (!each->adapts()) continue;
+    const bool drops_out = !has(wanted, each) && !each->is_control;
+    each->planned = std::min(each->spec->repetitions, drops_out ? kFewestRounds : kMostRounds);
+    owed |= each->repetitions_left() > 0;
   }
   // A change of speed in mid-round leaves rivals a round apart, and only shared rounds pair.
-  for (const Race& race : state.races) {
+  for (const std::vector<const Case*>& race : state.races) {
     if (run_.state != DeviceState::kSteady) keep_together(race, wanted);
   }
   state.open = owed || !needs.empty();
@@ -184,70 +222,72 @@ std::vector<Schedule::Need> Schedule::review(size_t group) {
 }
 
 // A case that has only met its time limit gets a second try, unless that could change nothing.
-void Schedule::review_race(const Race& race, Positions& wanted, std::vector<Need>& needs) {
-  const Verdict verdict = decide(race.cases);
-  for (const Question& question : questions_of(verdict, race.cases)) {
-    add_need(question, states_[position_of(question.a)].group, needs);
+void Schedule::review_race(std::span<const Case* const> race, Cases& wanted,
+                           std::vector<Need>& needs) {
+  const Verdict verdict = decide(race);
+  for (const Question& question : questions_of(verdict, race)) {
+    add_need(question, scheduled(question.a)->group, needs);
   }
   const bool tested = verdict.kind > Verdict::Kind::kUntested;
-  for (size_t i = 0; i < race.cases.size(); ++i) {
-    const Case& a_case = *race.cases[i];
-    const size_t position = position_of(&a_case);
-    if (!tested || a_case.is_auto() || verdict.is_led_by(i)) wanted.push_back(position);
+  for (size_t i = 0; i < race.size(); ++i) {
+    const Case& a_case = *race[i];
+    ScheduledCase* each = scheduled(&a_case);
+    if (!tested || a_case.is_auto() || verdict.is_led_by(i)) wanted.push_back(each);
     if (a_case.status == Case::Status::kTimedOut) {
-      plans_[position].is_closed |= a_case.time_outs.size() != 1 || !verdict.is_led_by(i);
+      each->is_closed |= a_case.time_outs.size() != 1 || !verdict.is_led_by(i);
     } else if (!verdict.is_contested()) {
-      add_lone_need(position, {}, needs);
+      add_lone_need(each, {}, needs);
     } else if (a_case.is_auto()) {
-      add_lone_need(position, {position_of(race.cases[verdict.leaders.front()])}, needs);
+      add_lone_need(each, {scheduled(race[verdict.leaders.front()])}, needs);
     }
   }
 }
 
-void Schedule::keep_together(const Race& race, const Positions& wanted) {
-  Positions rivals;
-  for (const Case* a_case : race.cases) {
-    const size_t position = position_of(a_case);
-    if (plans_[position].starts_over && !a_case->is_auto() && has(wanted, position)) {
-      rivals.push_back(position);
-    }
+void Schedule::keep_together(std::span<const Case* const> race, const Cases& wanted) {
+  Cases rivals;
+  for (const Case* a_case : race) {
+    ScheduledCase* each = scheduled(a_case);
+    if (each->starts_over && !a_case->is_auto() && has(wanted, each)) rivals.push_back(each);
   }
-  const auto is_owed = [&](size_t position) { return plans_[position].repetitions_left() > 0; };
-  if (std::ranges::none_of(rivals, is_owed)) return;
-  for (const size_t position : rivals) {
-    if (!is_owed(position)) plans_[position].planned = rounds_of(position) + 1;
+  if (std::ranges::none_of(rivals, &ScheduledCase::repetitions_left)) return;
+  for (ScheduledCase* each : rivals) {
+    if (each->repetitions_left() == 0) each->planned = each->repetitions() + 1;
   }
 }
 
 void Schedule::add_need(const Question& question, size_t group, std::vector<Need>& needs) const {
-  Positions cases = {position_of(question.a), position_of(question.b)};
-  std::erase_if(cases, [&](size_t position) { return states_[position].group != group; });
-  if (!std::ranges::all_of(cases, [&](size_t position) { return may_run_more(position); })) return;
+  Cases cases = {scheduled(question.a), scheduled(question.b)};
+  std::erase_if(cases, [&](const ScheduledCase* each) { return each->group != group; });
+  if (!std::ranges::all_of(cases, may_run_more)) return;
   // Cases with other tables cannot be paired, and unpaired repetitions soon stop adding anything.
-  if (cases.size() == 1 && rounds_of(cases.front()) >= kLoneRounds) return;
-  if (states_[cases.front()].counts_only && round_seconds(cases) > kLongRoundSeconds) return;
+  if (cases.size() == 1 && cases.front()->repetitions() >= kLoneRounds) return;
+  const auto experiment = std::ranges::find(run_.experiments, cases.front()->spec->experiment,
+                                            &workloads::Experiment::name);
+  if (counts_only(*experiment) && round_seconds(cases) > kLongRoundSeconds) return;
   needs.push_back({cases, question.is_close});
 }
 
-void Schedule::add_lone_need(size_t lone, Positions with, std::vector<Need>& needs) const {
-  if (!may_run_more(lone) || rounds_of(lone) >= kLoneRounds) return;
-  std::erase_if(with, [&](size_t position) { return !may_run_more(position); });
+void Schedule::add_lone_need(ScheduledCase* lone, Cases with, std::vector<Need>& needs) {
+  if (!may_run_more(lone) || lone->repetitions() >= kLoneRounds) return;
+  std::erase_if(with, std::not_fn(may_run_more));
   with.push_back(lone);
   const double next_seconds = round_seconds(with);
-  const double share = join_seconds(lone) / next_seconds;
-  if (states_[lone].extra_seconds / share + next_seconds <= kLoneSeconds) needs.push_back({with});
+  const double share = lone->expected_seconds() / next_seconds;
+  if (lone->extra_seconds / share + next_seconds <= kLoneSeconds) needs.push_back({with});
 }
 
 // Each need gets about the same time, so a race of short joins has many rounds for each of a long
 // one's: those run now that have had less than the first to finish its next round will have.
-Schedule::Positions Schedule::afford(std::vector<Need> needs) const {
-  const double staging_seconds = staged_ ? 0 : groups_[group_].staging_seconds;
+Schedule::Cases Schedule::afford(std::vector<Need> needs) const {
+  const double tables_seconds = has_tables_ ? 0 : groups_[group_].tables_seconds;
   const auto fits = [&](const Need& need, double seconds) {
-    const auto is_young = [&](size_t position) { return rounds_of(position) < kAssuredRounds; };
+    const auto is_young = [](const ScheduledCase* each) {
+      return each->repetitions() < kAssuredRounds;
+    };
     const bool assured =
         !need.can_wait && std::any_of(need.cases.begin(), need.cases.end(), is_young);
-    seconds += staging_seconds;
-    return seconds + staging_seconds <= run_.budget_left_seconds() &&
+    seconds += tables_seconds;
+    return seconds + tables_seconds <= run_.budget_left_seconds() &&
            (seconds <= allowance_seconds_ ||
             (assured && seconds <= run_.budget_left_seconds() - reserve_seconds_));
   };
@@ -258,8 +298,8 @@ Schedule::Positions Schedule::afford(std::vector<Need> needs) const {
 
   const auto had_seconds = [&](const Need& need) {
     double seconds = 0;
-    for (const size_t position : need.cases) {
-      seconds += states_[position].extra_seconds;
+    for (const ScheduledCase* each : need.cases) {
+      seconds += each->extra_seconds;
     }
     return seconds;
   };
@@ -267,67 +307,40 @@ Schedule::Positions Schedule::afford(std::vector<Need> needs) const {
   for (const Need& need : needs) {
     horizon_seconds = std::min(horizon_seconds, had_seconds(need) + round_seconds(need.cases));
   }
-  Positions chosen;
+  Cases chosen;
   for (const Need& need : needs) {
-    Positions more = chosen;
+    Cases more = chosen;
     std::copy_if(need.cases.begin(), need.cases.end(), std::back_inserter(more),
-                 [&](size_t position) { return !has(chosen, position); });
+                 [&](ScheduledCase* each) { return !has(chosen, each); });
     if (had_seconds(need) <= horizon_seconds && fits(need, round_seconds(more))) chosen = more;
   }
   return chosen;
 }
 
-void Schedule::add_twin(std::vector<Turn>& turns) const {
-  const auto original = std::find_if(turns.begin(), turns.end(),
-                                     [&](const Turn& turn) { return turn.plan->has_twin; });
-  if (original == turns.end() || run_.control.rounds.size() >= kMostTwinRounds) return;
-  if (original->is_extra && join_seconds(position_of(original->plan->result)) > kCheapJoinSeconds)
-    return;
-  turns.push_back(
-      {original->plan, original->group, original->round, /*is_twin=*/true, original->is_extra});
+void Schedule::add_control(std::vector<ScheduledJoin>& joins) const {
+  const auto first =
+      std::ranges::find_if(joins, [](const ScheduledJoin& join) { return join.of->is_control; });
+  if (first == joins.end() || run_.control.rounds.size() >= kMostControlRounds) return;
+  if (first->is_extra && first->of->expected_seconds() > kCheapJoinSeconds) return;
+  joins.push_back({first->of, first->round, /*is_control=*/true, first->is_extra});
 }
 
 // The cases of a race stay together. That keeps rivals close in time, which is what pairing lives
 // on, and spares making a new budget of memory for each join.
-void Schedule::order(std::vector<Turn>& turns, size_t round, bool shuffle) const {
-  const auto adapts = [](const Turn& turn) { return turn.plan->spec->repetitions_are_auto; };
-  if (!shuffle && std::none_of(turns.begin(), turns.end(), adapts)) {
+void Schedule::order(std::vector<ScheduledJoin>& joins, size_t round, bool shuffle) const {
+  const auto adapts = [](const ScheduledJoin& join) { return join.of->adapts(); };
+  if (!shuffle && std::ranges::none_of(joins, adapts)) {
     // Every other round goes backwards, so that a steady drift favours no case.
-    if (round % 2 == 0) std::reverse(turns.begin(), turns.end());
+    if (round % 2 == 0) std::ranges::reverse(joins);
     return;
   }
   std::seed_seq seed{run_.seed, uint64_t{group_}, uint64_t{round}};
   std::mt19937_64 random(seed);
-  std::shuffle(turns.begin(), turns.end(), random);
+  std::shuffle(joins.begin(), joins.end(), random);
   std::vector<uint64_t> places(groups_[group_].races.size() + 1);
   std::generate(places.begin(), places.end(), std::ref(random));
-  std::stable_sort(turns.begin(), turns.end(), [&](const Turn& a, const Turn& b) {
-    return places[states_[position_of(a.plan->result)].race % places.size()] <
-           places[states_[position_of(b.plan->result)].race % places.size()];
-  });
-}
-
-bool Schedule::may_run_more(size_t position) const {
-  const CasePlan& each = plans_[position];
-  return each.adapts() && each.may_run() && !each.result->is_unfinished() &&
-         rounds_of(position) < kMostRounds;
-}
-
-double Schedule::join_seconds(size_t position) const {
-  const CaseState& state = states_[position];
-  const CasePlan& each = plans_[position];
-  if (each.result->is_unfinished()) return 0;
-  if (state.joins > 0) return state.seconds / static_cast<double>(state.joins);
-  return each.result->repetitions.empty() ? each.expected_seconds()
-                                          : each.result->repetitions.back().seconds;
-}
-
-double Schedule::round_seconds(const Positions& cases) const {
-  double seconds = 0;
-  for (const size_t position : cases) {
-    seconds += join_seconds(position);
-  }
-  return seconds;
+  std::ranges::stable_sort(
+      joins, {}, [&](const ScheduledJoin& join) { return places[join.of->race % places.size()]; });
 }
 
 }  // namespace joinbench::bench

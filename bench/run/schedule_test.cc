@@ -8,6 +8,8 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include "bench/summary/comparison.h"
+
 namespace joinbench::bench {
 namespace {
 
@@ -48,13 +50,14 @@ class Simulation {
   void run(const Weather& weather, double budget_seconds, uint64_t seed) {
     workload_.seed = seed;
     random_.seed(seed);
-    agenda_.emplace(workload_, "");
-    agenda_->run.budget_seconds = budget_seconds;
+    run_ = {};
+    cases_ = enter_cases(workload_, "", run_);
+    run_.budget_seconds = budget_seconds;
     scales_.clear();
-    Schedule schedule(*agenda_);
+    Schedule schedule(run_, cases_);
     for (bool ran = true; ran;) {
       ran = false;
-      for (size_t group = 0; group < groups_of(agenda_->cases).size(); ++group) {
+      for (size_t group = 0; group < groups_of(cases_).size(); ++group) {
         ran |= visit(schedule, group, weather);
       }
     }
@@ -80,31 +83,31 @@ class Simulation {
   // Over the settings.
   double mean_rounds(size_t contender) const {
     double rounds = 0;
-    for (const CasePlan& each : agenda_->cases) {
+    for (const ScheduledCase& each : cases_) {
       if (contender_of(each) == contender) rounds += each.repetitions();
     }
     return rounds / verdicts_.size();
   }
 
-  size_t rounds_of_last_case() const { return agenda_->cases.back().repetitions(); }
+  size_t rounds_of_last_case() const { return cases_.back().repetitions(); }
 
-  const bench::Run& result() const { return agenda_->run; }
+  const bench::Run& result() const { return run_; }
 
  private:
-  size_t contender_of(const CasePlan& each) const {
+  size_t contender_of(const ScheduledCase& each) const {
     return contenders_.at(each.spec->algorithm->name);
   }
 
   bool visit(Schedule& schedule, size_t group, const Weather& weather) {
     const size_t first_round = schedule.arrive(group) + 1;
     for (size_t round = first_round;; ++round) {
-      const std::vector<Turn> turns = schedule.next_round(round, /*shuffle=*/false);
-      if (turns.empty()) return round > first_round;
-      for (const Turn& turn : turns) {
-        const double seconds = draw(*turn.plan, weather);
-        schedule.book(turn, seconds);
-        Case& result = *turn.plan->result;
-        const double limit_seconds = turn.plan->spec->time_limit_seconds;
+      const std::vector<ScheduledJoin> joins = schedule.next_round(round, /*shuffle=*/false);
+      if (joins.empty()) return round > first_round;
+      for (const ScheduledJoin& join : joins) {
+        const double seconds = draw(*join.of, weather);
+        schedule.book(join, seconds);
+        Case& result = *join.of->result;
+        const double limit_seconds = join.of->spec->time_limit_seconds;
         const bool ends = seconds < limit_seconds;
         (ends ? result.repetitions : result.time_outs)
             .push_back({.seconds = ends ? seconds : limit_seconds,
@@ -117,7 +120,7 @@ class Simulation {
     }
   }
 
-  double draw(const CasePlan& each, const Weather& weather) {
+  double draw(const ScheduledCase& each, const Weather& weather) {
     constexpr double kDriftKept = 0.99;
     std::uniform_real_distribution<double> uniform;
     const double scale =
@@ -130,7 +133,7 @@ class Simulation {
 
   void decide_all() {
     verdicts_.clear();
-    const std::vector<Comparison> comparisons = compare_runs({&agenda_->run, 1});
+    const std::vector<Comparison> comparisons = compare_runs({&run_, 1});
     for (const Setting& setting : comparisons.at(0).experiments.at(0).settings) {
       verdicts_.push_back(setting.races[0].verdict);
     }
@@ -139,9 +142,10 @@ class Simulation {
   std::vector<double> true_seconds_;
   std::map<std::string, size_t> contenders_;
   workloads::Workload workload_;
-  std::optional<Agenda> agenda_;
+  bench::Run run_;
+  std::vector<ScheduledCase> cases_;
   std::mt19937_64 random_;
-  std::map<const CasePlan*, double> scales_;
+  std::map<const ScheduledCase*, double> scales_;
   double drift_ = 0;
   std::vector<Verdict> verdicts_;
 };

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdio>
 #include <ctime>
-#include <functional>
 #include <map>
 #include <set>
 
@@ -17,20 +15,16 @@
 #include "bench/output/output_file.h"
 #include "bench/run/databases.h"
 #include "bench/run/forecast.h"
+#include "bench/run/planning.h"
 #include "bench/run/resume.h"
-#include "bench/run/schedule.h"
 #include "io/device/machine.h"
 #include "io/error.h"
-#include "workloads/load/values.h"
+#include "workloads/dataset.h"
 
 namespace joinbench::bench {
 namespace {
 
 namespace fs = std::filesystem;
-
-// Beyond the write cache of most SSDs.
-constexpr uint64_t kDefaultWriteLimitBytes = 256 * io::kGiB;
-constexpr double kMostBudgetSeconds = 1e7;  // as for the key
 
 std::string utc_now() {
   const std::time_t now = std::time(nullptr);
@@ -51,50 +45,6 @@ std::string default_machine_name() {
     }
   }
   return fmt::format("{}-{}cpu", slug(model), machine.logical_cpus);
-}
-
-void require_one_each(std::string_view flag, size_t given, size_t folders) {
-  if (given == 0 || given == folders) return;
-  throw io::UsageError(fmt::format("{} is given {} for {}; give one for each --dir", flag,
-                                   plural(given, "time"), plural(folders, "folder")));
-}
-
-RunFlags checked(RunFlags flags, const BenchmarkFlags& benchmark) {
-  if (flags.dirs.empty()) flags.dirs = {"."};
-  if (!benchmark.out.empty()) flags.outputs.push_back(benchmark.out);
-  const size_t folders = flags.dirs.size();
-  require_one_each("--label", flags.labels.size(), folders);
-  require_one_each("--profile", flags.profiles.size(), folders);
-  if (flags.outputs.size() != 1) require_one_each("--output", flags.outputs.size(), folders);
-  if (std::set(flags.outputs.begin(), flags.outputs.end()).size() < flags.outputs.size()) {
-    throw io::UsageError("two --output files are the same; give each device its own");
-  }
-  if (folders > 1 && !flags.stripes.empty()) {
-    throw io::UsageError("--stripe adds folders to the spill of one --dir; give only one --dir");
-  }
-  if (flags.resume && flags.force) {
-    throw io::UsageError("--resume continues a result and --force replaces it; choose one");
-  }
-  if (folders > 1 && benchmark.format == BenchmarkFlags::Format::kJson) {
-    throw io::UsageError("--benchmark_format=json prints one result; give only one --dir");
-  }
-  if (!flags.write_limit.empty() && !flags.sustained) {
-    throw io::UsageError("--write-limit bounds what --sustained writes; give both");
-  }
-  if (flags.sustained && (folders > 1 || !flags.stripes.empty())) {
-    throw io::UsageError(
-        "--sustained holds one device at its lasting speed; run each folder on its own");
-  }
-  return flags;
-}
-
-uint64_t soak_limit_of(const RunFlags& flags) {
-  if (!flags.sustained) return 0;
-  if (flags.write_limit.empty()) return kDefaultWriteLimitBytes;
-  const uint64_t bytes = parse_bytes("--write-limit", flags.write_limit);
-  if (bytes < io::kMiB)
-    throw io::UsageError("--write-limit is at least 1MiB, and mostly gigabytes");
-  return bytes;
 }
 
 // Labels name files, so they must differ there too.
@@ -121,126 +71,110 @@ std::vector<Target> open_stripes(const RunFlags& flags, TargetOptions options) {
   return stripes;
 }
 
-Destination destination_for(const RunFlags& flags, size_t position, const Plan& plan) {
-  if (flags.outputs.empty()) return Destination::by_default(plan, flags.resume);
+ResultFile result_file_for(const RunFlags& flags, size_t position, const DeviceRun& run) {
+  if (flags.outputs.empty()) return ResultFile::by_default(run.result, flags.resume);
   fs::path path = flags.outputs.front();
   if (flags.outputs.size() == flags.dirs.size()) {
     path = flags.outputs[position];
   } else {
-    path.replace_filename(fmt::format("{}-{}{}", path.stem().string(), slug(plan.site.target.label),
-                                      path.extension().string()));
+    path.replace_filename(fmt::format("{}-{}{}", path.stem().string(),
+                                      slug(run.testbed.target.label), path.extension().string()));
   }
   std::vector<std::string> inputs = {flags.workload};
-  for (const workloads::Case& a_case : plan.workload->cases) {
+  for (const workloads::Case& a_case : run.workload->cases) {
     std::ranges::copy(a_case.csv_files(), std::back_inserter(inputs));
   }
   refuse_overwriting(path, inputs);
-  using enum Destination::IfExists;
-  if (flags.resume) return Destination::at(path, kResume);
-  return Destination::at(path, flags.force ? kReplace : kRefuse);
+  using enum ResultFile::IfExists;
+  if (flags.resume) return ResultFile::at(path, kResume);
+  return ResultFile::at(path, flags.force ? kReplace : kRefuse);
 }
 
-void find_profile(const RunFlags& flags, size_t position, Setup& setup) {
-  Plan& plan = setup.plan;
-  if (setup.destination.resumes()) {
-    resume_from(setup.destination.path(), plan);
-    if (plan.run.soaking.has_value() != flags.sustained) {
-      throw io::UsageError(fmt::format("cannot resume '{}': it was run {} --sustained",
-                                       setup.destination.path().string(),
-                                       flags.sustained ? "without" : "with"));
-    }
-    setup.has_profile = true;
-  } else if (!flags.profiles.empty()) {
-    const SavedProfile saved = read_profile(flags.profiles[position]);
-    plan.site.profile = saved.profile;
-    setup.has_profile = true;
-    if (flags.dry_run) {
-      plan.site.target.label = saved.label;
-      plan.site.target.device.emulated = saved.provenance == "emulated";
-    }
-    if (flags.dry_run || (saved.is_of(plan.site.target) && !saved.is_borrowed)) return;
-    plan.site.foreign_profile = true;
-    plan.add_warning(
+void find_profile(const RunFlags& flags, size_t position, DeviceRun& run) {
+  if (run.file.resumes()) {
+    resume_from(run.file.path(), run);
+    if (run.result.soaking.has_value() == flags.sustained) return;
+    throw io::UsageError(fmt::format("cannot resume '{}': it was run {} --sustained",
+                                     run.file.path().string(),
+                                     flags.sustained ? "without" : "with"));
+  }
+  if (flags.profiles.empty()) return;
+  const SavedProfile saved = read_profile(flags.profiles[position]);
+  Testbed& testbed = run.testbed;
+  testbed.profile = saved.profile;
+  testbed.has_profile = true;
+  if (flags.dry_run) {
+    testbed.target.label = saved.label;
+    testbed.target.device.emulated = saved.provenance == "emulated";
+  } else if (!saved.is_of(testbed.target) || saved.is_borrowed) {
+    testbed.foreign_profile = true;
+    run.add_warning(
         {Warning::Code::kForeignProfile, fmt::format("The device profile is that of another device "
                                                      "('{}'): tuning and predictions follow it.",
                                                      saved.label)});
   }
 }
 
-std::optional<double> parse_budget(const std::string& text, std::span<const CasePlan> cases) {
-  if (text.empty()) return std::nullopt;
-  const std::optional<double> seconds = workloads::parse_seconds(text);
-  if (!seconds || *seconds < 0 || *seconds > kMostBudgetSeconds) {
-    throw io::UsageError(
-        fmt::format("--time-budget takes a time such as 0, 90s or 10min, not '{}'", text));
+// Refuses a case that has more memory than the machine, too little, or a kind that its algorithm
+// does not offer. Users can mend their own files, but a built-in suite that --scale leaves too
+// little memory has to go on without that case.
+void check_cases(const RunFlags& flags, std::span<ScheduledCase> cases) {
+  const io::Machine machine = io::describe_machine();
+  const bool is_built_in =
+      std::ranges::count(workloads::builtin_suites(), flags.workload, &workloads::Suite::name) > 0;
+  for (ScheduledCase& each : cases) {
+    if (!each.selected) continue;
+    io::require_memory(each.spec->memory_bytes, "lower `memory` or --scale", machine);
+    try {
+      workloads::check_case(*each.spec);
+    } catch (const io::UsageError& error) {
+      const std::string complaint = fmt::format("{}: {}", each.spec->name, error.what());
+      if (!is_built_in) throw io::UsageError(complaint);
+      warn("skipping " + complaint);
+      each.skip(error.what());
+    }
   }
-  if (std::any_of(cases.begin(), cases.end(), std::mem_fn(&CasePlan::adapts))) return seconds;
-  warn("--time-budget has no effect, since every case has a fixed number of repetitions.");
-  return std::nullopt;
 }
 
 // Rounds of two results can be paired only if the devices have taken turns from the start.
-void note_alternation(std::span<Setup> setups) {
+void note_alternation(std::span<DeviceRun> runs) {
   std::vector<std::string> labels;
-  for (const Setup& setup : setups) {
-    labels.push_back(setup.plan.site.target.label);
+  for (const DeviceRun& run : runs) {
+    labels.push_back(run.testbed.target.label);
   }
-  std::sort(labels.begin(), labels.end());
-  for (Setup& setup : setups) {
-    std::vector<std::string>& alternated = setup.plan.run.alternated;
-    const bool broken = setup.destination.resumes() && alternated != labels;
+  std::ranges::sort(labels);
+  for (DeviceRun& run : runs) {
+    std::vector<std::string>& alternated = run.result.alternated;
+    const bool broken = run.file.resumes() && alternated != labels;
     alternated = broken || labels.size() == 1 ? std::vector<std::string>() : labels;
   }
 }
 
 // Devices that take turns hold their tables at the same time, and folders may share a filesystem.
-void check_shared_space(std::span<Setup> setups) {
-  std::map<uint64_t, uint64_t> held_bytes;  // by filesystem
-  for (Setup& setup : setups) {
-    const io::Folder& folder = setup.plan.site.target.folder;
-    const Cost cost = cost_of(setup.plan);
-    uint64_t& others_bytes = held_bytes[folder.device_number()];
-    if (others_bytes > 0) {
-      folder.require_space(others_bytes + cost.space_bytes,
-                           fmt::format("'{}' in several folders", setup.plan.workload->name));
+void check_space(std::span<DeviceRun> runs) {
+  std::map<uint64_t, double> held_bytes;  // by filesystem
+  for (DeviceRun& run : runs) {
+    const Forecast forecast = forecast_of(run);
+    const io::Folder& own_folder = run.testbed.target.folder;
+    const char* where =
+        held_bytes.contains(own_folder.device_number()) ? " in several folders" : "";
+    std::map<uint64_t, double> needed_bytes = held_bytes;
+    for (const Target* target : run.testbed.targets()) {
+      double& bytes = needed_bytes[target->folder.device_number()];
+      bytes += target == &run.testbed.target ? forecast.space_bytes : forecast.stripe_bytes;
+      target->folder.require_space(saturated_bytes(bytes),
+                                   fmt::format("'{}'{}", run.workload->name, where));
     }
-    others_bytes += cost.table_bytes;
+    held_bytes[own_folder.device_number()] += forecast.table_bytes;
   }
 }
 
 }  // namespace
 
-workloads::Workload load_workload(const RunFlags& flags, const BenchmarkFlags& benchmark) {
-  using enum workloads::FileAccess;
-  workloads::Workload workload =
-      workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale),
-                               flags.allow_recipes ? kAllowed : kRefused);
-  std::set<std::string> counted;
-  for (const workloads::Experiment& experiment : workload.experiments) {
-    if (counts_only(experiment)) counted.insert(experiment.name);
-  }
-  for (workloads::Case& a_case : workload.cases) {
-    if (benchmark.repetitions) {
-      a_case.repetitions = *benchmark.repetitions;
-      a_case.repetitions_are_auto = false;
-    } else if (a_case.repetitions_are_auto && counted.contains(a_case.experiment)) {
-      a_case.repetitions = 1;
-    }
-    if (flags.time_limit.empty()) continue;
-    a_case.time_limit_seconds = parse_duration("--time-limit", flags.time_limit);
-  }
-  return workload;
-}
-
-std::vector<Setup> set_up(const RunFlags& typed, const BenchmarkFlags& benchmark,
-                          const workloads::Workload& workload) {
-  const RunFlags flags = checked(typed, benchmark);
-  const Agenda agenda(workload, benchmark.filter);
-  check_cases(agenda.cases);
-  const std::optional<double> budget_seconds = parse_budget(flags.time_budget, agenda.cases);
+std::vector<DeviceRun> set_up(const RunFlags& flags, const workloads::Workload& workload) {
   const std::string machine = flags.machine.empty() ? default_machine_name() : flags.machine;
   const std::string date = utc_now();
-  std::vector<Setup> setups;
+  std::vector<DeviceRun> runs;
   std::set<std::string> labels;
   for (size_t i = 0; i < flags.dirs.size(); ++i) {
     const TargetOptions options{.label = flags.labels.empty() ? "" : flags.labels[i],
@@ -248,23 +182,26 @@ std::vector<Setup> set_up(const RunFlags& typed, const BenchmarkFlags& benchmark
                                 .emulated = flags.emulated,
                                 .allow_cached = flags.allow_cached};
     if (!flags.dry_run) remove_abandoned_folders(flags.dirs[i]);  // they may have filled it
-    Site site{open_target(flags.dirs[i], options), open_stripes(flags, options)};
-    make_label_unique(site.target, !options.label.empty(), labels);
-    Setup& setup = setups.emplace_back(
-        Setup{Plan(Agenda(workload, benchmark.filter), std::move(site), machine, date)});
-    if (!flags.dry_run || flags.resume) setup.destination = destination_for(flags, i, setup.plan);
-    find_profile(flags, i, setup);
-    skip_unfit_databases(setup.plan);
-    if (budget_seconds) setup.plan.run.budget_seconds = budget_seconds;
-    setup.soak_limit_bytes = soak_limit_of(flags);
-    setup.plan.site.is_slow = flags.dry_run && flags.sustained;
-    forecast(setup.plan);
-    plan_gauge(setup.plan);
-    if (!flags.dry_run) check_space(setup.plan);
+    Testbed testbed{open_target(flags.dirs[i], options), open_stripes(flags, options)};
+    make_label_unique(testbed.target, !options.label.empty(), labels);
+    testbed.is_slow = flags.dry_run && flags.sustained;
+    DeviceRun& run = runs.emplace_back(workload, flags.filter, std::move(testbed));
+    run.result.machine = machine;
+    run.result.date = date;
+    run.describe_testbed();
+    check_cases(flags, run.cases);
+    if (!flags.dry_run || flags.resume) run.file = result_file_for(flags, i, run);
+    find_profile(flags, i, run);
+    skip_unfit_databases(run);
+    predict_cases(run);
+    plan_gauge(run);
   }
-  if (!flags.dry_run) check_shared_space(setups);
-  note_alternation(setups);
-  return setups;
+  if (flags.budget_seconds && std::ranges::none_of(runs.front().cases, &ScheduledCase::adapts)) {
+    warn("--time-budget has no effect, since every case has a fixed number of repetitions.");
+  }
+  if (!flags.dry_run) check_space(runs);
+  note_alternation(runs);
+  return runs;
 }
 
 }  // namespace joinbench::bench

@@ -32,22 +32,22 @@ bool TimeSplit::stalled() const {
   return stalled_seconds > kToleratedStall * active_seconds + kAllowanceSeconds;
 }
 
-TimeSplit split_time(const TimeReadings& readings) {
-  const auto threads = static_cast<double>(readings.threads);
-  const double cpu_seconds = readings.cpu_seconds + readings.worker_cpu_seconds;
-  const double off_cpu_seconds = std::max(0.0, threads * readings.elapsed_seconds - cpu_seconds);
+TimeSplit split_time(const ThreadTimes& times) {
+  const auto threads = static_cast<double>(times.threads);
+  const double cpu_seconds = times.cpu_seconds + times.worker_cpu_seconds;
+  const double off_cpu_seconds = std::max(0.0, threads * times.elapsed_seconds - cpu_seconds);
   // To wait for the kernel's workers while they compute is neither the device's fault nor a stall.
-  double asleep_seconds = std::max(0.0, readings.asleep_seconds - readings.worker_cpu_seconds);
-  double queued_seconds = std::max(0.0, readings.queued_seconds - readings.worker_cpu_seconds);
+  double asleep_seconds = std::max(0.0, times.asleep_seconds - times.worker_cpu_seconds);
+  double queued_seconds = std::max(0.0, times.queued_seconds - times.worker_cpu_seconds);
   // Nor is it when more threads than processors queue behind each other, as they do on waking.
-  if (readings.threads > readings.usable_cpus) {
+  if (times.threads > times.usable_cpus) {
     asleep_seconds = std::max(0.0, asleep_seconds - std::exchange(queued_seconds, 0));
   }
   // A lone thread has nobody to be idle for, so whatever is left over was lost.
-  const double left_over_seconds = readings.threads == 1 ? off_cpu_seconds - asleep_seconds : 0;
+  const double left_over_seconds = times.threads == 1 ? off_cpu_seconds - asleep_seconds : 0;
   // The witnesses overlap, so the one that saw the most is believed.
-  const double lost_seconds = std::max({queued_seconds + readings.stolen_seconds,
-                                        threads * readings.paused_seconds, left_over_seconds});
+  const double lost_seconds = std::max(
+      {queued_seconds + times.stolen_seconds, threads * times.paused_seconds, left_over_seconds});
 
   TimeSplit split{.cpu_seconds = cpu_seconds};
   split.stalled_seconds = std::min(lost_seconds, off_cpu_seconds);
@@ -56,30 +56,30 @@ TimeSplit split_time(const TimeReadings& readings) {
   return split;
 }
 
-TimeWitness::TimeWitness(io::RuntimeGroup& runtimes, size_t usable_cpus)
+ThreadTimer::ThreadTimer(io::RuntimeGroup& runtimes, size_t usable_cpus)
     : runtimes_(runtimes),
       usable_cpus_(usable_cpus),
       clocks_(read_clocks()),
       started_cpu_seconds_(io::cpu_seconds()),
       started_seconds_(io::now_seconds()) {}
 
-TimeReadings TimeWitness::finish() {
-  TimeReadings readings{.threads = runtimes_.threads(),
-                        .usable_cpus = usable_cpus_,
-                        .elapsed_seconds = io::now_seconds() - started_seconds_};
+ThreadTimes ThreadTimer::finish() {
+  ThreadTimes times{.threads = runtimes_.threads(),
+                    .usable_cpus = usable_cpus_,
+                    .elapsed_seconds = io::now_seconds() - started_seconds_};
   const double process_cpu_seconds = io::cpu_seconds() - started_cpu_seconds_;
   const std::vector<ThreadClocks> clocks = read_clocks();
   for (size_t thread = 0; thread < clocks.size(); ++thread) {
-    readings.cpu_seconds += clocks[thread].cpu_seconds - clocks_[thread].cpu_seconds;
-    readings.queued_seconds += clocks[thread].queued_seconds - clocks_[thread].queued_seconds;
+    times.cpu_seconds += clocks[thread].cpu_seconds - clocks_[thread].cpu_seconds;
+    times.queued_seconds += clocks[thread].queued_seconds - clocks_[thread].queued_seconds;
   }
-  readings.worker_cpu_seconds = std::max(0.0, process_cpu_seconds - readings.cpu_seconds);
-  readings.stolen_seconds = stolen_from(readings.cpu_seconds, processors_);
-  readings.paused_seconds = pauses_.stop();
-  return readings;
+  times.worker_cpu_seconds = std::max(0.0, process_cpu_seconds - times.cpu_seconds);
+  times.stolen_seconds = stolen_from(times.cpu_seconds, processors_);
+  times.paused_seconds = pauses_.stop();
+  return times;
 }
 
-std::vector<TimeWitness::ThreadClocks> TimeWitness::read_clocks() const {
+std::vector<ThreadTimer::ThreadClocks> ThreadTimer::read_clocks() const {
   std::vector<ThreadClocks> clocks(runtimes_.threads());
   runtimes_.on_every_thread([&](size_t thread) {
     clocks[thread].queued_seconds = io::thread_queued_seconds().value_or(0);

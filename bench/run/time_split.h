@@ -11,7 +11,7 @@
 namespace joinbench::bench {
 
 // What the clocks and the kernel say. The sums are over the threads.
-struct TimeReadings {
+struct ThreadTimes {
   size_t threads = 1;
   size_t usable_cpus = 1;
   double elapsed_seconds = 0;
@@ -34,15 +34,15 @@ struct TimeSplit {
   bool stalled() const;
 };
 
-TimeSplit split_time(const TimeReadings& readings);
+TimeSplit split_time(const ThreadTimes& times);
 
-// Takes the readings from its construction to `finish`. The threads must be idle at both.
-class TimeWitness {
+// Takes the times from its construction to `finish`. The threads must be idle at both.
+class ThreadTimer {
  public:
-  TimeWitness(io::RuntimeGroup& runtimes, size_t usable_cpus);
+  ThreadTimer(io::RuntimeGroup& runtimes, size_t usable_cpus);
 
   // All but asleep_seconds, which the ledger has.
-  TimeReadings finish();
+  ThreadTimes finish();
 
  private:
   struct ThreadClocks {

@@ -17,7 +17,7 @@ const char* name_of(io::Role role) {
 void TraceSample::add(const io::TraceEntry& request, size_t join) {
   if (!request.address || !request.pattern) return;
   if (request.folder->device_number() != device_number_) return;
-  const TracePoint point{request.seconds, *request.address, request.op, *request.pattern, join};
+  const SampledRequest point{request.seconds, *request.address, request.op, *request.pattern, join};
   if (++seen_ <= kPoints) {
     points_.push_back(point);
   } else if (const uint64_t slot = random_() % seen_; slot < kPoints) {
@@ -25,10 +25,10 @@ void TraceSample::add(const io::TraceEntry& request, size_t join) {
   }
 }
 
-std::vector<TracePoint> TraceSample::points() const {
-  std::vector<TracePoint> sorted = points_;
+std::vector<SampledRequest> TraceSample::points() const {
+  std::vector<SampledRequest> sorted = points_;
   std::sort(sorted.begin(), sorted.end(),
-            [](const TracePoint& a, const TracePoint& b) { return a.seconds < b.seconds; });
+            [](const SampledRequest& a, const SampledRequest& b) { return a.seconds < b.seconds; });
   return sorted;
 }
 

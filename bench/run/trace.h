@@ -13,7 +13,7 @@
 
 namespace joinbench::bench {
 
-struct TracePoint {
+struct SampledRequest {
   double seconds;
   uint64_t address;
   io::Op op;
@@ -32,13 +32,13 @@ class TraceSample {
 
   void add(const io::TraceEntry& request, size_t join = 0);
   // In order of time.
-  std::vector<TracePoint> points() const;
+  std::vector<SampledRequest> points() const;
 
  private:
   uint64_t device_number_;
   uint64_t seen_ = 0;
   std::mt19937_64 random_;  // a join can have more requests than 32 bits would choose among
-  std::vector<TracePoint> points_;
+  std::vector<SampledRequest> points_;
 };
 
 // Writes NAME.iolog in fio's format, and NAME.fio: a job that makes the files and replays the log.

@@ -1,4 +1,4 @@
-#include "bench/run/stage.h"
+#include "bench/run/fixture.h"
 
 #include <algorithm>
 
@@ -29,7 +29,7 @@ std::string index_key(const joins::Input& input) {
 }
 
 // Equal for cases that can share their indexes. Empty for one that needs none.
-std::string index_key(const std::vector<CaseJoin>& steps) {
+std::string index_key(const std::vector<JoinStep>& steps) {
   std::string key;
   for (size_t i = 0; i < steps.size(); ++i) {
     const joins::Indexes indexes = steps[i].indexer().indexes;
@@ -50,18 +50,20 @@ size_t count_indexes(const joins::JoinSpec& spec) {
 
 }  // namespace
 
-Stage::Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables)
+GroupFixture::GroupFixture(io::Runtime& runtime, const io::Folder& folder,
+                           const workloads::Tables& tables)
     : space_({folder}, io::Role::kTable) {
   store(runtime, tables);
 }
 
-void StagedCase::tune(const workloads::Case& a_case, const Site& site) {
-  is_for_slow = site.is_slow;
+void CaseFixture::tune(const workloads::Case& a_case, const Testbed& testbed) {
+  is_for_slow = testbed.is_slow;
   if (a_case.database) return;
   std::vector<workloads::Query> present;
   for (workloads::Query& query : queries) {
-    present.push_back(with_profile(query, site.present_profile()));
-    query = site.tuning && !site.is_slow ? with_profile(query, *site.tuning) : present.back();
+    present.push_back(with_profile(query, testbed.present_device(), testbed.profile.cpu));
+    query = present.back();
+    if (testbed.tuning && !testbed.is_slow) query.spec.device = *testbed.tuning;
   }
   slots = slots_of(a_case, batch_of(a_case, queries));
   prediction = joins::predict_batch(batch_of(a_case, std::move(present)), slots);
@@ -71,25 +73,28 @@ void StagedCase::tune(const workloads::Case& a_case, const Site& site) {
   }
 }
 
-StagedCase Stage::stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site) {
-  StagedCase staged;
+CaseFixture GroupFixture::prepare(io::Runtime& runtime, const workloads::Case& a_case,
+                                  const Testbed& testbed) {
+  CaseFixture fixture;
   for (const workloads::Case* join : a_case.all_joins()) {
     Stored& stored = store(runtime, join->tables);
     workloads::Dataset& dataset = stored.dataset;
-    staged.queries.push_back(with_profile(dataset.query(*join), site.profile));
-    staged.expected.push_back(join->database ? workloads::expected_sql_answer(*join, runtime)
-                                             : dataset.expected_answer(runtime, *join));
-    staged.input_bytes += dataset.bytes();
+    fixture.queries.push_back(
+        with_profile(dataset.query(*join), testbed.profile.device, testbed.profile.cpu));
+    fixture.expected.push_back(join->database ? workloads::expected_sql_answer(*join, runtime)
+                                              : dataset.expected_answer(runtime, *join));
+    fixture.input_bytes += dataset.bytes();
     runtime.drop_spaces();
-    if (const auto seconds = add_indexes(runtime, stored, *join, staged.queries.back())) {
-      staged.index_build_seconds = staged.index_build_seconds.value_or(0) + *seconds;
+    if (const auto seconds = add_indexes(runtime, stored, *join, fixture.queries.back())) {
+      fixture.index_build_seconds = fixture.index_build_seconds.value_or(0) + *seconds;
     }
   }
-  staged.tune(a_case, site);
-  return staged;
+  fixture.tune(a_case, testbed);
+  return fixture;
 }
 
-void Stage::load_database(const workloads::Case& a_case, const Site& site, StagedCase& staged) {
+void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& testbed,
+                                 CaseFixture& fixture) {
   const workloads::Recipe& recipe = *a_case.database;
   auto known = std::ranges::find(databases_, recipe.storage, &Database::storage);
   if (known == databases_.end()) {
@@ -101,10 +106,10 @@ void Stage::load_database(const workloads::Case& a_case, const Site& site, Stage
     if (!known->instance) {
       std::optional<Installation> installation = find_installation(recipe);
       if (!installation) throw DatabaseError(recipe.engine + " is no longer installed");
-      known->instance.emplace(recipe, std::move(*installation), site.target.folder.path());
+      known->instance.emplace(recipe, std::move(*installation), testbed.target.folder.path());
     }
-    staged.index_build_seconds = known->instance->load(recipe, a_case);
-    staged.database = &*known->instance;
+    fixture.index_build_seconds = known->instance->load(recipe, a_case);
+    fixture.database = &*known->instance;
   } catch (const std::exception& error) {
     known->failure = error.what();
     // Its files may be what has filled the disk.
@@ -114,16 +119,17 @@ void Stage::load_database(const workloads::Case& a_case, const Site& site, Stage
   known->has_cases = true;
 }
 
-Stage::Stored& Stage::store(io::Runtime& runtime, const workloads::Tables& tables) {
+GroupFixture::Stored& GroupFixture::store(io::Runtime& runtime, const workloads::Tables& tables) {
   for (Stored& known : stored_) {
     if (known.dataset.tables() == tables) return known;
   }
   return stored_.emplace_back(Stored{workloads::Dataset(runtime, space_, tables)});
 }
 
-std::optional<double> Stage::add_indexes(io::Runtime& runtime, Stored& stored,
-                                         const workloads::Case& join, workloads::Query& query) {
-  const std::string key = index_key(joins_of(join, query));
+std::optional<double> GroupFixture::add_indexes(io::Runtime& runtime, Stored& stored,
+                                                const workloads::Case& join,
+                                                workloads::Query& query) {
+  const std::string key = index_key(steps_of(join, query));
   if (key.empty()) return std::nullopt;
   Indexed& known = stored.indexed[key];
   const std::vector<joins::Input*> inputs = inputs_of(query);
@@ -132,7 +138,7 @@ std::optional<double> Stage::add_indexes(io::Runtime& runtime, Stored& stored,
     inputs[i]->term_indexes = known.inputs[i].term_indexes;
   }
 
-  std::vector<CaseJoin> steps = joins_of(join, query);
+  std::vector<JoinStep> steps = steps_of(join, query);
   for (size_t i = 0; i < steps.size(); ++i) {
     joins::JoinSpec& spec = steps[i].spec;
     const size_t had = count_indexes(spec);

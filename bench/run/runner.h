@@ -7,20 +7,13 @@
 
 #include <span>
 
-#include "bench/run/plan.h"
-#include "bench/run/recorder.h"
+#include "bench/run/device_run.h"
+#include "bench/run/flags.h"
 
 namespace joinbench::bench {
 
-struct DeviceRun {
-  Plan* plan;
-  SpeedWatch* watch = nullptr;
-  bool shuffle = false;
-  RecorderOptions options = {};
-};
-
-// The runs are of one workload. A case that fails is recorded, and the others go on. After an
-// interrupt it returns early.
-void run_cases(std::span<const DeviceRun> devices, bool verbose = false);
+// Probes the devices first, if need be. A case that fails is recorded, and the others go on. After
+// an interrupt it returns early.
+void run_cases(const RunFlags& flags, std::span<DeviceRun> runs);
 
 }  // namespace joinbench::bench

@@ -10,13 +10,13 @@
 #include <vector>
 
 #include "bench/database/instance.h"
-#include "bench/run/site.h"
+#include "bench/run/testbed.h"
 #include "workloads/dataset.h"
 
 namespace joinbench::bench {
 
-// It points into its Stage. A case that is no batch has one join, in one slot.
-struct StagedCase {
+// It points into its GroupFixture. A case that is no batch has one join, in one slot.
+struct CaseFixture {
   std::vector<workloads::Query> queries;  // for each join
   std::vector<joins::Answer> expected;    // the same
   std::vector<joins::Slot> slots = {};
@@ -25,24 +25,24 @@ struct StagedCase {
   std::optional<joins::BatchPrediction> prediction = {};
   std::optional<double> paper_pages = {};
   double zone_factor = 1;    // see DeviceWork
-  bool is_for_slow = false;  // as the site was at the last tuning
+  bool is_for_slow = false;  // as the device was at the last tuning
   const Instance* database = nullptr;
 
-  // Gives the queries their profile and their slots, and makes the predictions, for the site as it
-  // is now.
-  void tune(const workloads::Case& a_case, const Site& site);
+  // Gives the queries their profile and their slots, and makes the predictions, for the device as
+  // it is now.
+  void tune(const workloads::Case& a_case, const Testbed& testbed);
 };
 
 // The runtimes need not outlive it. Everything here throws UsageError, IoError or Stopped.
-class Stage {
+class GroupFixture {
  public:
   // Makes the tables that the group shares. Those of a batch's further joins come with its case.
-  Stage(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables);
+  GroupFixture(io::Runtime& runtime, const io::Folder& folder, const workloads::Tables& tables);
 
-  StagedCase stage(io::Runtime& runtime, const workloads::Case& a_case, const Site& site);
+  CaseFixture prepare(io::Runtime& runtime, const workloads::Case& a_case, const Testbed& testbed);
   // Completes a database's case. It starts processes, so no runtime should hold memory or cores.
   // Throws DatabaseError too.
-  void load_database(const workloads::Case& a_case, const Site& site, StagedCase& staged);
+  void load_database(const workloads::Case& a_case, const Testbed& testbed, CaseFixture& fixture);
 
  private:
   struct Indexed {

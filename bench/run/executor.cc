@@ -1,4 +1,4 @@
-#include "bench/run/meter.h"
+#include "bench/run/executor.h"
 
 #include <malloc.h>
 
@@ -42,10 +42,10 @@ double streaming_rate(const Target& target, const io::File& file) {
 
 }  // namespace
 
-void Meter::make_tables(const workloads::Tables& tables, joins::Resources resources) {
-  prepare([&] {
+void Executor::make_tables(const workloads::Tables& tables, joins::Resources resources) {
+  untimed([&] {
     runtimes_.reset();  // which frees this thread from its cores, so that all are counted
-    io::RuntimeConfig config = site_.target.runtime_config(resources.memory_bytes);
+    io::RuntimeConfig config = testbed_.target.runtime_config(resources.memory_bytes);
     config.threads = resources.threads;
     try {
       runtimes_for(std::vector{config});
@@ -54,61 +54,62 @@ void Meter::make_tables(const workloads::Tables& tables, joins::Resources resour
       config.threads = 1;
       runtimes_for(std::vector{config});
     }
-    staging_config_ = config;
-    if (!stage_) stage_.emplace((*runtimes_)[0], site_.target.folder, tables);
+    preparing_config_ = config;
+    if (!group_) group_.emplace((*runtimes_)[0], testbed_.target.folder, tables);
   });
 }
 
-void Meter::drop_tables() {
-  staged_.clear();
+void Executor::drop_tables() {
+  fixtures_.clear();
   zone_factor_.reset();
-  stage_.reset();
+  group_.reset();
 }
 
-void Meter::stage(const workloads::Case& a_case) {
+void Executor::prepare(const workloads::Case& a_case) {
   if (!a_case.further_joins.empty()) io::raise_open_file_limit();
-  prepare([&] {
-    StagedCase staged = stage_->stage(runtimes_for(std::vector{staging_config_})[0], a_case, site_);
+  untimed([&] {
+    CaseFixture fixture =
+        group_->prepare(runtimes_for(std::vector{preparing_config_})[0], a_case, testbed_);
     if (a_case.database) {
       runtimes_.reset();
-      stage_->load_database(a_case, site_, staged);
+      group_->load_database(a_case, testbed_, fixture);
     }
-    staged_.emplace(&a_case, std::move(staged));
+    fixtures_.emplace(&a_case, std::move(fixture));
   });
 }
 
-const StagedCase* Meter::staged(const workloads::Case& a_case) const {
-  const auto found = staged_.find(&a_case);
-  return found == staged_.end() ? nullptr : &found->second;
+const CaseFixture* Executor::fixture(const workloads::Case& a_case) const {
+  const auto found = fixtures_.find(&a_case);
+  return found == fixtures_.end() ? nullptr : &found->second;
 }
 
-void Meter::make_decoy() {
-  if (site_.decoy_bytes == 0 || decoy_) return;
-  prepare([&] { decoy_.emplace(site_.target, site_.decoy_bytes); });
+void Executor::make_decoy() {
+  if (testbed_.decoy_bytes == 0 || decoy_) return;
+  untimed([&] { decoy_.emplace(testbed_.target, testbed_.decoy_bytes); });
 }
 
-Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
+Measurement Executor::time(const workloads::Case& a_case, bool with_trace) {
   Measurement measured;
   tidily([&] {
-    StagedCase& staged = staged_.at(&a_case);
-    if (staged.is_for_slow != site_.is_slow) staged.tune(a_case, site_);
+    CaseFixture& fixture = fixtures_.at(&a_case);
+    if (fixture.is_for_slow != testbed_.is_slow) fixture.tune(a_case, testbed_);
     // A database would inherit this thread's core, and housekeeping starts on untouched memory.
     if (a_case.database || a_case.times_housekeeping) runtimes_.reset();
     if (a_case.database) {
       is_settled_ = false;
-      DatabaseWork work(*staged.database, a_case, site_.target);
-      quieten(staged);
-      measured = measure(work, site_.targets());
+      DatabaseWork work(*fixture.database, a_case, testbed_.target);
+      quieten(fixture);
+      measured = measure(work, testbed_.targets());
       return;
     }
     io::RuntimeGroup& runtimes = runtimes_for(a_case);
-    quieten(staged);
-    TraceSample sample(site_.target.folder.device_number());
+    quieten(fixture);
+    TraceSample sample(testbed_.target.folder.device_number());
     Observers observers;
     if (with_trace) observers.in_batches = std::bind_front(&TraceSample::add, &sample);
-    JoinWork work(runtimes, a_case, staged, site_.target.topology.usable_cpus, observers);
+    JoinWork work(runtimes, a_case, fixture, testbed_.target.topology.usable_cpus, observers);
     is_settled_ = false;
-    measured = measure(work, site_.targets());
+    measured = measure(work, testbed_.targets());
     measured.trace = sample.points();
   });
   busy_seconds_ = measured.timing.seconds;
@@ -116,31 +117,32 @@ Measurement Meter::time(const workloads::Case& a_case, bool with_trace) {
   return measured;
 }
 
-void Meter::write_log(const workloads::Case& a_case, const std::filesystem::path& folder,
-                      const std::string& name) {
+void Executor::write_log(const workloads::Case& a_case, const std::filesystem::path& folder,
+                         const std::string& name) {
   workloads::Case unhurried = a_case;
   unhurried.time_limit_seconds = std::numeric_limits<double>::infinity();
-  prepare([&] {
+  untimed([&] {
     IoLog log(folder, name);
     JoinWork work(
-        runtimes_for(a_case), unhurried, staged_.at(&a_case), site_.target.topology.usable_cpus,
+        runtimes_for(a_case), unhurried, fixtures_.at(&a_case),
+        testbed_.target.topology.usable_cpus,
         {.in_order = [&log](const io::TraceEntry& request, size_t /*join*/) { log.add(request); }});
-    measure(work, site_.targets());
-    log.commit(io::tuning_for(site_.profile.device).stream.depth);
+    measure(work, testbed_.targets());
+    log.commit(io::tuning_for(testbed_.profile.device).stream.depth);
   });
 }
 
-void Meter::rest() {
+void Executor::rest() {
   runtimes_.reset();
   is_settled_ = false;  // two folders may share a device
 }
 
-io::RuntimeGroup& Meter::runtimes_for(const workloads::Case& a_case) {
+io::RuntimeGroup& Executor::runtimes_for(const workloads::Case& a_case) {
   std::vector<io::RuntimeConfig> configs;
-  for (const joins::Slot& slot : staged_.at(&a_case).slots) {
+  for (const joins::Slot& slot : fixtures_.at(&a_case).slots) {
     io::RuntimeConfig& config =
-        configs.emplace_back(site_.target.runtime_config(slot.resources.memory_bytes));
-    for (const Target& stripe : site_.stripes) {
+        configs.emplace_back(testbed_.target.runtime_config(slot.resources.memory_bytes));
+    for (const Target& stripe : testbed_.stripes) {
       config.spill_folders.push_back(stripe.folder);
     }
     config.headroom_bytes = joins::headroom_bytes(a_case.options);
@@ -153,7 +155,7 @@ io::RuntimeGroup& Meter::runtimes_for(const workloads::Case& a_case) {
 }
 
 // There is never more than one group, so that the process holds no more than one budget.
-io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
+io::RuntimeGroup& Executor::runtimes_for(std::vector<io::RuntimeConfig> configs) {
   const auto suits = [](const io::Runtime& runtime, const io::RuntimeConfig& config) {
     return essentials(runtime.config()) == essentials(config);
   };
@@ -173,30 +175,30 @@ io::RuntimeGroup& Meter::runtimes_for(std::vector<io::RuntimeConfig> configs) {
 }
 
 // Leaves the device idle, and its cache without the tables.
-void Meter::quieten(StagedCase& staged) {
+void Executor::quieten(CaseFixture& fixture) {
   settle();
-  if (!zone_factor_) zone_factor_ = zone_factor(staged.queries.front());
-  staged.zone_factor = *zone_factor_;
+  if (!zone_factor_) zone_factor_ = zone_factor(fixture.queries.front());
+  fixture.zone_factor = *zone_factor_;
   if (decoy_) decoy_->read();
 }
 
 // A hard disk moves up to about twice as much at its rim as at its hub, and the tables need not lie
 // where the probe's file did. So the start of each is read once, when no cache can hold it.
-double Meter::zone_factor(const workloads::Query& query) {
+double Executor::zone_factor(const workloads::Query& query) {
   constexpr double kRimOverHub = 2.3;
-  const io::DeviceProfile& device = site_.profile.device;
-  if (!device.seek_bound || !site_.knows_medium()) return 1;
+  const io::DeviceProfile& device = testbed_.profile.device;
+  if (!device.seek_bound || !testbed_.knows_medium()) return 1;
   if (decoy_) decoy_->read();
   double fastest = device.sequential_read_bytes_per_second;
   for (const joins::Input* input : {&query.spec.left, &query.spec.right}) {
     const io::File& file = *input->table->file;
     if (!decoy_ && file.size_bytes() < 2 * device_cache_bytes(device)) continue;
-    fastest = std::max(fastest, streaming_rate(site_.target, file));
+    fastest = std::max(fastest, streaming_rate(testbed_.target, file));
   }
   return std::min(fastest / device.sequential_read_bytes_per_second, kRimOverHub);
 }
 
-void Meter::prepare(const std::function<void()>& work) {
+void Executor::untimed(const std::function<void()>& work) {
   const double started = io::now_seconds();
   is_settled_ = false;
   tidily(work);
@@ -204,7 +206,7 @@ void Meter::prepare(const std::function<void()>& work) {
 }
 
 // Deletes the work's temporary files, however it ends.
-void Meter::tidily(const std::function<void()>& work) {
+void Executor::tidily(const std::function<void()>& work) {
   const auto clean_up = [&] {
     if (!runtimes_) return;
     for (io::Runtime& runtime : *runtimes_) {
@@ -225,9 +227,9 @@ void Meter::tidily(const std::function<void()>& work) {
 }
 
 // A device that others keep busy never falls quiet, so patience goes with the work just done.
-void Meter::settle() {
+void Executor::settle() {
   if (is_settled_) return;
-  for (const Target* target : site_.targets()) {
+  for (const Target* target : testbed_.targets()) {
     io::quiesce(target->folder, target->device, std::clamp(busy_seconds_ / 2, 0.05, 10.0));
   }
 }

@@ -6,19 +6,19 @@
 #include <optional>
 #include <string_view>
 
-#include "bench/run/plan.h"
+#include "bench/results/run.h"
 
 namespace joinbench::bench {
 
-class Destination {
+class ResultFile {
  public:
   enum class IfExists { kRefuse, kReplace, kResume };
 
   // A path that the user gave. Throws UsageError if it cannot or must not be written.
-  static Destination at(const std::filesystem::path& path, IfExists if_exists);
+  static ResultFile at(const std::filesystem::path& path, IfExists if_exists);
   // results/<machine>/<device>/<date>-<suite>.json, with a number if that is taken. To resume, it
   // is the suite's latest result in that folder.
-  static Destination by_default(const Plan& plan, bool resume);
+  static ResultFile by_default(const Run& run, bool resume);
 
   const std::filesystem::path& path() const { return path_; }
   // Whether there is a result in it to go on from.

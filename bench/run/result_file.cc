@@ -1,9 +1,10 @@
-#include "bench/run/destination.h"
+#include "bench/run/result_file.h"
 
 #include <unistd.h>
 
 #include <fmt/format.h>
 
+#include "bench/device/target.h"
 #include "bench/output/output_file.h"
 #include "io/error.h"
 
@@ -51,40 +52,39 @@ void require_writable(const fs::path& path) {
 
 }  // namespace
 
-Destination Destination::at(const fs::path& path, IfExists if_exists) {
-  Destination destination;
-  destination.path_ = path;
+ResultFile ResultFile::at(const fs::path& path, IfExists if_exists) {
+  ResultFile file;
+  file.path_ = path;
   // Trying a FIFO would end its reader's input.
   std::error_code ignored;
-  destination.is_stream_ = fs::is_fifo(path, ignored) || OutputFile(path).is_stream();
+  file.is_stream_ = fs::is_fifo(path, ignored) || OutputFile(path).is_stream();
   const bool exists = fs::exists(path);
-  const bool has_content = !destination.is_stream_ && exists && fs::file_size(path) > 0;
+  const bool has_content = !file.is_stream_ && exists && fs::file_size(path) > 0;
   if (has_content && if_exists == IfExists::kRefuse) {
     throw io::UsageError(fmt::format(
         "'{}' exists; choose another --output, or pass --resume to continue it or --force to "
         "replace it",
         path.string()));
   }
-  destination.resumes_ = has_content && if_exists == IfExists::kResume;
-  destination.may_replace_ = exists || destination.is_stream_;
-  return destination;
+  file.resumes_ = has_content && if_exists == IfExists::kResume;
+  file.may_replace_ = exists || file.is_stream_;
+  return file;
 }
 
-Destination Destination::by_default(const Plan& plan, bool resume) {
-  const fs::path folder =
-      fs::path("results") / slug(plan.run.machine) / slug(plan.site.target.label);
-  const std::string suite = slug(plan.workload->name);
+ResultFile ResultFile::by_default(const Run& run, bool resume) {
+  const fs::path folder = fs::path("results") / slug(run.machine) / slug(run.label);
+  const std::string suite = slug(run.workload);
   if (const auto latest = resume ? latest_result(folder, suite) : std::nullopt) {
     return at(*latest, IfExists::kResume);
   }
-  Destination destination;
-  const std::string day = plan.run.date.substr(0, plan.run.date.find('T'));
-  destination.path_ = folder / fmt::format("{}-{}.json", day, suite);
-  require_writable(destination.path_);
-  return destination;
+  ResultFile file;
+  const std::string day = run.date.substr(0, run.date.find('T'));
+  file.path_ = folder / fmt::format("{}-{}.json", day, suite);
+  require_writable(file.path_);
+  return file;
 }
 
-void Destination::save(std::string_view text) {
+void ResultFile::save(std::string_view text) {
   if (may_replace_) return write_output(path_, text);
   if (path_.has_parent_path()) fs::create_directories(path_.parent_path());
   // The name is settled only now, since another run may have taken it meanwhile.

@@ -1,5 +1,5 @@
 // Follows the speed of one device through a run. It reads the gauge whenever enough has been moved
-// to change that speed, and keeps the joins' states and the site up to date. For --sustained it
+// to change that speed, and keeps the joins' states and the testbed up to date. For --sustained it
 // also brings the device to its lasting speed, and holds it there between joins.
 #pragma once
 
@@ -8,48 +8,51 @@
 
 #include "bench/device/gauge.h"
 #include "bench/device/soak.h"
-#include "bench/run/plan.h"
+#include "bench/run/device_run.h"
 #include "io/device/counters.h"
 
 namespace joinbench::bench {
 
 // Everything throws Stopped after an interrupt.
-class SpeedWatch {
+class SpeedMonitor {
  public:
-  // Takes the first readings, so make it before anything else writes. The plan outlives it.
-  explicit SpeedWatch(Plan& plan);
+  // The run outlives it.
+  explicit SpeedMonitor(DeviceRun& run) : run_(run) {}
 
-  // The site has its profile. Throws UsageError or IoError.
+  // Takes the first readings, so call it before anything else writes.
+  void start();
+  // The testbed has its profile. Throws UsageError or IoError.
   void soak(uint64_t limit_bytes);
 
   // Ends the writes that hold the device, and returns whether there were any.
   bool release();
   // What a reader needs to judge the join that is about to run.
   Repetition conditions() const;
-  // To be called as soon as any work has ended, before the device can recover.
-  void follow();
-  // The same, but a slow spell gets some seconds to pass, since the run's plan will rest on it.
+  // To be called as soon as any work has ended, before the device can recover. Returns whether it
+  // took readings.
+  bool follow();
+  // The same, but a slow spell gets some seconds to pass, since the forecast will rest on it.
   void follow_probe();
-  // Sets the states by what is known so far.
-  void update();
   // Takes a last reading, if anything has run since the one before.
   void finish();
 
  private:
   Soaking soak_until_steady();
   void tire_again();
+  // Sets the states by what is known so far.
+  void update();
   io::ProcessCounters moved() const;
   double written_bytes() const;
   void take_readings(size_t least);
   bool is_holding() const { return soak_ && !soak_->exhausted(); }
 
-  Plan& plan_;
+  DeviceRun& run_;
   std::optional<Gauge> gauge_;
   std::optional<Soak> soak_;
   io::ProcessCounters at_start_;
   io::ProcessCounters at_reading_;
   // These allow for what came before a resume.
-  double started_seconds_;
+  double started_seconds_ = 0;
   double written_before_bytes_ = 0;
   double soaked_before_bytes_ = 0;
 };

@@ -1,4 +1,4 @@
-#include "bench/run/speed_watch.h"
+#include "bench/run/speed_monitor.h"
 
 #include <cmath>
 #include <system_error>
@@ -35,36 +35,37 @@ io::Slowdown slowdown_from(const SpeedChange& change, const io::DeviceProfile& d
 
 }  // namespace
 
-SpeedWatch::SpeedWatch(Plan& plan)
-    : plan_(plan), at_start_(moved()), started_seconds_(io::now_seconds()) {
-  if (!plan.run.readings.empty()) {
-    started_seconds_ -= plan.run.readings.back().seconds;
-    written_before_bytes_ = plan.run.readings.back().written_bytes;
+void SpeedMonitor::start() {
+  at_start_ = moved();
+  started_seconds_ = io::now_seconds();
+  if (const std::vector<Reading>& earlier = run_.result.readings; !earlier.empty()) {
+    started_seconds_ -= earlier.back().seconds;
+    written_before_bytes_ = earlier.back().written_bytes;
   }
-  if (plan.site.gauge_bytes > 0) take_readings(kFirstReadings);
+  if (run_.testbed.gauge_bytes > 0) take_readings(kFirstReadings);
   update();
 }
 
-void SpeedWatch::soak(uint64_t limit_bytes) {
-  std::optional<Soaking>& soaking = plan_.run.soaking;
+void SpeedMonitor::soak(uint64_t limit_bytes) {
+  std::optional<Soaking>& soaking = run_.result.soaking;
   follow();
-  soak_.emplace(plan_.site.target, limit_bytes);
+  soak_.emplace(run_.testbed.target, limit_bytes);
   if (soaking) soaked_before_bytes_ = soaking->written_bytes;
   // A device that is slow already, from the probe or from before a resume, would show no fall.
-  const std::optional<SpeedChange> change = find_speed_change(plan_.run.readings);
-  if (change && plan_.site.is_slow && !(soaking && soaking->burst_bytes)) {
+  const std::optional<SpeedChange> change = find_speed_change(run_.result.readings);
+  if (change && run_.testbed.is_slow && !(soaking && soaking->burst_bytes)) {
     soaking = {.first_bytes_per_second = change->fast.write_bytes_per_second,
                .lasting_bytes_per_second = change->slow.write_bytes_per_second,
                .burst_bytes = change->written_bytes};
   } else if (!soaking || !soaking->burst_bytes) {
     soaking = soak_until_steady();
-  } else if (!change || !plan_.site.is_slow) {
-    soak_->until_steady(plan_.site.profile.device);
+  } else if (!change || !run_.testbed.is_slow) {
+    soak_->until_steady(run_.testbed.profile.device);
   }
   soaking->limit_bytes = static_cast<double>(limit_bytes);
   soaking->written_bytes = soaked_before_bytes_ + static_cast<double>(soak_->written_bytes());
   if (!soaking->burst_bytes) {
-    plan_.add_warning(
+    run_.add_warning(
         {Warning::Code::kNoSlowdown,
          fmt::format("The device kept its speed of {} through {} of writes, so these times may "
                      "not be of its lasting speed; a higher --write-limit would look further.",
@@ -75,27 +76,27 @@ void SpeedWatch::soak(uint64_t limit_bytes) {
 }
 
 // The burst began before the soak, with the gauge and the probe.
-Soaking SpeedWatch::soak_until_steady() {
+Soaking SpeedMonitor::soak_until_steady() {
   const io::ProcessCounters spent = moved() - at_start_;
-  SteadyState found = soak_->until_steady(plan_.site.profile.device);
+  SteadyState found = soak_->until_steady(run_.testbed.profile.device);
   WriteCache& writes = found.writes;
   if (writes.cache_bytes) *writes.cache_bytes += spent.write_bytes;
   if (std::optional<io::Slowdown>& slowdown = found.slowdown) {
     slowdown->burst_bytes += static_cast<double>(
         spent.write_bytes + (slowdown->read_bytes_per_second ? spent.read_bytes : 0));
   }
-  found.add_to(plan_.site.profile);
+  found.add_to(run_.testbed.profile);
   return {.first_bytes_per_second = writes.burst_bytes_per_second,
           .lasting_bytes_per_second = writes.sustained_bytes_per_second,
           .burst_bytes = writes.cache_bytes};
 }
 
 // A join that writes little lets some devices recover.
-void SpeedWatch::tire_again() {
-  const Soaking& soaking = *plan_.run.soaking;
+void SpeedMonitor::tire_again() {
+  const Soaking& soaking = *run_.result.soaking;
   const double midway =
       std::sqrt(soaking.first_bytes_per_second * soaking.lasting_bytes_per_second);
-  while (is_holding() && gauge_ && plan_.run.readings.back().write_bytes_per_second > midway) {
+  while (is_holding() && gauge_ && run_.result.readings.back().write_bytes_per_second > midway) {
     soak_->start();
     std::this_thread::sleep_for(std::chrono::seconds(1));
     soak_->stop();
@@ -103,38 +104,39 @@ void SpeedWatch::tire_again() {
   }
 }
 
-bool SpeedWatch::release() {
+bool SpeedMonitor::release() {
   if (!soak_) return false;
   soak_->stop();
-  plan_.run.soaking->written_bytes =
+  run_.result.soaking->written_bytes =
       soaked_before_bytes_ + static_cast<double>(soak_->written_bytes());
   if (soak_->exhausted()) {
-    plan_.add_warning({Warning::Code::kWriteLimit,
-                       "The --write-limit was reached, and from then on nothing kept the device "
-                       "from recovering between joins."});
+    run_.add_warning({Warning::Code::kWriteLimit,
+                      "The --write-limit was reached, and from then on nothing kept the device "
+                      "from recovering between joins."});
   }
   return true;
 }
 
 // A join that starts from a held device needs no reading to tell its state.
-Repetition SpeedWatch::conditions() const {
-  const Target& target = plan_.site.target;
+Repetition SpeedMonitor::conditions() const {
+  const Target& target = run_.testbed.target;
   Repetition facts{.written_before_bytes = written_bytes(),
                    .filesystem_used_share = target.folder.used_share(),
                    .device_celsius = io::read_celsius(target.device)};
   if (is_holding()) {
     facts.device_state = DeviceState::kSustained;
-  } else {
-    facts.readings_before = plan_.run.readings.size();
+  } else if (gauge_) {
+    facts.readings_before = run_.result.readings.size();
   }
   return facts;
 }
 
-void SpeedWatch::follow() {
+bool SpeedMonitor::follow() {
   const io::ProcessCounters since = moved() - at_reading_;
   const double due_bytes = gauge_bytes_for(static_cast<double>(since.write_bytes),
                                            static_cast<double>(since.read_bytes));
-  if (gauge_ && due_bytes >= static_cast<double>(plan_.site.gauge_bytes)) {
+  const bool is_due = gauge_ && due_bytes >= static_cast<double>(run_.testbed.gauge_bytes);
+  if (is_due) {
     release();
     take_readings(1);
     if (is_holding()) tire_again();
@@ -144,68 +146,69 @@ void SpeedWatch::follow() {
     soak_->stop();
     soak_->start();
   }
+  return is_due;
 }
 
 // A disk that logs is left with seconds of the probe's writes to put in their places. The readings
 // go on meanwhile, so a drive that has really slowed gets no rest.
-void SpeedWatch::follow_probe() {
+void SpeedMonitor::follow_probe() {
   constexpr double kMostLeftoverSeconds = 10;
   follow();
   const double end_seconds = io::now_seconds() + kMostLeftoverSeconds;
-  while (gauge_ && plan_.site.is_slow && !is_holding() && io::now_seconds() < end_seconds) {
+  while (gauge_ && run_.testbed.is_slow && !is_holding() && io::now_seconds() < end_seconds) {
     take_readings(1);
     update();
   }
 }
 
-void SpeedWatch::update() {
-  Run& run = plan_.run;
+void SpeedMonitor::update() {
+  Run& run = run_.result;
   const DeviceState before = run.state;
   assign_states(run);
   if (is_holding()) run.show_state(DeviceState::kSustained);
-  Site& site = plan_.site;
-  site.is_slow = run.state == DeviceState::kSustained;
+  Testbed& testbed = run_.testbed;
+  testbed.is_slow = run.state == DeviceState::kSustained;
   if (run.state == before) return;
-  if (site.is_slow || before == DeviceState::kSustained) run.control = {run.control.name};
+  if (testbed.is_slow || before == DeviceState::kSustained) run.control = {run.control.name};
   if (const std::optional<SpeedChange> change = find_speed_change(run.readings)) {
-    site.seen_slowdown = slowdown_from(*change, site.profile.device);
+    testbed.seen_slowdown = slowdown_from(*change, testbed.profile.device);
   }
 }
 
-void SpeedWatch::finish() {
+void SpeedMonitor::finish() {
   release();
   if (gauge_ && moved().read_bytes > at_reading_.read_bytes) take_readings(1);
   update();
 }
 
 // The device's own counters include what others move, which fills its cache just as well.
-io::ProcessCounters SpeedWatch::moved() const {
-  if (const auto device = io::read_device_counters(plan_.site.target.device.counters_file)) {
+io::ProcessCounters SpeedMonitor::moved() const {
+  if (const auto device = io::read_device_counters(run_.testbed.target.device.counters_file)) {
     return {device->read_bytes, device->write_bytes};
   }
   return io::read_process_counters().value_or(io::ProcessCounters());
 }
 
-double SpeedWatch::written_bytes() const {
+double SpeedMonitor::written_bytes() const {
   return written_before_bytes_ + static_cast<double>((moved() - at_start_).write_bytes);
 }
 
-void SpeedWatch::take_readings(size_t least) {
-  std::vector<Reading>& readings = plan_.run.readings;
+void SpeedMonitor::take_readings(size_t least) {
+  std::vector<Reading>& readings = run_.result.readings;
   try {
-    if (!gauge_) gauge_.emplace(plan_.site.target, plan_.site.gauge_bytes);
+    if (!gauge_) gauge_.emplace(run_.testbed.target, run_.testbed.gauge_bytes);
     for (size_t i = 0; i < least || (i < kMostReadingsAtOnce && is_changing(readings)); ++i) {
       Reading reading = gauge_->read();
       reading.seconds = io::now_seconds() - started_seconds_;
       reading.written_bytes = written_bytes();
-      reading.gauge_bytes = static_cast<double>(plan_.site.gauge_bytes);
+      reading.gauge_bytes = static_cast<double>(run_.testbed.gauge_bytes);
       readings.push_back(reading);
     }
   } catch (const io::IoError& error) {
     gauge_.reset();
-    plan_.add_warning({Warning::Code::kNoGauge,
-                       fmt::format("A change in the device's speed would go unseen ({}).",
-                                   std::generic_category().message(error.code()))});
+    run_.add_warning({Warning::Code::kNoGauge,
+                      fmt::format("A change in the device's speed would go unseen ({}).",
+                                  std::generic_category().message(error.code()))});
   }
   at_reading_ = moved();
 }

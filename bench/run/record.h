@@ -1,0 +1,27 @@
+// Puts what came of a join into the run's result, and tells the user what is amiss.
+#pragma once
+
+#include <string>
+
+#include "bench/run/device_run.h"
+#include "bench/run/fixture.h"
+#include "bench/run/measurement.h"
+#include "bench/run/schedule.h"
+
+namespace joinbench::bench {
+
+// A repetition, a time-out or a wrong answer, which voids the case. A join that was paused is left
+// for the next round. `conditions` are those that it started under.
+void record_join(DeviceRun& run, const ScheduledJoin& join, Repetition conditions,
+                 const Measurement& measured, const CaseFixture& fixture);
+
+// The case gets no more rounds, and keeps the repetitions that it has. It is only skipped if it has
+// none, and its database ran out of memory.
+void record_failure(DeviceRun& run, ScheduledCase& each, const std::string& cause,
+                    bool tell = true);
+
+// The case's tables, indexes or answer could not be made. In a further round that is no failure.
+void record_unprepared(DeviceRun& run, const ScheduledJoin& join, const std::string& cause,
+                       bool tell = true);
+
+}  // namespace joinbench::bench
