@@ -31,6 +31,7 @@ using Arguments = std::vector<std::string>;
 
 constexpr int kFailure = 1;
 constexpr int kBadUsage = 2;
+constexpr int kReaderLeft = 128 + SIGPIPE;  // as a shell reports it of `cat`
 
 std::vector<Command> all_commands() {
   return {run_command(),    join_command(),    list_command(),   probe_command(),
@@ -160,6 +161,8 @@ int run_program(int argc, char** argv) {
     return dispatch({argv + std::min(argc, 1), argv + argc});
   } catch (const io::UsageError& error) {
     return fail(kBadUsage, error.what());
+  } catch (const ReaderLeft&) {
+    return kReaderLeft;
   } catch (const std::bad_alloc&) {
     return fail(kFailure, "out of memory; lower the memory budget, or raise `ulimit -v`");
   } catch (const std::exception& error) {

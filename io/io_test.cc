@@ -357,7 +357,7 @@ TEST(Units, SizesReadInTheirUsualSpellings) {
     EXPECT_EQ(parse_size(text), 64 * kMiB) << text;
   }
   for (const char* text :
-       {"", "M", "-1M", "64X", "1.5", "64MiBs", "nan", "inf", "1e3", "9999999P"}) {
+       {"", "M", "-1M", "64X", "1.5", "64MiBs", "nan", "inf", "1.000", "9999999P"}) {
     EXPECT_EQ(parse_size(text), std::nullopt) << text;
   }
   EXPECT_EQ(exact_size(1536 * kKiB), "1536KiB");

@@ -1,4 +1,4 @@
-// Sizes: their constants, their arithmetic and their spellings.
+// Sizes, their arithmetic, and how people spell them, counts and times.
 #pragma once
 
 #include <cstddef>
@@ -21,8 +21,14 @@ constexpr uint64_t round_up(uint64_t value, uint64_t unit) { return divide_up(va
 constexpr uint64_t round_down(uint64_t value, uint64_t unit) { return value / unit * unit; }
 constexpr uint64_t minus_or_zero(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
 
-// Reads "64MiB", "64M", "64 mb", "1.5G" or "4096". Every prefix is a power of 1024.
+// Each of these reads a number, whose digits may be grouped, and its unit.
+
+// "64MiB", "64M", "64 mb", "1.5G", "4096". Every prefix is a power of 1024.
 std::optional<uint64_t> parse_size(std::string_view text);
+// "1000000", "1,000,000", "1_000_000", "1e6", "1M", "1 million"; "4Mi" is 4 * 2^20.
+std::optional<uint64_t> parse_count(std::string_view text);
+// "30", "30s", "500 ms", "2min", "1h"
+std::optional<double> parse_seconds(std::string_view text);
 
 // For people: "64 MiB", "1.25 GiB". Rounds to three digits.
 std::string format_size(uint64_t bytes);

@@ -15,7 +15,7 @@ joinbench_optimise_less(joinbench_workloads load)
 #   cmake --build build-fuzz --target fuzzers
 #   mkdir -p build-fuzz/corpus
 #   build-fuzz/workload_fuzz -max_total_time=300 build-fuzz/corpus workloads/suites
-#   build-fuzz/csv_fuzz -max_total_time=300    # and decoder_fuzz, values_fuzz
+#   build-fuzz/csv_fuzz -max_total_time=300    # and values_fuzz
 option(JOINBENCH_FUZZ "Build a libFuzzer program for each parser; needs clang" OFF)
 if(JOINBENCH_FUZZ)
   foreach(layer io workloads)

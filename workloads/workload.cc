@@ -6,7 +6,7 @@
 #include <xxhash.h>
 
 #include "io/names.h"
-#include "workloads/csv/decoder.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/describe.h"
 #include "workloads/load/read_claims.h"
 #include "workloads/load/sweep.h"
@@ -238,8 +238,7 @@ Workload parse_workload(std::string_view bytes, const std::filesystem::path& ori
                                      origin.string(), io::format_size(kMaxWorkloadBytes)));
   }
   try {
-    return read_workload(parse_yaml(decode_text(origin.string(), bytes)), origin, scale, csv_files,
-                         recipes);
+    return read_workload(parse_yaml(std::string(bytes)), origin, scale, csv_files, recipes);
   } catch (const LineError& error) {
     throw io::UsageError(fmt::format("{}:{}: {}", origin.string(), error.line(), error.what()));
   }

@@ -247,7 +247,7 @@ TEST(Values, ReadUsualSpellingsAndNoDoubtfulOnes) {
   EXPECT_EQ(parse_fraction("10 %"), 0.1);
   EXPECT_EQ(parse_seconds("2 min"), 120);
   EXPECT_EQ(parse_seconds("500ms"), 0.5);
-  EXPECT_EQ(parse_bytes("1,024 KB"), io::kMiB);
+  EXPECT_EQ(parse_size("1,024 KB"), io::kMiB);
 }
 
 TEST(Suites, EveryCaseCanRun) {

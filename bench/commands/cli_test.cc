@@ -118,14 +118,14 @@ TEST(Program, EveryCommandHasHelpWithAnExample) {
   EXPECT_THAT(run_joinbench({"--version"}).out, ::testing::StartsWith("joinbench "));
 }
 
-TEST(Program, AClosedPipeAndAFileSizeLimitAreCleanErrors) {
+TEST(Program, AClosedPipeIsQuietAndAFileSizeLimitIsACleanError) {
   const auto close_the_pipe = [] {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) == 0) dup2(ends[1], STDOUT_FILENO);
   };
   const Outcome piped = run_process({.arguments = {"--help"}, .in_child = close_the_pipe});
-  EXPECT_EQ(piped.status, 1) << piped;
-  EXPECT_THAT(piped.err, HasSubstr("Broken pipe"));
+  EXPECT_EQ(piped.status, 141) << piped;
+  EXPECT_EQ(piped.err, "");
 
   const auto limit_files = [] {
     const rlimit limit{200, 200};

@@ -412,21 +412,14 @@ TEST_F(Compare, LabelsStayText) {
   EXPECT_THAT(view("table"), Not(HasSubstr("\x1b")));
 }
 
-TEST_F(Compare, ReadsFilesAsWindowsEditorsSaveThem) {
+TEST_F(Compare, ReadsUtf8WithItsMarkAndNoOtherEncoding) {
   save_two_devices("caf\u00e9");
   const std::string expected = joinbench({"compare", "ssd.json"}).out;
-  const std::string utf8 = read_file(path("ssd.json"));
-  std::string legacy = utf8;
-  legacy.replace(legacy.find("\u00e9"), 2, "\xE9");
-  std::string utf16 = "\xFF\xFE";
-  for (const char letter : legacy) {
-    if (letter == '\n') utf16 += {'\r', '\0'};
-    utf16 += {letter, '\0'};
-  }
-  for (const std::string& bytes : {"\xEF\xBB\xBF" + utf8, utf16, legacy}) {
-    write_file(path("ssd.json"), bytes);
-    EXPECT_EQ(joinbench({"compare", "ssd.json"}).out, expected);
-  }
+  std::string text = read_file(path("ssd.json"));
+  write_file(path("ssd.json"), "\xEF\xBB\xBF" + text);
+  EXPECT_EQ(joinbench({"compare", "ssd.json"}).out, expected);
+  write_file(path("ssd.json"), text.replace(text.find("\u00e9"), 2, "\xE9"));
+  EXPECT_THAT(joinbench({"compare", "ssd.json"}).err, HasSubstr("not JSON in UTF-8"));
 }
 
 TEST_F(Compare, RefusesBadFilesByNameAndCause) {

@@ -36,7 +36,7 @@ double parse_duration(std::string_view flag, std::string_view text) {
 }
 
 uint64_t parse_bytes(std::string_view flag, std::string_view text) {
-  return above_zero(workloads::parse_bytes(text), flag, text, "a size such as 64MiB");
+  return above_zero(io::parse_size(text), flag, text, "a size such as 64MiB");
 }
 
 const std::vector<std::string>& engine_names() {

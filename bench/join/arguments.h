@@ -12,6 +12,7 @@ struct FileArguments {
   std::string delimiter;
   std::string encoding;
   std::string skip;
+  std::vector<std::string> nulls;
   bool header = false;
   bool no_header = false;
   bool row_names = false;

@@ -7,18 +7,19 @@
 
 #include <fmt/format.h>
 
-#include "bench/join/csv_sink.h"
 #include "bench/join/recipes.h"
 #include "bench/join/settings.h"
 #include "bench/join/summary.h"
 #include "bench/join/verifier.h"
 #include "bench/output/format.h"
+#include "bench/output/output_file.h"
 #include "io/clock.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "io/names.h"
 #include "joins/execute.h"
 #include "joins/rows/table_builder.h"
+#include "workloads/csv/export.h"
 #include "workloads/csv/import.h"
 #include "workloads/threads.h"
 
@@ -149,7 +150,7 @@ class BothSinks : public joins::Sink {
 };
 
 void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joins::JoinSpec& spec,
-              CsvSink sink, Verifier* verifier, JoinSummary& summary) {
+              workloads::CsvSink& sink, Verifier* verifier, JoinSummary& summary) {
   BothSinks sinks(sink, verifier);
   runtime.start();
   const double started_seconds = io::now_seconds();
@@ -229,8 +230,10 @@ int join_files(const JoinArguments& arguments) {
   joins::check_join(algorithm, loaded, {config.memory_bytes, summary.threads});
   joins::add_indexes(runtime, space, algorithm, loaded);
   if (loaded.right.index) summary.index_seconds = io::now_seconds() - imported_seconds;
-  run_into(runtime, algorithm, loaded, CsvSink(output, recipes, config.threads), verifier.get(),
-           summary);
+  workloads::CsvSink sink([&](std::string_view bytes) { output.write(bytes); },
+                          workloads::export_format(arguments.output), recipes.rows,
+                          recipes.output_columns, config.threads);
+  run_into(runtime, algorithm, loaded, sink, verifier.get(), summary);
   if (verifier) {
     const double joined_seconds = io::now_seconds();
     verifier->check(summary.algorithm);

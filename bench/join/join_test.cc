@@ -8,6 +8,7 @@
 #include <gtest/gtest.h>
 
 #include "bench/testing/process.h"
+#include "io/device/testing/loop_filesystem.h"
 #include "io/testing/scratch.h"
 #include "joins/registry.h"
 
@@ -89,7 +90,7 @@ TEST_F(JoinCommand, ComparesWholeRowsInSetOperations) {
   EXPECT_THAT(of_kind("except"), ElementsAre("id,name", "007,Di", "2,\"Bo, jr\""));
   EXPECT_EQ(of_kind("union").size(), 6);
   EXPECT_EQ(of_kind("symmetric-difference").size(), 4);
-  EXPECT_THAT(join({"--kind", "intersect", "--select", "id"}), ElementsAre("id", "\"\"", "1"));
+  EXPECT_THAT(join({"--kind", "intersect", "--select", "id"}), ElementsAre("id", "", "1"));
 }
 
 TEST_F(JoinCommand, FiltersAndProjects) {
@@ -98,7 +99,7 @@ TEST_F(JoinCommand, FiltersAndProjects) {
       ElementsAre("id,pet", "007,eel", "1,cat"));
   EXPECT_THAT(
       join({"--on", "1", "--kind", "right", "--where", "right.id != ''", "--select", "name"}),
-      ElementsAre("name", "\"\"", "Ann", "Ann"));
+      ElementsAre("name", "", "Ann", "Ann"));
 }
 
 TEST_F(JoinCommand, ComparesLongNumbersExactly) {
@@ -126,6 +127,80 @@ TEST_F(JoinCommand, TrimsEveryKindOfSpaceOrWarnsOfIt) {
   EXPECT_THAT(plain.err, AllOf(HasSubstr("3 keys"), HasSubstr("--trim-keys")));
   EXPECT_THAT(lines_of(join_left(padded, {"--select", "w", "--trim-keys"}).out),
               ElementsAre("w", "p", "q", "r"));
+}
+
+TEST_F(JoinCommand, KeepsNullsAndEmptyStringsApart) {
+  EXPECT_THAT(lines_of(join_left("id\n1\n\n \n4\n", {"--kind", "anti"}).out),
+              ElementsAre("id", "", " ", "4"));
+  EXPECT_THAT(lines_of(join_left("id,v\n1,\"\"\n2,\n", {"--select", "v,w"}).out),
+              ElementsAre("v,w", "\"\",p", ",q"));
+  write("null.csv", "id,v\n1,\n");
+  write("string.csv", "id,v\n1,\"\"\n");
+  write("quoted.csv", "\"id\",\"v\"\n\"1\",\"\"\n");
+  write("word.csv", "id,v\n1,NA\n");
+  const auto united = [&](const char* file) {
+    return join({"--kind", "union", "--null", "NA"}, {"null.csv", file});
+  };
+  EXPECT_THAT(united("string.csv"), ElementsAre("id,v", "1,", "1,\"\""));
+  EXPECT_THAT(united("quoted.csv"), ElementsAre("id,v", "1,"));
+  EXPECT_THAT(united("word.csv"), ElementsAre("id,v", "1,"));
+}
+
+TEST_F(JoinCommand, TakesSpellingsOfNullAndNamesTheFlag) {
+  write("n.csv", "id,v\nNA,1\n\\N,2\n\"NA\",3\n5,NA\n");
+  EXPECT_THAT(run({"n.csv", "n.csv", "--on", "id"}).err,
+              AllOf(HasSubstr("--null 'NA'"), HasSubstr("--null '\\N'")));
+  EXPECT_THAT(run({"n.csv", "n.csv", "--on", "id", "--key-type", "integer"}).err,
+              HasSubstr("--null 'NA'"));
+  Words flags = {"--on", "id", "--null", "NA", "--null", "\\N", "--kind", "left"};
+  EXPECT_THAT(join(flags, {"n.csv", "n.csv"}),
+              ElementsAre("id,v,id,v", "\"NA\",3,\"NA\",3", "5,NA,5,NA", "NA,1,,", "\\N,2,,"));
+  flags.insert(flags.end(), {"--null", "\"NA\"", "--key-type", "integer", "--where", "left.v > 2"});
+  EXPECT_THAT(join(flags, {"n.csv", "n.csv"}), ElementsAre("id,v,id,v", "\"NA\",3,,"));
+}
+
+TEST_F(JoinCommand, MatchesOtherFormsOfANumberOnlyAsIntegers) {
+  write("plain.csv", "id\n100000\n9501\n15000000\n");
+  for (const std::string key : {"1e+05", "09501", "1.5e+07", "1E+05"}) {
+    write("other.csv", "id\n" + key + "\n");
+    const Outcome as_text = run({"other.csv", "plain.csv", "--on", "id"});
+    EXPECT_EQ(as_text.out, "id,id\n");
+    EXPECT_THAT(as_text.err, HasSubstr("--key-type integer")) << key;
+    EXPECT_EQ(join({"--on", "id", "--key-type", "integer"}, {"other.csv", "plain.csv"}).size(), 2);
+  }
+  for (const std::string key : {"1.23457E+11", "1.5e+00", "1.23456789012346e+18"}) {
+    write("other.csv", "id\n" + key + "\n");
+    EXPECT_EQ(run({"other.csv", "plain.csv", "--on", "id", "--key-type", "integer"}).status, 2);
+  }
+}
+
+TEST_F(JoinCommand, WritesWhatTheNameOfTheOutputSays) {
+  write("c.csv", "id,v\n1,a\tb\n2,\"c,d\"\n");
+  const auto write_to = [&](const char* name) {
+    return run({"c.csv", "b.tsv", "--on", "id", "--kind", "left", "--select", "v,pet,age",
+                "--where", "age < 5", "--output", name});
+  };
+  ASSERT_EQ(write_to("out.TSV.gz").status, 0);
+  const Outcome unpacked = run_process(
+      {.arguments = {"-dc", "out.TSV.gz"}, .folder = scratch_.path(), .program = "gzip"});
+  EXPECT_THAT(lines_of(unpacked.out), ElementsAre("v\tpet\tage", "\"a\tb\"\tcat\t3", "c,d\t\t"));
+  for (const char* name : {"out.parquet", "out.csv.zst"}) {
+    EXPECT_THAT(write_to(name).err, HasSubstr("end the name in .csv or .tsv"));
+    EXPECT_FALSE(std::filesystem::exists(scratch_.path() / name));
+  }
+}
+
+// A copy of a mounted filesystem's image is what a power cut would leave.
+TEST_F(JoinCommand, LeavesItsOutputOnTheDisk) {
+  const io::testing::LoopFilesystem disk("ext4", 32 * io::kMiB);
+  if (!disk.problem().empty()) GTEST_SKIP() << disk.problem();
+  ASSERT_EQ(run({"a.csv", "b.tsv", "--on", "id", "--output", disk.path() / "out.csv"}).status, 0);
+  const Outcome found = run_process(
+      {.arguments = {"-c",
+                     "cp image copy; e2fsck -y copy >/dev/null; debugfs -R 'cat out.csv' copy"},
+       .folder = disk.path().parent_path(),
+       .program = "sh"});
+  EXPECT_EQ(lines_of(found.out).size(), 3) << found;
 }
 
 TEST_F(JoinCommand, TakesNamesThatHoldCommasAndQuotes) {
@@ -309,15 +384,15 @@ TEST_F(JoinCommand, RefusesWithTheFixAndLeavesFilesAlone) {
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch_.path()), {}), 3);
 }
 
-TEST_F(JoinCommand, StopsCleanlyAtAClosedPipe) {
+TEST_F(JoinCommand, EndsQuietlyAtAClosedPipe) {
   const auto close_pipe = [] {
     std::array<int, 2> ends;
     if (pipe(ends.data()) != 0 || close(ends[0]) != 0) _exit(99);
     dup2(ends[1], STDOUT_FILENO);
   };
-  const Outcome outcome = run({"a.csv", "b.tsv", "--on", "id"}, {.in_child = close_pipe});
-  EXPECT_EQ(outcome.status, 1) << outcome;
-  EXPECT_THAT(outcome.err, HasSubstr("Broken pipe"));
+  const Outcome outcome = run({"b.tsv", "b.tsv", "--on", "id"}, {.in_child = close_pipe});
+  EXPECT_EQ(outcome.status, 141) << outcome;
+  EXPECT_EQ(outcome.err, "");
 }
 
 }  // namespace

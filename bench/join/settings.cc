@@ -12,6 +12,7 @@
 #include "io/error.h"
 #include "io/thread_memory.h"
 #include "joins/execute.h"
+#include "workloads/csv/export.h"
 #include "workloads/load/values.h"
 #include "workloads/text.h"
 #include "workloads/threads.h"
@@ -100,6 +101,7 @@ void apply(const FileArguments& given, workloads::CsvFormat& format) {
     throw io::UsageError("--header and --no-header contradict each other; keep one");
   }
   if (given.header || given.no_header) format.header = given.header;
+  format.nulls.insert(format.nulls.end(), given.nulls.begin(), given.nulls.end());
   format.row_names |= given.row_names;
   format.quotes &= !given.no_quotes;
   format.backslash_escapes |= given.backslash_escapes;
@@ -170,6 +172,7 @@ std::array<workloads::CsvSettings, 2> read_csv_settings(const JoinArguments& arg
     file.wanted_columns = keys[side];
     // A row is copied a few times outside the budget before it is stored.
     file.max_row_bytes = std::clamp(memory_bytes / 16, file.max_row_bytes, joins::kMaxRowBytes);
+    file.output_delimiter = workloads::export_format(arguments.output).delimiter;
     apply(arguments.both_files, file.format);
     apply(arguments.files[side], file.format);
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "bench/output/format.h"
+#include "workloads/csv/quoting.h"
 
 namespace joinbench::bench {
 namespace {
@@ -51,9 +52,14 @@ std::string describe_compression(const std::map<std::string, double>& counters) 
 }  // namespace
 
 std::vector<std::string> doubts_about(const std::array<JoinSummary::File, 2>& files) {
+  constexpr std::array<std::string_view, workloads::kNumberForms> kForms = {
+      "ending in .0, and the other file none; with --key-type integer, 7.0 matches 7",
+      "with an exponent, and the other file none; with --key-type integer, 1e+05 matches 100000",
+      "with a leading zero, and the other file none; with --key-type integer, 007 matches 7"};
   std::vector<std::string> doubts;
   for (const size_t side : {0, 1}) {
     const workloads::RowCounts& counts = files[side].counts;
+    const workloads::RowCounts& other = files[1 - side].counts;
     const auto add = [&](uint64_t count, std::string_view noun, std::string_view rest) {
       if (count == 0) return;
       doubts.push_back(fmt::format("{} has {} {}", files[side].name, plural(count, noun), rest));
@@ -65,9 +71,18 @@ std::vector<std::string> doubts_about(const std::array<JoinSummary::File, 2>& fi
     for (const auto& [column, found] : counts.non_numbers) {
       doubts.push_back(describe_non_numbers(files[side].name, found));
     }
-    if (files[1 - side].counts.decimal_keys > 0) continue;
-    add(counts.decimal_keys, "key",
-        "ending in .0, and the other file none; with --key-type integer, 7.0 matches 7");
+    for (size_t form = 0; form < kForms.size(); ++form) {
+      if (other.number_keys[form] == 0) add(counts.number_keys[form], "key", kForms[form]);
+    }
+    for (const auto& [spelling, count] : counts.null_like_keys) {
+      const std::string word = workloads::unquoted(spelling);
+      if (!other.null_like_keys.contains(word) && !other.null_like_keys.contains('"' + word + '"'))
+        continue;
+      add(count, "key",
+          fmt::format("spelled {0}, which the other file's match as text; if that means NULL, use "
+                      "--null '{0}'",
+                      spelling));
+    }
   }
   return doubts;
 }

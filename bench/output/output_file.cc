@@ -1,5 +1,6 @@
 #include "bench/output/output_file.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
@@ -7,6 +8,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <memory>
 #include <optional>
 #include <random>
 #include <system_error>
@@ -62,6 +64,13 @@ fs::path temporary_name(const fs::path& target) {
 }
 
 std::string proc_name(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
+
+// EINVAL means that the filesystem has no such thing.
+void sync(int descriptor, const std::string& name) {
+  if (fsync(descriptor) == 0 || errno == EINVAL) return;
+  const int code = errno;
+  throw io::IoError("cannot write " + name, code);
+}
 
 }  // namespace
 
@@ -129,6 +138,7 @@ void OutputFile::write(std::string_view bytes) {
       poll(&writable, 1, -1);
     } else if (errno != EINTR) {
       const int code = errno;
+      if (code == EPIPE) throw ReaderLeft("cannot write " + name_, code);
       throw io::IoError("cannot write " + name_, code);
     }
   }
@@ -137,8 +147,13 @@ void OutputFile::write(std::string_view bytes) {
 void OutputFile::commit() {
   JB_CHECK(descriptor_ >= 0);
   if (!is_stream()) {
+    // Otherwise the name could reach the disk before the bytes do.
+    sync(descriptor_, name_);
     if (temporary_.empty()) link_unnamed();
     if (!temporary_.empty()) move_into_place();
+    // A folder that may be written but not read cannot be opened to be synced.
+    const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(folder_of(target_).c_str()), closedir);
+    sync(folder ? dirfd(folder.get()) : descriptor_, name_);
   }
   close(descriptor_);
   descriptor_ = -1;
@@ -160,8 +175,7 @@ void OutputFile::link_unnamed() {
 
 void OutputFile::move_into_place() {
   if (if_exists_ == IfExists::kRefuse && fs::exists(target_)) refuse(name_, "it exists already");
-  // Closing a copy makes a network filesystem report a failed write while the old file is intact.
-  if (close(dup(descriptor_)) != 0 || rename(temporary_.c_str(), target_.c_str()) != 0) {
+  if (rename(temporary_.c_str(), target_.c_str()) != 0) {
     const int code = errno;
     throw io::IoError("cannot replace " + name_, code);
   }

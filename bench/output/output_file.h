@@ -1,5 +1,6 @@
 // Where a command's output goes. A file appears whole or not at all: it is written without a name
-// and linked into place by commit(), so a failure or a kill leaves what was there before.
+// and synced and linked into place by commit(), so a failure, a kill or a power cut leaves what was
+// there before.
 #pragma once
 
 #include <filesystem>
@@ -7,7 +8,15 @@
 #include <string>
 #include <string_view>
 
+#include "io/error.h"
+
 namespace joinbench::bench {
+
+// The other end of a pipe wants no more, as after `| head`.
+class ReaderLeft : public io::IoError {
+ public:
+  using IoError::IoError;
+};
 
 class OutputFile {
  public:

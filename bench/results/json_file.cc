@@ -15,7 +15,6 @@
 #include <nlohmann/json.hpp>
 
 #include "io/error.h"
-#include "workloads/csv/decoder.h"
 
 namespace joinbench::bench {
 namespace {
@@ -51,7 +50,7 @@ class Inspector : public Json::json_sax_t {
   bool parse_error(size_t /*position*/, const std::string& /*token*/,
                    const Json::exception& error) override {
     const std::string_view what = error.what();  // "[json.exception.parse_error.101] ..."
-    return refuse(fmt::format("not JSON: {}", what.substr(what.find(' ') + 1, kQuoted)));
+    return refuse(fmt::format("not JSON in UTF-8: {}", what.substr(what.find(' ') + 1, kQuoted)));
   }
 
   const std::string& complaint() const { return complaint_; }
@@ -107,7 +106,7 @@ std::string read_bytes(const std::filesystem::path& path) {
 }  // namespace
 
 Json read_json_file(const std::filesystem::path& path) {
-  const std::string text = workloads::decode_text(path.string(), read_bytes(path));
+  const std::string text = read_bytes(path);
   if (text.empty()) refuse(path, "the file is empty");
   Inspector inspector;
   if (!Json::sax_parse(text, &inspector)) refuse(path, inspector.complaint());

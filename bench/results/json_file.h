@@ -1,4 +1,4 @@
-// JSON as result and probe files hold it, and as they are after any editor has saved them.
+// JSON as result and probe files hold it.
 #pragma once
 
 #include <cstddef>

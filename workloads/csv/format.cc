@@ -19,11 +19,11 @@ constexpr std::array<std::pair<std::string_view, char>, 7> kDelimiters = {{{"com
                                                                            {"colon", ':'},
                                                                            {"\\t", '\t'}}};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kEncodings = {
-    {{"auto", ""},
+// Where iconv lacks the usual name, or means something narrower by it.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kEncodings = {
+    {{"auto", "utf-8"},
      {"utf8", "utf-8"},
      {"utf8sig", "utf-8"},
-     {"utf16", "utf-16le"},  // a byte-order mark overrules it
      {"ansi", "windows-1252"},
      {"windows1252", "windows-1252"},
      {"latin1", "iso-8859-1"},
@@ -55,6 +55,17 @@ char parse_delimiter(std::string_view name) {
   }
   throw io::UsageError(quote(name) +
                        " cannot be a delimiter; use comma, tab, semicolon, pipe or one ASCII sign");
+}
+
+bool has_extension(std::string_view file_name, const std::string& extension) {
+  const std::string name = lowercase(file_name);
+  return name.ends_with(extension) || name.ends_with(extension + ".gz");
+}
+
+std::optional<char> delimiter_by_extension(std::string_view file_name) {
+  if (has_extension(file_name, ".tsv") || has_extension(file_name, ".tab")) return '\t';
+  if (has_extension(file_name, ".tbl") || has_extension(file_name, ".psv")) return '|';
+  return std::nullopt;
 }
 
 std::string delimiter_name(char delimiter) {

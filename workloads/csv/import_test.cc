@@ -86,6 +86,15 @@ TEST(CsvImportThreads, KeepEveryRowInOrder) {
   }
 }
 
+TEST(CsvImportThreads, KeepTheBlankLinesOfOneColumn) {
+  Lines expected;
+  std::string file = "id\r\n";
+  for (size_t row = 0; row < 40'000; ++row) {
+    file += expected.emplace_back(row % 7 < 3 ? std::to_string(row) : "") + "\r\n";
+  }
+  EXPECT_TRUE(import_on(3, file).stored == expected);
+}
+
 TEST(CsvImportThreads, NameTheRightLinesAndCountAlike) {
   const auto rows = [](size_t count) {
     std::string text;

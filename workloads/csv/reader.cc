@@ -40,6 +40,8 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
   const TableShape shape = sniff({name(), unread(), next_line_, ended_, settings_.wanted_columns},
                                  settings_.format, settings_.hints);
   dialect_ = shape.dialect;
+  dialect_.output_delimiter = settings_.output_delimiter;
+  blank_is_row_ = shape.one_column && !shape.header;
   next_line_ += count_line_ends(unread().substr(0, shape.title_bytes));
   position_ += shape.title_bytes;
   if (!next_record()) {
@@ -49,13 +51,15 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
   }
   note_assumptions(shape);
   read_columns(shape);
+  blank_is_row_ = shape.one_column;
 }
 
 CsvReader::CsvReader(const CsvReader* whole)
     : name_(whole->name_),
       settings_(whole->settings_),
       dialect_(whole->dialect_),
-      columns_(whole->columns_) {}
+      columns_(whole->columns_),
+      blank_is_row_(whole->blank_is_row_) {}
 
 void CsvReader::note_assumptions(const TableShape& shape) {
   if (shape.title_bytes > 0) {
@@ -89,6 +93,10 @@ void CsvReader::note_assumptions(const TableShape& shape) {
 
 void CsvReader::read_preamble() {
   CsvFormat& format = settings_.format;
+  constexpr std::string_view kByteOrderMark = "\uFEFF";
+  if (look_ahead(kByteOrderMark.size()).starts_with(kByteOrderMark)) {
+    position_ = kByteOrderMark.size();
+  }
   uint64_t skipped = 0;
   while (skipped < format.skip_lines.value_or(0) && skip_line()) {
     ++skipped;
@@ -130,51 +138,62 @@ void CsvReader::read_columns(const TableShape& shape) {
   const bool header = shape.header;
   const size_t count = std::max<size_t>(fields().size() - (shape.trailing_delimiter ? 1 : 0), 1);
   if (header && shape.row_names) columns_.emplace_back(kRowNamesColumn);
+  bool quotes_all = true;
   for (size_t column = 0; column < count; ++column) {
+    quotes_all = quotes_all && record_.quoted(column);
     columns_.push_back(header ? std::string(trim_any_space(fields()[column]))
                               : fmt::format("column{}", column + 1));
   }
+  // A program that quotes whatever it writes has no other way to leave a field empty.
+  if (quotes_all && !std::ranges::all_of(fields(), name_needs_quotes)) {
+    settings_.format.nulls.emplace_back("\"\"");
+  }
   record_held_ = !header;
+  if (header && record_.lines() > 1) check_for_swallowed_rows();
 }
 
 void CsvReader::read_more() {
   buffer_.erase(0, std::exchange(position_, 0));
   window_ = buffer_;
-  try {
-    const std::string_view piece = decoder_->next();
-    buffer_ += piece;
-    window_ = buffer_;
-    decoded_bytes_ += piece.size();
-    ended_ = piece.empty();
-  } catch (const UndecodableText& error) {
+  const std::optional<std::string_view> piece = decoder_->next();
+  if (!piece) {
     line_ = next_line_ + count_line_ends(buffer_);
-    fail(fmt::format("{}; name the file's encoding with {}, such as windows-1252 or gbk",
-                     error.what(), settings_.hints.encoding));
+    fail(
+        fmt::format("the text is not valid {}; name the file's encoding with {}, such as "
+                    "windows-1252 or utf-16",
+                    settings_.format.encoding, settings_.hints.encoding));
   }
+  buffer_ += *piece;
+  window_ = buffer_;
+  decoded_bytes_ += piece->size();
+  ended_ = piece->empty();
 }
 
 bool CsvReader::next() {
   if (!std::exchange(record_held_, false) && !next_record()) return false;
-  if (fields().size() != columns_.size()) fit_to_columns();
   if (record_.lines() > 1) check_for_swallowed_rows();
+  if (fields().size() != columns_.size()) fit_to_columns();
   return true;
 }
 
-std::string_view CsvReader::record_text() const {
-  return window_.substr(position_ - record_.bytes(), record_.bytes());
-}
-
 // A quote that begins one value and an inch mark that ends another make one field of all the rows
-// between them, and that is valid CSV.
+// between them, and that is valid CSV. The field's first line then completes the fields before it,
+// and its last line those after it.
 void CsvReader::check_for_swallowed_rows() {
+  const Dialect plain = {.delimiter = dialect_.delimiter, .quotes = false};
   Record line;
   size_t rows = 0;
-  for (std::string_view text = record_text(); !text.empty(); text.remove_prefix(line.bytes())) {
-    const Dialect plain = {.delimiter = dialect_.delimiter, .quotes = false};
-    if (line.parse(text, true, plain) != Record::Status::kComplete) return;
-    if (line.blank()) continue;
-    if (!fits(line.fields(), columns_.size(), settings_.format.pad_rows)) return;
-    ++rows;
+  for (size_t column = 0; column < fields().size() && rows < 2; ++column) {
+    std::string_view rest = fields()[column];
+    if (count_line_ends(rest) == 0) continue;
+    rows = 0;
+    for (size_t others = column; !rest.empty(); others = 0) {
+      if (line.parse(rest, true, plain) != Record::Status::kComplete) break;
+      rest.remove_prefix(line.bytes());
+      if (rest.empty()) others += fields().size() - column - 1;
+      const size_t lacking = io::minus_or_zero(columns_.size(), others);
+      if (!line.blank() && fits(line.fields(), lacking, settings_.format.pad_rows)) ++rows;
+    }
   }
   if (rows > 1 && doubtful_rows_++ == 0) first_doubtful_line_ = line_;
 }
@@ -200,7 +219,7 @@ bool CsvReader::next_record() {
     if (status == Record::Status::kComplete) {
       position_ += record_.bytes();
       next_line_ += record_.lines();
-      if (!record_.blank()) return true;
+      if (blank_is_row_ || !record_.blank()) return true;
     } else if (!decoder_) {
       return false;
     } else if (status == Record::Status::kNeedsMore && unread().size() <= settings_.max_row_bytes) {
@@ -230,21 +249,43 @@ void CsvReader::fit_to_columns() {
                   fields().size() == 1 ? "" : "s", count, fix, hints.delimiter, hints.skip));
 }
 
+bool CsvReader::spells_null(std::string_view text) const {
+  return text.empty() || std::ranges::count(settings_.format.nulls, text) > 0;
+}
+
+std::string CsvReader::as_written(size_t column) const {
+  return fmt::format("{0}{1}{0}", record_.quoted(column) ? "\"" : "", fields()[column]);
+}
+
+bool CsvReader::is_null(size_t column) const {
+  if (!record_.quoted(column)) return spells_null(fields()[column]);
+  return std::ranges::any_of(settings_.format.nulls, [&](std::string_view null) {
+    return null.size() > 1 && null.front() == '"' &&
+           null.substr(1, null.size() - 2) == fields()[column];
+  });
+}
+
+void CsvReader::write_field(std::string& text, size_t column) const {
+  const std::string_view field = fields()[column];
+  append_field(text, field, settings_.output_delimiter,
+               record_.quoted(column) && spells_null(field));
+  text += settings_.output_delimiter;
+}
+
 std::string_view CsvReader::text() {
   if (record_.plain()) {
     const char* first = fields().front().data();
     const std::string_view line(first, fields().back().data() + fields().back().size());
-    if (dialect_.delimiter == ',') return line;
+    if (dialect_.delimiter == settings_.output_delimiter) return line;
     text_ = line;
     for (const std::string_view field : fields().subspan(1)) {
-      text_[field.data() - first - 1] = ',';
+      text_[field.data() - first - 1] = settings_.output_delimiter;
     }
     return text_;
   }
   text_.clear();
-  for (const std::string_view field : fields()) {
-    append_field(text_, field);
-    text_ += ',';
+  for (size_t column = 0; column < fields().size(); ++column) {
+    write_field(text_, column);
   }
   text_.pop_back();
   return text_;
@@ -252,10 +293,6 @@ std::string_view CsvReader::text() {
 
 std::vector<std::string> CsvReader::notes() const {
   std::vector<std::string> notes = notes_;
-  if (decoder_->guessed_windows_1252()) {
-    notes.push_back(fmt::format("{} is not UTF-8 and was read as Windows-1252; {} overrules that",
-                                name(), settings_.hints.encoding));
-  }
   if (doubtful_rows_ > 0) {
     notes.push_back(
         fmt::format("{}:{}: quotes make one row of several lines that each look like a row{}; if "

@@ -21,6 +21,7 @@ struct CsvSettings {
   std::vector<std::string> wanted_columns = {};  // they help to find the delimiter and the header
   FormatHints hints = kFlagHints;
   size_t max_row_bytes = 2 * io::kMiB;
+  char output_delimiter = ',';
 };
 
 // Every method may throw UsageError, which names the file, the line and the fix.
@@ -31,6 +32,7 @@ class CsvReader {
   CsvReader& operator=(const CsvReader&) = delete;
 
   const std::string& name() const { return name_; }
+  const CsvSettings& settings() const { return settings_; }
   // Without a header: "column1", "column2"...
   const std::vector<std::string>& columns() const { return columns_; }
 
@@ -38,8 +40,15 @@ class CsvReader {
   bool next();
   // One for each column, valid until the next row.
   std::span<const std::string_view> fields() const { return record_.fields(); }
-  // The row as comma-separated text without a line end, quoted only where it must be.
+  // As in PostgreSQL, an empty field is NULL and so is a spelling of NULL, but neither in quotes.
+  bool is_null(size_t column) const;
+  // The row as it is to be written, without a line end. It has quotes only where a value needs
+  // them, or would be NULL without them.
   std::string_view text();
+  // The same for one field, and a delimiter after it.
+  void write_field(std::string& text, size_t column) const;
+  // With any quotes.
+  std::string as_written(size_t column) const;
 
   // Where the row begins, counted from 1.
   uint64_t line() const { return line_; }
@@ -70,7 +79,6 @@ class CsvReader {
   explicit CsvReader(const CsvReader* whole);
 
   std::string_view unread() const { return window_.substr(position_); }
-  std::string_view record_text() const;
   void read_more();
   bool skip_line();
   void read_preamble();
@@ -78,6 +86,7 @@ class CsvReader {
   void read_columns(const TableShape& shape);
   bool next_record();
   void fit_to_columns();
+  bool spells_null(std::string_view text) const;
   void check_for_swallowed_rows();
   void refuse_if_backslashes_escape(std::string_view text) const;
   [[noreturn]] void fail_to_parse(Record::Status status) const;
@@ -96,12 +105,13 @@ class CsvReader {
   bool ended_ = false;
 
   Record record_;
-  bool record_held_ = false;  // the first row of a file without a header has been parsed already
+  bool blank_is_row_ = false;  // in a table of one column, where nothing else can write a NULL
+  bool record_held_ = false;   // the first row of a file without a header has been parsed already
   std::string text_;
   uint64_t line_ = 1;
   uint64_t next_line_ = 1;
 
-  // Rows of several lines, each of which would do for a row if quotes were plain letters.
+  // Rows of several lines, some of which would do for rows if quotes were plain letters.
   uint64_t doubtful_rows_ = 0;
   uint64_t first_doubtful_line_ = 0;
 };

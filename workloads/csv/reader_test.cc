@@ -68,10 +68,6 @@ TEST(CsvReader, ReadsOneTableHoweverItWasSaved) {
       "id,name\n1,Zoë\n2,Al",
       "\xEF\xBB\xBFid,name\r\n1,Zoë\r\n2,Al\r\n",
       "id,name\r1,Zoë\r2,Al\r",
-      "id,name\n1,Zo\xEB\n2,Al\n",
-      utf16(u"\uFEFFid\tname\r\n1\tZoë\r\n2\tAl\r\n", false),
-      utf16(u"\uFEFFid,name\n1,Zoë\n2,Al\n", true),
-      utf16(u"id,name\n1,Zoë\n2,Al\n", false),
       "id;name\n1;Zoë\n2;Al\n",
       "id|name|\n1|Zoë|\n2|Al|\n",
       "sep=;\nid;name\n1;Zoë\n2;Al\n",
@@ -132,6 +128,13 @@ TEST(CsvReader, WarnsOfRowsThatQuotesSwallow) {
               ElementsAre(AllOf(HasSubstr("t.csv:3:"), HasSubstr("--no-quotes"))));
   EXPECT_EQ(read(inches, {.format = {.quotes = false}}).size(), 5);
   EXPECT_THAT(notes_on("id,size\r\n1,\"big\r\n\r\n3,12\""), ElementsAre(HasSubstr("t.csv:2:")));
+  for (const char* file : {"id,who,name\n1,\"Smith, J\",\"big\n2,Lee,nut\n3,Wu,pipe 5\"\n4,x,y\n",
+                           "id,who,name\n1,\"big,a\n2,Lee\n3,5\",\"b, c\"\n",
+                           "id,who,name\n1,a,\"big\n2,a,b,c,d\n3,Wu,5\"\n"}) {
+    EXPECT_THAT(notes_on(file), ElementsAre(HasSubstr("t.csv:2:"))) << file;
+  }
+  EXPECT_THAT(notes_on("id,\"size\n1,a\n2,5\"\n3,b\n"), ElementsAre(HasSubstr("t.csv:1:")));
+  EXPECT_THAT(notes_on("id,\"size\n(cm)\"\n1,a\n"), ElementsAre());
   EXPECT_THAT(notes_on("id,address\n1,\"1 High St\nLeeds\"\n"), ElementsAre());
 }
 
@@ -171,6 +174,18 @@ TEST(CsvReader, LeavesValuesAsTheyAre) {
             (Grid{{"id", "x"}, {"\"a", "1,5"}}));
 }
 
+TEST(CsvReader, TakesEveryLineOfOneColumnForARow) {
+  EXPECT_EQ(read("\nid\r\n1\r\n\r\n \r\n2\r\n\r\n"),
+            (Grid{{"id"}, {"1"}, {""}, {" "}, {"2"}, {""}}));
+  EXPECT_EQ(read("\n1\n", {.format = {.header = false}}), (Grid{{"column1"}, {""}, {"1"}}));
+}
+
+TEST(CsvReader, HoldsARowToItsLimitOfFields) {
+  const std::string row = std::string(kMaxColumns - 1, ',') + "x\n";
+  EXPECT_EQ(read("id" + row + "1" + row).back().size(), kMaxColumns);
+  EXPECT_THAT(csv_refusal("id," + row + "1," + row), HasSubstr("limit"));
+}
+
 TEST(CsvReader, KnowsTpchTablesHaveNoHeader) {
   const Grid expected = {{"column1", "column2", "column3"}, {"1", "a, b", ""}, {"2", "c", "d"}};
   for (const char* name : {"orders.tbl", "standard input"}) {
@@ -200,8 +215,7 @@ TEST(CsvReader, NeverTakesAMalformedHeaderForOneColumn) {
 }
 
 TEST(CsvReader, SaysWhatItAssumed) {
-  EXPECT_THAT(notes_on("Staff\nid,name\n1,Zo\xEB\n"),
-              ElementsAre(HasSubstr("line 2"), HasSubstr("Windows-1252")));
+  EXPECT_THAT(notes_on("Staff\nid,name\n1,Al\n"), ElementsAre(HasSubstr("line 2")));
 }
 
 TEST(CsvReader, RefusesWithTheLineAndTheFix) {
@@ -214,8 +228,9 @@ TEST(CsvReader, RefusesWithTheLineAndTheFix) {
   EXPECT_THAT(csv_refusal("id,x\n1,2\n3,\"a\n4,5\n"), names("t.csv:3:", "never closed"));
   EXPECT_THAT(csv_refusal("id,x\n1,\"a\"b\n"), names("t.csv:2:", "--no-quotes"));
   EXPECT_THAT(csv_refusal("id,x\n1,é\n2,\xE9\n"), names("t.csv:3:", "--encoding"));
-  EXPECT_THAT(csv_refusal("id,x\n1,\xE9\n2,é\n"), names("t.csv:3:", "--encoding"));
-  EXPECT_THAT(csv_refusal("id,x\n1,\xCC\xEE\xF1\xEA\xE2\xE0\n"), names("t.csv:2:", "--encoding"));
+  EXPECT_THAT(csv_refusal("id,x\n1,Dvo\xF8\xE1k\n"), names("t.csv:2:", "--encoding"));
+  EXPECT_THAT(csv_refusal("id,x\n1,\xC3"), names("t.csv:2:", "--encoding"));
+  EXPECT_THAT(csv_refusal(utf16(u"\uFEFFid\n1\n", false)), names("t.csv:1:", "--encoding"));
   EXPECT_THAT(csv_refusal("a,b;c\nd,e;f\n", {}), names("comma or semicolon", "--delimiter"));
   EXPECT_THAT(csv_refusal("1,a\n2,b\n", {.wanted_columns = {"1"}}), HasSubstr("--no-header"));
   EXPECT_THAT(
@@ -228,6 +243,13 @@ TEST(CsvReader, TakesTheEncodingItIsGiven) {
   EXPECT_EQ(
       read("id\n\xCC\xEE\xF1\xEA\xE2\xE0\n", {.format = {.encoding = parse_encoding("CP1251")}}),
       (Grid{{"id"}, {"Москва"}}));
+  for (const auto& [bytes, encoding] : {std::pair(utf16(u"\uFEFFid\r\nZoë\r\n", false), "utf-16"),
+                                        {utf16(u"\uFEFFid\nZoë\n", true), "UTF16"},
+                                        {utf16(u"\uFEFFid\nZoë\n", false), "utf-16le"},
+                                        {utf16(u"id\nZoë\n", true), "utf-16be"}}) {
+    EXPECT_EQ(read(bytes, {.format = {.encoding = parse_encoding(encoding)}}),
+              (Grid{{"id"}, {"Zoë"}}));
+  }
   EXPECT_THROW(parse_encoding("utf-9"), io::UsageError);
 }
 

@@ -16,18 +16,23 @@ namespace {
 constexpr size_t kBlockBytes = 16;
 
 bool is_line_end(char letter) { return letter == '\n' || letter == '\r'; }
-bool needs_quotes(char letter) { return letter == ',' || letter == '"' || is_line_end(letter); }
+bool needs_quotes(char letter, char delimiter) {
+  return letter == delimiter || letter == '"' || is_line_end(letter);
+}
 
 // A bit for each byte of the block that is the delimiter or needs quotes.
-uint32_t find_marks(const char* block, char delimiter) {
+uint32_t find_marks(const char* block, Dialect dialect) {
 #ifdef __SSE2__
   const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(block));
   const auto is = [&](char letter) { return _mm_cmpeq_epi8(bytes, _mm_set1_epi8(letter)); };
-  return _mm_movemask_epi8(is(delimiter) | is(',') | is('"') | is('\n') | is('\r'));
+  return _mm_movemask_epi8(is(dialect.delimiter) | is(dialect.output_delimiter) | is('"') |
+                           is('\n') | is('\r'));
 #else
   uint32_t marks = 0;
   for (size_t at = 0; at < kBlockBytes; ++at) {
-    marks |= static_cast<uint32_t>(block[at] == delimiter || needs_quotes(block[at])) << at;
+    const bool marked =
+        block[at] == dialect.delimiter || needs_quotes(block[at], dialect.output_delimiter);
+    marks |= static_cast<uint32_t>(marked) << at;
   }
   return marks;
 #endif
@@ -41,22 +46,22 @@ size_t line_end_bytes(std::string_view text, size_t at) {
 
 Record::Status Record::parse(std::string_view text, bool last, Dialect dialect) {
   lines_ = 1;
-  quoted_ = false;
-  plain_ = !dialect.spaced && split_plain(text, dialect.delimiter);
+  ends_.clear();
+  plain_ = !dialect.spaced && split_plain(text, dialect);
   return plain_ ? Status::kComplete : parse_any(text, last, dialect);
 }
 
 // Gives up on anything unusual, and near the end of the text.
-bool Record::split_plain(std::string_view text, char delimiter) {
+bool Record::split_plain(std::string_view text, Dialect dialect) {
   fields_.clear();
   size_t start = 0;
   for (size_t block = 0; block + kBlockBytes < text.size(); block += kBlockBytes) {
-    uint32_t marks = find_marks(text.data() + block, delimiter);
+    uint32_t marks = find_marks(text.data() + block, dialect);
     for (; marks != 0; marks &= marks - 1) {
       const size_t at = block + std::countr_zero(marks);
       fields_.emplace_back(text.data() + start, at - start);
       start = at + 1;
-      if (text[at] == delimiter) continue;
+      if (text[at] == dialect.delimiter) continue;
       bytes_ = at + line_end_bytes(text, at);
       return is_line_end(text[at]) && fields_.size() <= kMaxColumns;
     }
@@ -70,10 +75,10 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
     return letter == dialect.delimiter || is_line_end(letter);
   };
   unquoted_.clear();
-  ends_.clear();
   size_t at = 0;
   while (true) {
-    if (dialect.quotes && at < text.size() && text[at] == '"') {
+    const bool in_quotes = dialect.quotes && at < text.size() && text[at] == '"';
+    if (in_quotes) {
       const Status status = unquote(text, at, last, dialect.backslash_escapes);
       if (status != Status::kComplete) return status;
       while (at < text.size() && text[at] == ' ' && dialect.delimiter != ' ') {
@@ -85,7 +90,7 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
       unquoted_ += text.substr(at, end - at);
       at = end;
     }
-    ends_.push_back(unquoted_.size());
+    ends_.push_back({unquoted_.size(), in_quotes});
     if (ends_.size() > kMaxColumns) return Status::kTooManyFields;
     if (at == text.size() || is_line_end(text[at])) break;
     at += dialect.spaced && text.substr(at + 1).starts_with(' ') ? 2 : 1;
@@ -96,9 +101,9 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
 
   fields_.clear();
   size_t start = 0;
-  for (const size_t end : ends_) {
-    fields_.emplace_back(unquoted_.data() + start, end - start);
-    start = end;
+  for (const End& end : ends_) {
+    fields_.emplace_back(unquoted_.data() + start, end.offset - start);
+    start = end.offset;
   }
   return Status::kComplete;
 }
@@ -106,7 +111,6 @@ Record::Status Record::parse_any(std::string_view text, bool last, Dialect diale
 // Moves `at` from an opening quote to just after the closing one.
 Record::Status Record::unquote(std::string_view text, size_t& at, bool last,
                                bool backslash_escapes) {
-  quoted_ = true;
   ++at;
   while (true) {
     const size_t mark = backslash_escapes ? text.find_first_of("\"\\", at) : text.find('"', at);
@@ -121,15 +125,16 @@ Record::Status Record::unquote(std::string_view text, size_t& at, bool last,
   }
 }
 
-bool Record::blank() const { return fields_.size() == 1 && !quoted_ && trim(fields_[0]).empty(); }
+bool Record::blank() const { return fields_.size() == 1 && !quoted(0) && trim(fields_[0]).empty(); }
 
 void Record::resize(size_t count) {
   plain_ = plain_ && count <= fields_.size();
   fields_.resize(count);
 }
 
-void append_field(std::string& text, std::string_view value) {
-  if (std::none_of(value.begin(), value.end(), [](char letter) { return needs_quotes(letter); })) {
+void append_field(std::string& text, std::string_view value, char delimiter, bool quotes) {
+  const auto is_special = [delimiter](char letter) { return needs_quotes(letter, delimiter); };
+  if (!quotes && std::none_of(value.begin(), value.end(), is_special)) {
     text += value;
     return;
   }

@@ -2,6 +2,7 @@
 // written out, so a join's result needs no formatting, only copying.
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -15,7 +16,7 @@ namespace joinbench::workloads {
 
 struct KeyColumn {
   size_t column;
-  bool integer = false;  // so that 007, +7 and 7.0 are 7
+  bool integer = false;  // so that 007, +7, 7.0 and 7e+00 are 7
 };
 
 // Ends a row's stand-in. No UTF-8 text holds this byte.
@@ -40,6 +41,13 @@ struct NonNumbers {
   uint64_t count = 0;
 };
 
+// What other programs write for NULL.
+inline constexpr auto kNullWords = std::to_array<std::string_view>(
+    {"NA", "N/A", "#N/A", "NULL", "null", "\\N", "NaN", "nan", "None"});
+
+// Ways to write a whole number that do not match its plain digits as text.
+enum NumberForm { kPointZero, kExponent, kLeadingZero, kNumberForms };
+
 struct RowCounts {
   uint64_t read = 0;
   uint64_t kept = 0;                                       // met the conditions
@@ -47,14 +55,15 @@ struct RowCounts {
   size_t longest_row_bytes = joins::kVariableHeaderBytes;  // as stored
   // Traces that spreadsheets leave, and that are seldom meant.
   uint64_t empty_rows = 0;
-  uint64_t padded_keys = 0;                       // text with a space at either end
-  uint64_t decimal_keys = 0;                      // text that ends in ".0"
-  std::map<size_t, NonNumbers> non_numbers = {};  // by column
+  uint64_t padded_keys = 0;  // text with a space at either end
+  std::array<uint64_t, kNumberForms> number_keys = {};
+  std::map<std::string, uint64_t> null_like_keys = {};  // by their spelling, with any quotes
+  std::map<size_t, NonNumbers> non_numbers = {};        // by column
 };
 
 class CsvRows {
  public:
-  CsvRows(CsvReader& reader, RowRecipe recipe) : reader_(reader), recipe_(std::move(recipe)) {}
+  CsvRows(CsvReader& reader, RowRecipe recipe);
 
   // Valid until the next call. Null at the end.
   joins::Row next();
@@ -69,10 +78,12 @@ class CsvRows {
   void take_over(const CsvRows& slice);
 
  private:
+  bool meets_conditions();
   void count_non_numbers();
   joins::Row build();
   std::string_view payload();
   void add_key();
+  void count_spelling(std::string_view key, size_t column);
   uint64_t integer_key(std::string_view field, size_t column) const;
 
   CsvReader& reader_;
@@ -80,6 +91,7 @@ class CsvRows {
   RowCounts counts_;
   joins::RowBuilder builder_;
   std::string selected_;
+  std::vector<std::string_view> values_;  // for the conditions: the fields, empty where NULL
 };
 
 }  // namespace joinbench::workloads

@@ -18,7 +18,6 @@ namespace {
 constexpr size_t kSampledRecords = 100;     // from the header on
 constexpr size_t kMostTitleRecords = 1000;  // not counting comments
 constexpr size_t kMostGuessedTitles = 30;   // where no name shows the header
-constexpr std::string_view kUsualDelimiters = ",\t;|";
 constexpr std::array<std::string_view, 4> kCommentMarks = {"#", "//", "--", "%"};
 
 // What matters about one record of the sample.
@@ -226,17 +225,6 @@ Reading read_with(char delimiter, const Sample& sample, const CsvFormat& format)
   return reading;
 }
 
-bool has_extension(std::string_view file_name, const std::string& extension) {
-  const std::string name = lowercase(file_name);
-  return name.ends_with(extension) || name.ends_with(extension + ".gz");
-}
-
-std::optional<char> delimiter_by_extension(std::string_view file_name) {
-  if (has_extension(file_name, ".tsv") || has_extension(file_name, ".tab")) return '\t';
-  if (has_extension(file_name, ".tbl") || has_extension(file_name, ".psv")) return '|';
-  return std::nullopt;
-}
-
 Reading best_reading(const Sample& sample, const CsvFormat& format, const FormatHints& hints) {
   if (format.delimiter) return read_with(*format.delimiter, sample, format);
   const std::optional<char> by_extension = delimiter_by_extension(sample.file_name);
@@ -348,6 +336,12 @@ bool has_header(const Reading& reading, const Sample& sample, const FormatHints&
 
 }  // namespace
 
+bool name_needs_quotes(std::string_view name) {
+  return name.find_first_of(kUsualDelimiters) != std::string_view::npos ||
+         name.find_first_of("\"\r\n") != std::string_view::npos || begins_like_comment(name, ',') ||
+         lowercase(name).starts_with("sep=");
+}
+
 std::string backslash_advice(const FormatHints& hints) {
   return fmt::format("a quote inside quotes is written as \\\" here; read the file with {}",
                      hints.backslash_escapes);
@@ -367,6 +361,7 @@ TableShape sniff(const Sample& sample, const CsvFormat& format, const FormatHint
     shape.unused_delimiter = find_unused_delimiter(reading, sample);
   }
   shape.row_names = reading.row_names;
+  shape.one_column = head.width <= 1;
   shape.header = format.header ? *format.header : has_header(reading, sample, hints);
   if (shape.header && !format.row_names) refuse_if_header_is_short(reading, sample, hints);
   shape.dialect.spaced = shape.header && head.spaced;

@@ -19,6 +19,8 @@
 
 namespace joinbench::workloads {
 
+inline constexpr std::string_view kUsualDelimiters = ",\t;|";
+
 struct Sample {
   std::string_view file_name;
   std::string_view text;  // after any lines that the user skips
@@ -33,11 +35,15 @@ struct TableShape {
   bool header = true;
   bool begins_like_comment = false;  // the table does, and no name shows that it begins there
   bool row_names = false;
+  bool one_column = false;
   bool trailing_delimiter = false;  // it ends each line, and does not begin a column
   // Another sign in the text that could be the delimiter, if neither a name nor the user says
   // which.
   std::optional<char> unused_delimiter = {};
 };
+
+// Whether a column's name could be misread without quotes, as for a comment or for several names.
+bool name_needs_quotes(std::string_view name);
 
 // For a file that can be read only with backslash escapes.
 std::string backslash_advice(const FormatHints& hints);

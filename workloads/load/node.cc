@@ -231,10 +231,13 @@ std::string Node::line_of_text() const {
 }
 
 Node parse_yaml(std::string text) {
-  replace_all(text, "\r\n", "\n");
-  replace_all(text, "\r", "\n");
-  replace_all(text, "\u00A0", " ");  // a no-break space, as web pages have them
-  refuse_common_slips(text);
+  // These go by bytes, and would damage the UTF-16 that YAML also allows.
+  if (text.find('\0') == std::string::npos) {
+    replace_all(text, "\r\n", "\n");
+    replace_all(text, "\r", "\n");
+    replace_all(text, "\u00A0", " ");  // a no-break space, as web pages have them
+    refuse_common_slips(text);
+  }
   std::istringstream stream(text);
   TreeBuilder builder;
   try {

@@ -48,7 +48,7 @@ struct Node {
   [[noreturn]] void refuse(const std::string& problem) const { throw LineError(line, problem); }
 };
 
-// `text` is UTF-8. Throws LineError.
+// Throws LineError.
 Node parse_yaml(std::string text);
 
 }  // namespace joinbench::workloads

@@ -84,7 +84,7 @@ std::optional<uint64_t> Point::scaled_count(const std::string& key, Bounds<uint6
 }
 
 std::optional<uint64_t> Point::bytes(const std::string& key, Bounds<uint64_t> bounds) {
-  const auto value = read(key, parse_bytes);
+  const auto value = read(key, parse_size);
   if (!value) return std::nullopt;
   if (!within(*value, bounds)) refuse_value(key, sizes_allowed(bounds));
   label({key, io::exact_size(**value), **value});
@@ -95,7 +95,7 @@ std::optional<uint64_t> Point::scaled_bytes(const std::string& key, Bounds<uint6
                                             uint64_t page_bytes) {
   const Node* node = find(key);
   if (node == nullptr) return std::nullopt;
-  std::optional<uint64_t> value = parse_bytes(node->scalar());
+  std::optional<uint64_t> value = parse_size(node->scalar());
   const std::optional<uint64_t> pages = parse_pages(node->scalar());
   if (pages && *pages <= bounds.high / page_bytes) value = *pages * page_bytes;
   if (!within(value, bounds)) {

@@ -95,7 +95,7 @@ void read_page_cache(Point& point, Case& a_case) {
   if (node != nullptr && lowercase(node->scalar()) == "unlimited") {
     return point.label({"page_cache", "unlimited"});
   }
-  if (node != nullptr && !parse_bytes(node->scalar())) {
+  if (node != nullptr && !parse_size(node->scalar())) {
     point.refuse_value("page_cache", "unlimited or a size with its unit, such as 64MiB");
   }
   a_case.page_cache_bytes =

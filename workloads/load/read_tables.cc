@@ -39,8 +39,8 @@ void read_row_size(Point& point, const std::string& key, GeneratedTable& table) 
     table.min_row_bytes = table.max_row_bytes = *point.bytes(key, kRowBytes);
     return;
   }
-  const std::optional<uint64_t> low = parse_bytes(text.substr(0, dots));
-  const std::optional<uint64_t> high = parse_bytes(text.substr(dots + 2));
+  const std::optional<uint64_t> low = parse_size(text.substr(0, dots));
+  const std::optional<uint64_t> high = parse_size(text.substr(dots + 2));
   if (!low || !high || *low < kRowBytes.low || *low > *high || *high > kRowBytes.high) {
     point.refuse_value(key, "a range such as 32..200, within 8B to 1MiB");
   }
@@ -199,13 +199,18 @@ CsvTable read_file(Point& point, CsvFiles& files, const Tables& tables, const st
              "is for a generated table, not for a file; delete it");
   CsvTable table;
   table.format.delimiter = point.read(prefix + "delimiter", parse_delimiter);
-  table.format.encoding = point.read(prefix + "encoding", parse_encoding).value_or("");
+  table.format.encoding = point.read(prefix + "encoding", parse_encoding).value_or("utf-8");
   table.format.header = point.toggle(prefix + "header");
   table.format.skip_lines = point.count(prefix + "skip", {0, kMaxRows});
   table.format.quotes = point.toggle(prefix + "quotes").value_or(true);
   table.format.pad_rows = point.toggle(prefix + "pad_rows").value_or(false);
   table.format.backslash_escapes = point.toggle(prefix + "backslash_escapes").value_or(false);
   table.format.row_names = point.toggle(prefix + "row_names").value_or(false);
+  if (const Node* nulls = point.find(prefix + "nulls")) {
+    for (const Node* spelling : nulls->items()) {
+      table.format.nulls.push_back(spelling->scalar());
+    }
+  }
   table.key_columns = read_key_columns(point, prefix, tables.whole_rows);
   table = *point.read(prefix + "file", [&](const std::string& path) {
     table.path = path;

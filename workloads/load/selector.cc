@@ -13,9 +13,9 @@ namespace {
 
 bool same_value(const std::string& a, const std::string& b) {
   const auto agree = [&](auto parse) { return parse(a).has_value() && parse(a) == parse(b); };
-  const bool are_words = !parse_fraction(a) && !parse_bytes(a);
+  const bool are_words = !parse_fraction(a) && !parse_size(a);
   return a == b || (are_words && io::find_name(a, {&b, 1})) || agree(parse_count) ||
-         agree(parse_fraction) || agree(parse_bytes) || agree(parse_pages) || agree(parse_switch);
+         agree(parse_fraction) || agree(parse_size) || agree(parse_pages) || agree(parse_switch);
 }
 
 void add_once(std::vector<std::string>& list, const std::string& item) {

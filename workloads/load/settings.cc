@@ -43,9 +43,9 @@ Names keys_of(Scope scope) {
 
 bool sweeps(const std::string& key) {
   static const Names kWhole = {
-      "name",  "title",       "claim",       "description", "figure",      "algorithms",
-      "chain", "experiments", "together",    "repetitions", "time_limit",  "on",
-      "x",     "y",           "y_parameter", "claims",      "time_budget", "beside"};
+      "name",        "title",    "claim",       "description", "figure", "algorithms", "chain",
+      "experiments", "together", "repetitions", "time_limit",  "on",     "x",          "y",
+      "y_parameter", "claims",   "time_budget", "beside",      "nulls"};
   return std::ranges::count(kWhole, key) == 0;
 }
 
@@ -158,7 +158,8 @@ std::span<const std::string> generator_keys() {
 
 std::span<const std::string> file_keys() {
   static const Names kKeys = {"file", "on",     "delimiter", "encoding",          "header",
-                              "skip", "quotes", "pad_rows",  "backslash_escapes", "row_names"};
+                              "skip", "quotes", "pad_rows",  "backslash_escapes", "row_names",
+                              "nulls"};
   return kKeys;
 }
 

@@ -10,7 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   namespace io = joinbench::io;
   namespace workloads = joinbench::workloads;
   const std::string_view text(reinterpret_cast<const char*>(data), size);
-  if (const std::optional<uint64_t> bytes = workloads::parse_bytes(text)) {
+  if (const std::optional<uint64_t> bytes = workloads::parse_size(text)) {
     JB_CHECK(io::parse_size(io::exact_size(*bytes)) == bytes);
   }
   if (const std::optional<uint64_t> count = workloads::parse_count(text)) {

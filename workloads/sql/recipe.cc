@@ -11,7 +11,7 @@
 #include <xxhash.h>
 
 #include "io/names.h"
-#include "workloads/csv/decoder.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/load/node.h"
 #include "workloads/load/values.h"
 #include "workloads/sql/placeholders.h"
@@ -253,9 +253,8 @@ std::shared_ptr<const Recipe> load_recipe(const std::filesystem::path& path) {
                                      io::format_size(kMaxWorkloadBytes)));
   }
   try {
-    const std::string text = decode_text(path.string(), bytes);
-    const auto recipe = std::make_shared<Recipe>(parse_recipe(path.stem(), text));
-    recipe->digest = XXH3_64bits(text.data(), text.size());
+    const auto recipe = std::make_shared<Recipe>(parse_recipe(path.stem(), bytes));
+    recipe->digest = XXH3_64bits(bytes.data(), bytes.size());
     return recipe;
   } catch (const LineError& error) {
     throw io::UsageError(fmt::format("{}:{}: {}", path.string(), error.line(), error.what()));
