@@ -18,25 +18,33 @@ namespace {
 using Values = std::vector<std::string>;
 using KeysAndValues = std::vector<std::pair<std::string, Values>>;
 
+constexpr size_t kMostSteps = 6;  // of a chain of eight tables
+
 const KeysAndValues kTableKeys = {
     {"row_size", {"8", "21", "200", "40..300", "3000", "9000", "40..20000"}},
     {"keys", {"unique", "sorted", "reversed", "uniform", "zipf", "sorted, declared_sorted: yes"}},
     {"match_rate", {"0", "0.5"}},
     {"null_share", {"0.2", "1"}},
     {"hot_share", {"0.02"}},
-    {"compressibility", {"2"}},
+    {"compressibility", {"2", "32"}},
     {"filter", {"0", "0.1", "{or: [0.3, 0.4]}", "{and: [0.9, 0.5]}, index_filter_columns: yes"}},
     {"projection", {"0", "5"}},
     {"included", {"4", "12"}},
 };
 
 const KeysAndValues kCaseKeys = {
-    {"threads", {"2", "3", "16", "auto"}}, {"page_size", {"8KiB", "64KiB"}},
-    {"key_type", {"integer", "text"}},     {"queue_depth", {"1", "4"}},
-    {"request_size", {"4KiB", "256KiB"}},  {"prefetch_depth", {"1", "40"}},
-    {"gap_size", {"0", "1MiB"}},           {"size_estimate", {"0.001", "0.5", "1000"}},
-    {"match_estimate", {"0.001", "1000"}}, {"hot_set", {"0.001", "0.9"}},
-    {"probes_in_flight", {"7", "256"}},    {"working_share", {"0.001", "1"}},
+    {"threads", {"2", "3", "16", "auto"}},
+    {"page_size", {"8KiB", "64KiB", "1MiB"}},
+    {"key_type", {"integer", "text", "multi-column"}},
+    {"queue_depth", {"1", "4"}},
+    {"request_size", {"4KiB", "256KiB"}},
+    {"prefetch_depth", {"1", "40"}},
+    {"gap_size", {"0", "1MiB"}},
+    {"size_estimate", {"0.001", "0.5", "1000"}},
+    {"match_estimate", {"0.001", "1000"}},
+    {"hot_set", {"0.001", "0.9"}},
+    {"probes_in_flight", {"7", "256"}},
+    {"working_share", {"0.001", "1"}},
     {"buffer_share", {"0.001", "1"}},
 };
 
@@ -48,7 +56,7 @@ class RandomWorkloads {
   // Without `memory`. Any files that it names are in the folder.
   std::string next() {
     const bool from_files = one_in(6);
-    const size_t steps = one_in(3) ? 1 + random_() % 2 : 0;
+    const size_t steps = one_in(3) ? 1 + random_() % (one_in(2) ? 2 : kMostSteps) : 0;
     const auto kinds = joins::kind_names();
     const std::string kind = steps > 0 || one_in(2) ? "inner" : kinds[random_() % kinds.size()];
     const bool whole_rows = joins::is_set_operation(joins::parse_kind(kind));
@@ -183,6 +191,20 @@ TEST(RandomWorkload, RunsToAVerifiedEndIfItPassesTheChecks) {
     accepted += runs_if_accepted(yaml, workloads.memory(), scratch) ? 1 : 0;
   }
   EXPECT_GT(accepted, kWorkloads / 3);
+}
+
+// Every key is in every table, so that rows reach the end of the chain.
+TEST(Limits, AChainOfEightTablesIsRight) {
+  const io::testing::Scratch scratch;
+  for (const char* table : {"rows: 300, row_size: 21", "rows: 300, row_size: 41..90",
+                            "rows: 2, row_size: 1MiB", "rows: 2, row_size: 1000KiB..1MiB"}) {
+    for (const char* rest : {"algorithms: dynamic-hash", "algorithms: jm2\noutput: device"}) {
+      const std::string yaml = fmt::format(
+          "left: &t {{{}, keys: unique}}\nright: *t\nchain: [*t, *t, *t, *t, *t, *t]\n{}\n", table,
+          rest);
+      EXPECT_TRUE(runs_if_accepted(yaml, "2MiB", scratch)) << yaml;
+    }
+  }
 }
 
 TEST(NamedMinimum, IsEnoughForEachStepOfAChainAndForTheThreads) {

@@ -214,9 +214,15 @@ TableInfo describe_result(const JoinSpec& spec, uint64_t rows) {
     return TableInfo::estimate(left.layout, rows, left.mean_row_bytes(),
                                std::max(left.max_row_bytes, right.max_row_bytes));
   }
+  // Joined rows already have the result's key before them, and only gain the right row.
   if (left.layout.fixed() && spec.kind == Kind::kInner) {
-    layout.fixed_bytes = kWordBytes + left.layout.fixed_bytes + right.layout.fixed_bytes;
+    layout.fixed_bytes =
+        (spec.left.joined ? 0 : kWordBytes) + left.layout.fixed_bytes + right.layout.fixed_bytes;
     return TableInfo::estimate(layout, rows, layout.fixed_bytes, layout.fixed_bytes);
+  }
+  if (spec.left.joined) {
+    return TableInfo::estimate(layout, rows, left.mean_row_bytes() + right.mean_row_bytes(),
+                               left.max_row_bytes + right.max_row_bytes + kVariableAlignment);
   }
   const double mean =
       kVariableHeaderBytes + kUsualKeyBytes + left.mean_row_bytes() + right.mean_row_bytes();

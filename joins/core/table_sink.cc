@@ -31,14 +31,13 @@ std::shared_ptr<Table> TableSink::finish() {
   return std::move(table_);
 }
 
-ResultWriter::ResultWriter(io::Runtime& runtime, io::Space& space, const Plan& plan,
-                           bool left_is_result)
+ResultWriter::ResultWriter(io::Runtime& runtime, io::Space& space, const Plan& plan)
     : TableSink(runtime, space, plan, describe_result(plan.spec, 0)),
       left_(plan.spec.left.output_layout()),
       right_(plan.spec.right.output_layout()),
       result_(describe_result(plan.spec, 0).layout),
       pairs_(emits_pairs(plan.spec.kind)),
-      left_is_result_(left_is_result) {}
+      left_is_joined_(plan.spec.left.joined) {}
 
 void ResultWriter::write(TableWriter& table, std::span<const Pair> pairs) const {
   for (const auto& [left, right] : pairs) {
@@ -47,7 +46,7 @@ void ResultWriter::write(TableWriter& table, std::span<const Pair> pairs) const 
       continue;
     }
     Bytes first;
-    if (left != nullptr) first = left_is_result_ ? left_.payload(left) : left_.bytes(left);
+    if (left != nullptr) first = left_is_joined_ ? left_.payload(left) : left_.bytes(left);
     const Bytes second = right != nullptr ? right_.bytes(right) : Bytes();
     const Row keyed = left != nullptr ? left : right;
     const size_t payload_bytes = first.size() + second.size();

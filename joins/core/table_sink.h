@@ -36,8 +36,7 @@ class TableSink : public Sink {
 // Writes the result, as describe_result lays it out.
 class ResultWriter final : public TableSink {
  public:
-  ResultWriter(io::Runtime& runtime, io::Space& space, const Plan& plan,
-               bool left_is_result = false);
+  ResultWriter(io::Runtime& runtime, io::Space& space, const Plan& plan);
 
  private:
   void write(TableWriter& table, std::span<const Pair> pairs) const override;
@@ -46,7 +45,7 @@ class ResultWriter final : public TableSink {
   Layout right_;
   Layout result_;
   bool pairs_;
-  bool left_is_result_;  // of an earlier step of a chain: its payload already holds joined rows
+  bool left_is_joined_;
 };
 
 }  // namespace joinbench::joins

@@ -39,7 +39,8 @@ std::vector<JoinSpec> chain_specs(const JoinSpec& first, std::span<const ChainSt
   std::vector<JoinSpec> specs;
   JoinSpec spec = first;
   for (const ChainStep& step : steps) {
-    spec.left = {describe_result(spec, static_cast<uint64_t>(expected_matches(spec)))};
+    spec.left = {.info = describe_result(spec, static_cast<uint64_t>(expected_matches(spec))),
+                 .joined = true};
     spec.right = step.right;
     spec.expected_matches.reset();
     specs.push_back(spec);
@@ -71,10 +72,10 @@ JoinReport run_chain(io::Runtime& runtime, const Algorithm& algorithm, const Joi
   const Algorithm* current = &algorithm;
   for (size_t done = 0; done < steps.size(); ++done) {
     const CheckedPlan step(runtime, runtime.config().threads, writing({current, spec}));
-    ResultWriter writer(runtime, space, step.plan(), /*left_is_result=*/done > 0);
+    ResultWriter writer(runtime, space, step.plan());
     add_step(chain, step.run(writer), done + 1);
     std::shared_ptr<Table> result = writer.finish();
-    spec.left = Input::of(*result);
+    spec.left = {.info = result->info, .table = result.get(), .joined = true};
     joined = std::move(result);
     chain.counters[fmt::format("step_{}_rows", done + 1)] = static_cast<double>(joined->info.rows);
 
