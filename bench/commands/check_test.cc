@@ -1,3 +1,6 @@
+#include <sched.h>
+#include <unistd.h>
+
 #include <gmock/gmock.h>
 
 #include "bench/results/privacy.h"
@@ -55,6 +58,26 @@ TEST_F(Check, FindsAHostsNameInALabel) {
   const std::vector<std::string> names = {"falcon"};
   EXPECT_EQ(find_private(Fixture("falcon-nvme").document, names).size(), 1);
   EXPECT_EQ(find_private(Fixture("falconer").document, names).size(), 0);
+}
+
+TEST_F(Check, FindsAHostsNameWithoutItsDomainAndInAnyCase) {
+  for (const auto& [host, machine] :
+       {std::pair<std::string, std::string>{"db17.corp.example", "db17"},
+        {"DB17", "db17"},
+        {"db17", "DB17-nvme"},
+        {"db1.corp.example", "db1"}}) {
+    Fixture fixture("ssd");
+    fixture.timed("hash", 8, {1, 1});
+    fixture.document["context"]["machine"] = machine;
+    save("named.json", fixture);
+    const auto rename_host = [&name = host] {
+      if (unshare(CLONE_NEWUTS) != 0 || sethostname(name.data(), name.size()) != 0) _exit(77);
+    };
+    const Outcome outcome =
+        run_process({.arguments = {"check", path("named.json")}, .in_child = rename_host});
+    if (outcome.status == 77) GTEST_SKIP() << "a host name of its own takes root";
+    EXPECT_THAT(outcome.out, HasSubstr("this host's or user's name")) << host;
+  }
 }
 
 TEST_F(Check, PassesAFlawedResultButAdvisesAgainstIt) {

@@ -13,6 +13,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/names.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -47,6 +48,16 @@ bool has_word(std::string_view text, std::string_view word) {
   return false;
 }
 
+// A short name turns up by chance, so it counts only as the whole name of the machine.
+bool reveals(const std::string& text, std::string_view place, const std::string& name) {
+  constexpr size_t kShortest = 4;
+  using workloads::lowercase;
+  const bool is_machine = place.ends_with("[machine]");
+  if (name.size() < kShortest) return is_machine && lowercase(text) == lowercase(name);
+  if (!is_machine && !place.ends_with("[label]")) return text == name;
+  return has_word(lowercase(text), lowercase(name));
+}
+
 class Search {
  public:
   explicit Search(std::span<const std::string> names) : names_(names) {}
@@ -68,9 +79,8 @@ class Search {
  private:
   void inspect(const std::string& text, const std::string& place) {
     if (has_absolute_path(text)) finds.push_back(place + " holds an absolute path; remove it");
-    const bool is_label = place.ends_with("[label]") || place.ends_with("[machine]");
     for (const std::string& name : names_) {
-      if (is_label ? has_word(text, name) : text == name) {
+      if (reveals(text, place, name)) {
         finds.push_back(
             fmt::format("{} holds this host's or user's name, '{}'; change it", place, name));
       }
@@ -108,14 +118,14 @@ std::string hide_paths(std::string_view text) {
 std::vector<std::string> local_names() {
   static const std::vector<std::string> common = {"root",   "user",   "localhost",
                                                   "debian", "ubuntu", "runner"};
-  constexpr size_t kShortest = 4;  // shorter names turn up by chance
   std::array<char, HOST_NAME_MAX + 1> host{};
   gethostname(host.data(), host.size() - 1);
   const char* user = std::getenv("USER");
   std::vector<std::string> names = {host.data(), user == nullptr ? "" : user};
-  std::erase_if(names, [](const std::string& name) {
-    return name.size() < kShortest || io::find_name(name, common);
-  });
+  const std::string domainless = workloads::split(names.front(), '.').front();
+  if (domainless != names.front()) names.push_back(domainless);
+  std::erase_if(
+      names, [](const std::string& name) { return name.empty() || io::find_name(name, common); });
   return names;
 }
 
