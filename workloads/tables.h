@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "workloads/csv/format.h"
+#include "workloads/csv/types.h"
 
 namespace joinbench::workloads {
 
@@ -39,6 +40,10 @@ struct CsvContent {
   uint32_t longest_row_bytes = 0;
   bool sorted = true;
   uint64_t digest = 0;  // of every row, in order
+  std::vector<ColumnType> columns = {};
+  std::vector<size_t> key = {};                // among them
+  std::optional<uint64_t> first_nul_row = {};  // with a NUL in its text, counted from 1
+  std::filesystem::file_time_type modified = {};
 
   bool operator==(const CsvContent&) const = default;
 };

@@ -24,8 +24,8 @@ std::vector<std::string> algorithm_names() {
 std::vector<Flag> main_flags(JoinArguments& to) {
   const std::vector<std::string> kinds(joins::kind_names().begin(), joins::kind_names().end());
   return {
-      {"LEFT", "", "A CSV or TSV file, gzipped or not; - is standard input", &to.paths.front(),
-       true},
+      {"LEFT", "", "A CSV or TSV file, gzipped or not, or Parquet; - is standard input",
+       &to.paths.front(), true},
       {"RIGHT", "", "The other file; index joins index this one", &to.paths.back(), true},
       {"--on", "COL[=COL][,...]", "The key columns, by name or by number from 1", &to.on},
       {"--kind", "KIND",
@@ -108,7 +108,7 @@ Command join_command() {
   const auto arguments = std::make_shared<JoinArguments>();
   return {
       .name = "join",
-      .summary = "Join two CSV or TSV files of any size within a memory budget",
+      .summary = "Join two CSV or Parquet files of any size within a memory budget",
       .examples = {"joinbench join orders.csv customers.csv --on customer=id --output joined.csv",
                    "joinbench join orders.csv customers.csv --on customer=id --kind anti",
                    "joinbench join old.csv new.csv --kind except --algorithm jm2 --memory 64MiB"},

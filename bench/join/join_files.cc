@@ -21,6 +21,7 @@
 #include "joins/rows/table_builder.h"
 #include "workloads/csv/export.h"
 #include "workloads/csv/import.h"
+#include "workloads/csv/parquet.h"
 #include "workloads/threads.h"
 
 namespace joinbench::bench {
@@ -184,8 +185,8 @@ int join_files(const JoinArguments& arguments) {
   std::array<std::unique_ptr<CsvReader>, 2> readers;
   std::array<FileHeader, 2> headers;
   for (const size_t side : {0, 1}) {
-    readers[side] =
-        std::make_unique<CsvReader>(workloads::open_file(arguments.paths[side]), settings[side]);
+    readers[side] = std::make_unique<CsvReader>(workloads::open_table_file(arguments.paths[side]),
+                                                settings[side]);
     const bool comma = arguments.both_files.decimal_comma || arguments.files[side].decimal_comma;
     headers[side] = {readers[side]->name(), readers[side]->columns(), comma ? ',' : '.'};
   }

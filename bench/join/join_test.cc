@@ -190,6 +190,43 @@ TEST_F(JoinCommand, WritesWhatTheNameOfTheOutputSays) {
   }
 }
 
+TEST_F(JoinCommand, ReadsParquetThroughDuckDb) {
+  const char* installed = std::getenv("JOINBENCH_TEST_DATABASES");
+  if (installed == nullptr || *installed == '\0') GTEST_SKIP() << "see tools/install-databases";
+  const std::string folders = std::string(installed) + "/duckdb/bin:" + std::getenv("PATH");
+  const Launch with_duckdb = {.in_child = [&] { setenv("PATH", folders.c_str(), 1); }};
+  const Outcome saved = run_process({.arguments = {"-c", R"(
+COPY (FROM (VALUES ('1', 2.50, DATE '2020-02-29'), ('', NULL, NULL), (NULL, 0.10, NULL),
+                   (e'a,"\n', -1, NULL)) t(id, "#n;", day)) TO 'rows.parquet';
+COPY (SELECT 1 AS id, [1, 2] AS tags) TO 'nested.parquet';)"},
+                                     .folder = scratch_.path(),
+                                     .in_child = with_duckdb.in_child,
+                                     .program = "duckdb"});
+  ASSERT_EQ(saved.status, 0) << saved;
+  const std::string name = "it's [a]*.dat";
+  std::filesystem::rename(scratch_.path() / "rows.parquet", scratch_.path() / name);
+
+  EXPECT_EQ(run({name, "a.csv", "--on", "id", "--verify"}, with_duckdb).out,
+            "id,\"#n;\",day,id,name\n1,2.50,2020-02-29,1,Ann\n");
+  EXPECT_THAT(
+      lines_of(run({name, name, "--on", "id", "--kind", "semi"}, with_duckdb).out),
+      ElementsAre("id,\"#n;\",day", "\"\",,", "\",-1.00,", "\"a,\"\"", "1,2.50,2020-02-29"));
+  EXPECT_THAT(run({"nested.parquet", "a.csv", "--on", "id"}, with_duckdb).err,
+              HasSubstr("'tags' is nested"));
+  std::filesystem::resize_file(scratch_.path() / name, 100);
+  const Outcome cut_short = run({name, "a.csv", "--on", "id"}, with_duckdb);
+  EXPECT_EQ(cut_short.status, 2);
+  EXPECT_THAT(cut_short.err, HasSubstr("DuckDB could not read it"));
+}
+
+TEST_F(JoinCommand, SaysHowToGetAReaderOfParquet) {
+  write("t.parquet", "PAR1\x15 and so on");
+  const Outcome outcome =
+      run({"t.parquet", "a.csv", "--on", "id"}, {.in_child = [] { setenv("PATH", "/none", 1); }});
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("duckdb.org"));
+}
+
 // A copy of a mounted filesystem's image is what a power cut would leave.
 TEST_F(JoinCommand, LeavesItsOutputOnTheDisk) {
   const io::testing::LoopFilesystem disk("ext4", 32 * io::kMiB);

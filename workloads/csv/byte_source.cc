@@ -46,7 +46,7 @@ constexpr auto kSignatures = std::to_array<Signature>({
     {"ustar\0"sv, kTarAdvice, 257},
     {"ustar  \0"sv, kTarAdvice, 257},
     {"\xD0\xCF\x11\xE0", "an Excel file; save it as CSV"},
-    {"PAR1\x15", "a Parquet file; export it as CSV"},
+    {kParquetMagic, "Parquet, which can be read only from a file of its own"},
     {"ARROW1\0"sv, "an Arrow or Feather file; export it as CSV"},
     {"Obj\x01", "an Avro file; export it as CSV"},
     {"SQLite format 3\0"sv, "an SQLite database; export the table as CSV"},

@@ -6,13 +6,25 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "workloads/csv/types.h"
 
 namespace joinbench::workloads {
+
+inline constexpr std::string_view kParquetMagic = "PAR1\x15";
+
+struct DeclaredColumn {
+  std::string name;
+  ValueType type = ValueType::kText;
+};
 
 struct ByteSource {
   std::string name;  // for messages
   // Fills the buffer, or less of it at the end.
   std::function<size_t(std::span<char> buffer)> read;
+  // If there are any, nothing is left to guess: the bytes are rows as PostgreSQL writes CSV.
+  std::vector<DeclaredColumn> columns = {};
 };
 
 // "-" is standard input. Gzip is recognised by its content and unpacked. Throws UsageError for a

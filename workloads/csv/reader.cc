@@ -33,9 +33,18 @@ bool fits(std::span<const std::string_view> fields, size_t columns, bool pad_row
 }  // namespace
 
 CsvReader::CsvReader(ByteSource source, CsvSettings settings)
-    : name_(source.name),
-      decoder_(std::in_place, std::move(source), settings.format.encoding),
-      settings_(std::move(settings)) {
+    : name_(source.name), declared_(source.columns), settings_(std::move(settings)) {
+  if (!declared_.empty()) settings_.format = {};
+  decoder_.emplace(std::move(source), settings_.format.encoding);
+  dialect_.output_delimiter = settings_.output_delimiter;
+  for (const DeclaredColumn& column : declared_) {
+    columns_.push_back(column.name);
+  }
+  if (declared_.empty()) find_table();
+  blank_is_row_ = blank_is_row_ || declared_.size() == 1;
+}
+
+void CsvReader::find_table() {
   read_preamble();
   const TableShape shape = sniff({name(), unread(), next_line_, ended_, settings_.wanted_columns},
                                  settings_.format, settings_.hints);
@@ -56,6 +65,7 @@ CsvReader::CsvReader(ByteSource source, CsvSettings settings)
 
 CsvReader::CsvReader(const CsvReader* whole)
     : name_(whole->name_),
+      declared_(whole->declared_),
       settings_(whole->settings_),
       dialect_(whole->dialect_),
       columns_(whole->columns_),
@@ -171,7 +181,7 @@ void CsvReader::read_more() {
 
 bool CsvReader::next() {
   if (!std::exchange(record_held_, false) && !next_record()) return false;
-  if (record_.lines() > 1) check_for_swallowed_rows();
+  if (record_.lines() > 1 && declared_.empty()) check_for_swallowed_rows();
   if (fields().size() != columns_.size()) fit_to_columns();
   return true;
 }

@@ -33,6 +33,8 @@ class CsvReader {
 
   const std::string& name() const { return name_; }
   const CsvSettings& settings() const { return settings_; }
+  // Those of a Parquet file. A CSV file has none.
+  const std::vector<DeclaredColumn>& declared() const { return declared_; }
   // Without a header: "column1", "column2"...
   const std::vector<std::string>& columns() const { return columns_; }
 
@@ -81,6 +83,7 @@ class CsvReader {
   std::string_view unread() const { return window_.substr(position_); }
   void read_more();
   bool skip_line();
+  void find_table();
   void read_preamble();
   void note_assumptions(const TableShape& shape);
   void read_columns(const TableShape& shape);
@@ -92,6 +95,7 @@ class CsvReader {
   [[noreturn]] void fail_to_parse(Record::Status status) const;
 
   std::string name_;
+  std::vector<DeclaredColumn> declared_;
   std::optional<Decoder> decoder_;  // a reader of slices has none
   CsvSettings settings_;
   Dialect dialect_;

@@ -133,22 +133,30 @@ std::string_view CsvRows::payload() {
   return selected_;
 }
 
+std::optional<std::string_view> CsvRows::key_field(KeyColumn key) const {
+  std::string_view field = reader_.fields()[key.column];
+  if (key.integer || recipe_.trim_keys) field = trim_any_space(field);
+  // In a CSV file "" may well mean NULL. In a Parquet file it is surely a string.
+  const bool may_be_empty = !key.integer && !reader_.declared().empty();
+  if (reader_.is_null(key.column) || (field.empty() && !may_be_empty)) return std::nullopt;
+  return field;
+}
+
 void CsvRows::add_key() {
   bool null = false;
   bool padded = false;
-  for (const auto& [column, integer] : recipe_.key) {
-    const std::string_view field = reader_.fields()[column];
-    const std::string_view trimmed = trim_any_space(field);
-    const std::string_view value = integer || recipe_.trim_keys ? trimmed : field;
-    padded = padded || value.size() != trimmed.size();
-    if (value.empty() || reader_.is_null(column)) {
+  for (const KeyColumn key : recipe_.key) {
+    const std::optional<std::string_view> value = key_field(key);
+    if (!value) {
       null = true;
       builder_.add_null();
-    } else if (integer) {
-      builder_.add_integer(integer_key(value, column));
+    } else if (key.integer) {
+      // With its sign bit flipped, a signed number orders like an unsigned one.
+      builder_.add_integer(integer_key(*value, key.column) ^ INT64_MIN);
     } else {
-      count_spelling(value, column);
-      builder_.add_text(value);
+      padded = padded || trim_any_space(*value).size() != value->size();
+      count_spelling(*value, key.column);
+      builder_.add_text(*value);
     }
   }
   counts_.null_keys += null ? 1 : 0;
@@ -157,23 +165,24 @@ void CsvRows::add_key() {
 
 void CsvRows::count_spelling(std::string_view key, size_t column) {
   if (const std::optional<NumberForm> form = number_form(key)) ++counts_.number_keys[*form];
-  if (is_null_word(reader_.fields()[column])) ++counts_.null_like_keys[reader_.as_written(column)];
+  if (is_null_word(reader_.fields()[column]) && reader_.declared().empty()) {
+    ++counts_.null_like_keys[reader_.as_written(column)];
+  }
 }
 
-uint64_t CsvRows::integer_key(std::string_view field, size_t column) const {
+int64_t CsvRows::integer_key(std::string_view field, size_t column) const {
   const std::optional<int64_t> number = parse_whole_number(field);
   if (!number) {
     std::string fix = "compare the keys as text";
     if (field.find("E+") != std::string_view::npos) fix = "a spreadsheet may have rounded it";
-    if (is_null_word(field)) {
+    if (is_null_word(field) && reader_.declared().empty()) {
       fix = fmt::format("if it means NULL, say so with {} {}", reader_.settings().hints.null,
                         quote(reader_.as_written(column)));
     }
     reader_.fail(fmt::format("{} in column {} is not a 64-bit integer; {}", quote(field),
                              quote(reader_.columns()[column]), fix));
   }
-  // With its sign bit flipped, a signed number orders like an unsigned one.
-  return static_cast<uint64_t>(*number) ^ (uint64_t{1} << 63U);
+  return *number;
 }
 
 void CsvRows::take_over(const CsvRows& slice) {

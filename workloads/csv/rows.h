@@ -68,6 +68,10 @@ class CsvRows {
   // Valid until the next call. Null at the end.
   joins::Row next();
 
+  // Of the current row. The field is absent where it makes the key NULL.
+  std::optional<std::string_view> key_field(KeyColumn key) const;
+  int64_t integer_key(std::string_view field, size_t column) const;
+
   const RowCounts& counts() const { return counts_; }
   CsvReader& reader() const { return reader_; }
   const RowRecipe& recipe() const { return recipe_; }
@@ -84,7 +88,6 @@ class CsvRows {
   std::string_view payload();
   void add_key();
   void count_spelling(std::string_view key, size_t column);
-  uint64_t integer_key(std::string_view field, size_t column) const;
 
   CsvReader& reader_;
   RowRecipe recipe_;

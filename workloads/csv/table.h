@@ -1,4 +1,4 @@
-// A CSV file as a table of a workload.
+// A CSV or Parquet file as a table of a workload.
 #pragma once
 
 #include "workloads/csv/import.h"

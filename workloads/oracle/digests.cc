@@ -102,8 +102,11 @@ class GeneratedDigests : public DigestSource {
 
 class CsvDigests : public DigestSource {
  public:
-  CsvDigests(CsvTable table, KeyType key_type, uint64_t position)
-      : table_(std::move(table)), key_type_(key_type), position_(position) {}
+  CsvDigests(CsvTable table, KeyType key_type, uint64_t position, FileDigester digester = {})
+      : table_(std::move(table)),
+        key_type_(key_type),
+        position_(position),
+        digester_(std::move(digester)) {}
 
   uint64_t estimated_rows() const override { return table_.content.rows; }
 
@@ -112,8 +115,9 @@ class CsvDigests : public DigestSource {
     CsvTableScan file(table_, key_type_);
     std::vector<RowDigest> digests;
     while (const joins::Row row = file.rows().next()) {
-      const RowDigest digest = digest_row(row, position_);
+      RowDigest digest = digest_row(row, position_);
       if (!range.contains(digest.hash)) continue;
+      if (digester_) digest.digest = digester_(file.rows());
       digests.push_back(digest);
       if (digests.size() == kBatchRows) {
         listener(digests);
@@ -127,6 +131,7 @@ class CsvDigests : public DigestSource {
   CsvTable table_;
   KeyType key_type_;
   uint64_t position_;
+  FileDigester digester_;
 };
 
 }  // namespace
@@ -159,6 +164,12 @@ DigestSources digests_of(const Tables& tables, std::span<const ScanSettings> sca
 std::unique_ptr<DigestSource> generated_digests(const Tables& tables, size_t table,
                                                 const ScanSettings& scan, RowDigester digester) {
   return std::make_unique<GeneratedDigests<RowDigester>>(tables, table, scan, std::move(digester));
+}
+
+std::unique_ptr<DigestSource> file_digests(const Tables& tables, size_t table,
+                                           FileDigester digester) {
+  return std::make_unique<CsvDigests>(std::get<CsvTable>(tables.sources[table]), tables.key_type,
+                                      table, std::move(digester));
 }
 
 }  // namespace joinbench::workloads

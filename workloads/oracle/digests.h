@@ -14,6 +14,8 @@
 
 namespace joinbench::workloads {
 
+class CsvRows;
+
 // Generated keys are equal exactly if their hashes are. Keys from files have `check` as well, which
 // makes 88 bits: among a billion keys, the odds of a collision are two in a billion.
 struct RowDigest {
@@ -70,5 +72,9 @@ DigestSources digests_of(const Tables& tables, std::span<const ScanSettings> sca
 using RowDigester = std::function<uint64_t(joins::Bytes)>;
 std::unique_ptr<DigestSource> generated_digests(const Tables& tables, size_t table,
                                                 const ScanSettings& scan, RowDigester digester);
+// The same for a file, whose `rows` stand at the row.
+using FileDigester = std::function<uint64_t(const CsvRows& rows)>;
+std::unique_ptr<DigestSource> file_digests(const Tables& tables, size_t table,
+                                           FileDigester digester);
 
 }  // namespace joinbench::workloads
