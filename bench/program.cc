@@ -114,6 +114,9 @@ bool parse(const Command& command, const Arguments& arguments) {
     refuse_unknown_options(command, parser.remaining());
     throw io::UsageError(fmt::format("{}; see `joinbench {} --help`", error.what(), command.name));
   }
+  for (const CLI::Option* option : parser.parse_order()) {
+    if (command.flag_order != nullptr) command.flag_order->push_back(option->get_name());
+  }
   return true;
 }
 

@@ -1,14 +1,11 @@
 // `joinbench advise`
 #include <algorithm>
-#include <cstdio>
 #include <memory>
 
 #include <fmt/format.h>
 
 #include "bench/commands/command.h"
 #include "bench/device/flag_values.h"
-#include "bench/device/probe.h"
-#include "bench/device/profile_json.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/views/advice_views.h"
@@ -36,6 +33,7 @@ struct AdviseFlags {
   std::vector<std::string> profiles;
   std::vector<std::string> drives;
   std::string dir;
+  std::vector<std::string> order;
   std::string format = "table";
   bool all = false;
   bool indexed = false;
@@ -110,78 +108,44 @@ size_t memory_bytes_of(std::string_view text) {
   throw io::UsageError(fmt::format("--memory takes at most 1024 TiB, not '{}'", text));
 }
 
-SavedProfile probe_now(const std::string& dir) {
-  const Target target = open_target(dir, {});
-  for (const std::string& warning : target.warnings) {
-    warn(warning);
-  }
-  std::fprintf(stderr, "Probing %s\n", printable(target.label).c_str());
-  return {.profile = probe(target, ProbeLength::kBrief),
-          .label = target.label,
-          .provenance = target.provenance()};
-}
-
-std::vector<SavedProfile> profiles_of(const AdviseFlags& flags) {
+// In the order of their flags, since the first is what the others are held against.
+std::vector<AdvisedDevice> devices_of(const AdviseFlags& flags) {
   if (!flags.dir.empty() && !flags.profiles.empty()) {
     throw io::UsageError("--profile and --dir each name a device; give one of them");
   }
-  if (!flags.dir.empty()) return {probe_now(flags.dir)};
-  if (flags.profiles.empty() && flags.drives.empty()) return {probe_now(".")};
-  std::vector<SavedProfile> profiles;
-  profiles.reserve(flags.profiles.size());
-  for (const std::string& path : flags.profiles) {
-    profiles.push_back(read_profile(path));
+  std::vector<AdvisedDevice> devices;
+  std::optional<size_t> probed_at;
+  auto drives = flags.drives.begin();
+  auto profile = flags.profiles.begin();
+  for (const std::string& flag : flags.order) {
+    if (flag == "--dir") probed_at = devices.size();
+    if (flag == "--profile") devices.push_back({read_profile(*profile++)});
+    if (flag != "--drive") continue;
+    for (const Drive* drive :
+         values_of({&*drives++, 1}, [](auto name) { return &find_drive(name); })) {
+      if (std::ranges::count(devices, drive, &AdvisedDevice::drive) > 0) continue;
+      devices.push_back(AdvisedDevice::built_in(*drive));
+    }
   }
-  return profiles;
-}
-
-std::optional<uint64_t> longest_writing_bytes(const Profile& profile) {
-  if (!profile.write_cache) return profile.file_bytes;
-  return profile.file_bytes.value_or(0) + profile.write_cache->written_bytes;
-}
-
-// Devices of one label are numbered from the second.
-void add_device(AdviceRequest& question, AdvisedDevice device) {
-  const std::string label = device.label;
-  const auto is_taken = [&](const AdvisedDevice& other) { return other.label == device.label; };
-  for (size_t number = 2; std::ranges::any_of(question.devices, is_taken); ++number) {
-    device.label = fmt::format("{} #{}", label, number);
+  // The probe comes last, so that a mistyped name costs no time.
+  if (probed_at || devices.empty()) {
+    devices.insert(devices.begin() + static_cast<ptrdiff_t>(probed_at.value_or(0)),
+                   AdvisedDevice::probed(flags.dir.empty() ? "." : flags.dir));
   }
-  question.devices.push_back(std::move(device));
+  return devices;
 }
 
-AdviceRequest question_of(const AdviseFlags& flags) {
+joins::AdviceRequest request_of(const AdviseFlags& flags) {
   const auto threads_of = [](std::string_view text) -> size_t {
     return parse_count("--threads", text, kMostThreads);
   };
-  AdviceRequest question{
-      .spec = spec_of(flags),
-      .indexed = flags.indexed,
-      .asks_compression = !flags.compressibility.empty(),
-      .concurrent = parse_count("--concurrent", flags.concurrent, joins::kMostConcurrentJoins),
-      .memory_bytes = values_of(flags.memory, memory_bytes_of),
-      .threads = values_of(flags.threads, threads_of)};
-  if (question.threads.empty()) question.threads = {1};
-  // Before any probe, so that a mistyped name costs no time.
-  const std::vector<const Drive*> drives =
-      values_of(flags.drives, [](std::string_view name) { return &find_drive(name); });
-
-  const std::vector<SavedProfile> profiles = profiles_of(flags);
-  for (const SavedProfile& saved : profiles) {
-    add_device(question, {saved.label, saved.provenance, saved.profile.device, nullptr,
-                          saved.profile.warnings, longest_writing_bytes(saved.profile)});
-  }
-  for (const Drive* drive : drives) {
-    add_device(question, {drive->name, "published", drive->device, drive});
-  }
-  // One processor serves all devices, so that they alone differ.
-  if (!profiles.empty()) {
-    question.spec.cpu = profiles.front().profile.cpu;
-    question.processor = profiles.front().label;
-  }
-  // To compare counts of threads is to ask about cores that the machine may not have.
-  if (question.threads.size() > 1) question.spec.cpu.cores = 0;
-  return question;
+  return {.spec = spec_of(flags),
+          .indexed = flags.indexed,
+          .asks_compression = !flags.compressibility.empty(),
+          .concurrent = parse_count("--concurrent", flags.concurrent, joins::kMostConcurrentJoins),
+          .memory_bytes = values_of(flags.memory, memory_bytes_of),
+          .threads = flags.threads.empty() ? std::vector<size_t>{1}
+                                           : values_of(flags.threads, threads_of)};
 }
 
 const std::vector<std::string>& format_names() {
@@ -191,10 +155,10 @@ const std::vector<std::string>& format_names() {
 
 int run_advise(const AdviseFlags& flags) {
   const size_t format = io::require_name("format", flags.format, format_names());
-  const AdviceRequest question = question_of(flags);
-  const Advice advice = advise(question);
-  write_output("-", format_names()[format] == "json" ? advice_json(question, advice)
-                                                     : advice_text(question, advice, flags.all));
+  joins::AdviceRequest request = request_of(flags);
+  const Advice advice = advise(std::move(request), devices_of(flags));
+  write_output(
+      "-", format_names()[format] == "json" ? advice_json(advice) : advice_text(advice, flags.all));
   for (const std::string& warning : advice.warnings) {
     warn(warning);
   }
@@ -243,6 +207,7 @@ Command advise_command() {
            {"--format", "FORMAT", "table (default) or json", &flags->format, false,
             format_names()}},
       .run = [flags] { return run_advise(*flags); },
+      .flag_order = &flags->order,
   };
 }
 

@@ -51,6 +51,22 @@ TEST(Advise, EveryDriveIsCreditedAndNoJoinBeatsItsRate) {
   }
 }
 
+TEST(Advise, KeepsTheDevicesInTheUsersOrderAndNamesTheProcessorAtTheTop) {
+  const std::string saved = JOINBENCH_SOURCE_DIR "/bench/results/version-1/result.json";
+  const Json context = Json::parse(read_file(saved))["context"];
+  const Arguments flags = {"--memory", "64M", "--drive", "gp3", "--profile", saved, "--drive=smr"};
+  const Json json = advice(flags);
+  Arguments order;
+  for (const Json& scenario : json["scenarios"]) {
+    order.push_back(scenario["device"]);
+  }
+  EXPECT_EQ(order, (Arguments{"gp3", context["label"], "smr"}));
+  const std::string text = advise(flags).out;
+  const std::string top = text.substr(0, text.find("\n\n"));
+  EXPECT_THAT(top, HasSubstr("on gp3 (published)"));
+  EXPECT_THAT(top, HasSubstr(context["cpu"]["model"].get<std::string>()));
+}
+
 TEST(Advise, WithRoomForATableGp3TakesWhatItsAllowanceDictates) {
   const Json json = advice({"--drive", "gp3", "--memory", "2GiB"});
   const double seconds = kInputBytes / (125U << 20U);

@@ -28,6 +28,8 @@ struct Command {
   std::function<int()> run;
   // If set, receives the `--benchmark_*` arguments.
   std::vector<std::string>* benchmark_flags = nullptr;
+  // If set, receives the name of each flag that was given, as often as it was, in their order.
+  std::vector<std::string>* flag_order = nullptr;
 };
 
 Command run_command();

@@ -1,7 +1,6 @@
 // `joinbench probe`
 #include "bench/device/probe.h"
 
-#include <cstdio>
 #include <memory>
 
 #include <fmt/format.h>
@@ -47,7 +46,7 @@ void refuse_to_destroy(const std::filesystem::path& output) {
 void add_soak(Profile& profile, const Target& target, uint64_t limit_bytes, double seconds) {
   constexpr double kLongestSeconds = 300;
   const io::ProcessCounters probed = io::read_process_counters().value_or(io::ProcessCounters());
-  Soak(target, limit_bytes).until_steady(profile.device, kLongestSeconds).add_to(profile);
+  Soak(target, limit_bytes).until_steady(profile, kLongestSeconds);
   std::optional<io::Slowdown>& slowdown = profile.device.slowdown;
   if (!slowdown || !slowdown->write_bytes_per_second) return;
   // Credit goes with the time that a volume is busy, since small requests cost it as large ones do.
@@ -63,16 +62,12 @@ int run_probe(ProbeFlags flags) {
   if (!flags.force) refuse_to_destroy(flags.output);
   std::optional<OutputFile> output;
   if (!flags.output.empty()) output.emplace(flags.output);
-  for (const std::string& warning : target.warnings) {
-    warn(warning);
-  }
 
   io::Presence presence;
   presence.announce(target.folder.path(), target.device);
   if (presence.has_company()) warn("Another joinbench shares this device, and will disturb it.");
-  std::fprintf(stderr, "Probing %s\n", printable(target.label).c_str());
   const double started = io::now_seconds();
-  Profile profile = probe(target, flags.brief ? ProbeLength::kBrief : ProbeLength::kFull);
+  Profile profile = probe_aloud(target, flags.brief ? ProbeLength::kBrief : ProbeLength::kFull);
   if (flags.long_form) add_soak(profile, target, write_limit_bytes, io::now_seconds() - started);
   for (const std::string& warning : profile.warnings) {
     warn(warning);

@@ -21,16 +21,16 @@ constexpr double kLeastGainSeconds = 100e-6;
 
 class Sampler {
  public:
-  explicit Sampler(Subject& subject) : subject_(subject) {}
+  explicit Sampler(TimedFile& file) : file_(file) {}
 
   // Sample number `i` of the `bytes` before `end`. They go backwards, against any read-ahead.
   double read_seconds(uint64_t end, uint64_t bytes, size_t i) {
     const uint64_t blocks = bytes / kSamples / kAlignment;
     const uint64_t offset = end - (i * blocks + 1 + random_() % blocks) * kAlignment;
-    const double started = subject_.now_seconds();
-    subject_.start(0, io::Op::kRead, offset, kAlignment);
-    subject_.wait(slots_);
-    return subject_.now_seconds() - started;
+    const double started = file_.now_seconds();
+    file_.start(0, io::Op::kRead, offset, kAlignment);
+    file_.wait(slots_);
+    return file_.now_seconds() - started;
   }
 
   double median_seconds(uint64_t end, uint64_t bytes) {
@@ -42,15 +42,15 @@ class Sampler {
   }
 
  private:
-  Subject& subject_;
+  TimedFile& file_;
   std::mt19937_64 random_;
   std::vector<size_t> slots_;
 };
 
 }  // namespace
 
-CacheSearch search_for_cache(Subject& subject, uint64_t file_bytes) {
-  Sampler sampler(subject);
+CacheSearch search_for_cache(TimedFile& file, uint64_t file_bytes) {
+  Sampler sampler(file);
   // In turn, so that both meet the same noise, and the head is never near the young ones.
   const uint64_t oldest_bytes = file_bytes / 8;
   std::vector<double> old_seconds;

@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "bench/device/subject.h"
+#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 
@@ -17,6 +17,6 @@ struct CacheSearch {
 };
 
 // The file must have been flushed, and not yet read.
-CacheSearch search_for_cache(Subject& subject, uint64_t file_bytes);
+CacheSearch search_for_cache(TimedFile& file, uint64_t file_bytes);
 
 }  // namespace joinbench::bench

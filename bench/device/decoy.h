@@ -4,9 +4,7 @@
 
 #include <cstdint>
 
-#include "bench/device/target.h"
-#include "io/file.h"
-#include "io/runtime.h"
+#include "bench/device/probe_file.h"
 #include "io/tuning.h"
 
 namespace joinbench::bench {
@@ -14,7 +12,11 @@ namespace joinbench::bench {
 // Both throw IoError or Stopped.
 class Decoy {
  public:
-  // Writes the file.
+  // A drive may give one long stream a single segment of its cache and leave the rest alone, so the
+  // file is read in shuffled pieces. At this size the seeks between them cost about a fifth.
+  static constexpr uint64_t kPieceBytes = 8 * io::kMiB;
+
+  // Writes the file. `bytes` is a whole number of pieces.
   Decoy(const Target& target, uint64_t bytes);
 
   void read();
@@ -22,9 +24,7 @@ class Decoy {
   static double read_seconds(uint64_t bytes, const io::DeviceProfile& device);
 
  private:
-  io::Runtime runtime_;
-  io::Space space_;
-  io::File file_;
+  ProbeFile file_;
 };
 
 }  // namespace joinbench::bench

@@ -85,7 +85,8 @@ bool charges_for_jumps(const Rates& rates) {
 
 }  // namespace
 
-io::DeviceProfile figures_from(const std::vector<Point>& points, bool has_depth) {
+io::DeviceProfile figures_from(const std::vector<Point>& points, bool has_depth,
+                               bool is_disturbed) {
   const Rates rates(points, has_depth);
   io::DeviceProfile device{
       .sequential_read_bytes_per_second = rates.bytes_per_second(kSequentialRead).value(),
@@ -102,8 +103,12 @@ io::DeviceProfile figures_from(const std::vector<Point>& points, bool has_depth)
 
   const bool has_arm = is_seek_bound(device.random_read_seconds, device.sequential_read_seconds) ||
                        (has_depth ? streams_only_at_depth(rates) : shows_rotation(rates));
+  // Others' traffic can hold up a few reads for so long that the mean is an arm's, but the median
+  // of an arm is never that of flash.
+  const std::optional<Percentiles>& latency = rates.find(kRandomRead)->latency_seconds;
+  const bool is_mostly_fast = is_disturbed && latency && latency->p50 < kLeastSeekSeconds;
   const bool charges = charges_for_jumps(rates);
-  device.seek_bound = has_arm && !charges;
+  device.seek_bound = has_arm && !charges && !is_mostly_fast;
   if (!has_depth) return device;
 
   device.random_reads_per_second_at_depth_4 = rates.requests_per_second(kShallowRandomRead);

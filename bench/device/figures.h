@@ -36,7 +36,7 @@ inline constexpr Load kReadAndWrite{kSequential, kMixed, kLarge, 8};
 }  // namespace loads
 
 // All but the cache and the spans. Without depth, a load is looked for at depth 1.
-io::DeviceProfile figures_from(const std::vector<Point>& points, bool has_depth);
+io::DeviceProfile figures_from(const std::vector<Point>& points, bool has_depth, bool is_disturbed);
 
 // Whether jumping costs the time of a moving arm, rather than that of a distant or slow device.
 // This is the first test of several, and enough for a disk that reads ahead.

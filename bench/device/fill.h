@@ -13,7 +13,7 @@ struct Fill {
   Slice whole;           // all of that together, without latencies
 };
 
-// In order, to the subject's capacity or for as long as `seconds` allow, and then flushes.
-Fill fill_file(Subject& subject, double seconds);
+// In order, to the file's capacity or for as long as `seconds` allow, and then flushes.
+Fill fill_file(TimedFile& file, double seconds);
 
 }  // namespace joinbench::bench

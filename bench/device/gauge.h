@@ -4,12 +4,9 @@
 #pragma once
 
 #include <cstdint>
-#include <random>
 
-#include "bench/device/target.h"
+#include "bench/device/probe_file.h"
 #include "bench/results/run.h"
-#include "io/runtime.h"
-#include "io/temp_file.h"
 
 namespace joinbench::bench {
 
@@ -19,16 +16,11 @@ class Gauge {
   // Writes its file. `bytes` is a whole number of MiB.
   Gauge(const Target& target, uint64_t bytes);
 
-  // Only the rates are set.
+  // Without its place in the run.
   Reading read();
 
  private:
-  double rate_of(io::Op op, uint64_t bytes, double most_seconds);
-
-  io::Runtime runtime_;
-  io::Buffer buffer_;
-  io::TempFile file_;
-  std::mt19937_64 random_;
+  ProbeFile file_;
 };
 
 }  // namespace joinbench::bench

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace joinbench::bench {
 namespace {
@@ -26,12 +27,12 @@ struct Exclusions {
 };
 
 // Keeps the load's depth until the limit, and then waits for what is in flight.
-Slice drive(Subject& subject, const Load& load, const SliceLimit& limit,
+Slice drive(TimedFile& file, const Load& load, const SliceLimit& limit,
             const Exclusions& exclusions, const NextAccess& next) {
-  subject.take_foreign_traffic();
-  const double cpu_before = subject.cpu_seconds();
-  const double started = subject.now_seconds();
-  std::array<double, Subject::kMostRequests> sent_at{};
+  file.take_foreign_traffic();
+  const double cpu_before = file.cpu_seconds();
+  const double started = file.now_seconds();
+  std::array<double, TimedFile::kMostRequests> sent_at{};
   std::vector<size_t> free_slots;
   for (size_t slot = 0; slot < load.depth; ++slot) {
     free_slots.push_back(slot);
@@ -52,13 +53,13 @@ Slice drive(Subject& subject, const Load& load, const SliceLimit& limit,
       const std::optional<Access> access = more ? next(sent) : std::nullopt;
       more = access.has_value();
       if (!more) break;
-      subject.start(slot, access->op, access->offset, load.request_bytes);
+      file.start(slot, access->op, access->offset, load.request_bytes);
       sent_at[slot] = now;
       ++sent;
     }
     if (done == sent) break;
-    subject.wait(free_slots);
-    now = subject.now_seconds();
+    file.wait(free_slots);
+    now = file.now_seconds();
     for (const size_t slot : free_slots) {
       latency_nanoseconds.add(static_cast<uint64_t>((now - sent_at[slot]) * 1e9));
       if (now - sent_at[slot] < exclusions.hit_seconds) ++hits;
@@ -79,48 +80,58 @@ Slice drive(Subject& subject, const Load& load, const SliceLimit& limit,
                           ? static_cast<double>(counted - left_out) / (counted_until - ramp_ended)
                           : requests / (now - started);
   return {.point = {load, rate, percentiles_of(latency_nanoseconds, 1e-9),
-                    (subject.cpu_seconds() - cpu_before) / requests},
+                    (file.cpu_seconds() - cpu_before) / requests},
           .bytes = done * load.request_bytes,
           .seconds = now - started,
-          .foreign = subject.take_foreign_traffic()};
+          .foreign = file.take_foreign_traffic()};
 }
 
 }  // namespace
 
-Slice transfer(Subject& subject, const Load& load, uint64_t requests, double seconds,
+Slice transfer(TimedFile& file, const Load& load, uint64_t requests, double seconds,
                const std::function<uint64_t(uint64_t)>& offset_of) {
   const io::Op op = load.operation == Operation::kRead ? io::Op::kRead : io::Op::kWrite;
-  return drive(subject, feasible(subject, load), {seconds}, {},
-               [&](uint64_t n) -> std::optional<Access> {
-                 if (n == requests) return std::nullopt;
-                 return Access{op, offset_of(n)};
-               });
+  return drive(file, feasible(file, load), {seconds}, {}, [&](uint64_t n) -> std::optional<Access> {
+    if (n == requests) return std::nullopt;
+    return Access{op, offset_of(n)};
+  });
 }
 
-Slice append(Subject& subject, uint64_t offset, uint64_t bytes, double seconds) {
+Slice transfer_shuffled(TimedFile& file, const Load& load, uint64_t piece_bytes, double seconds) {
+  std::vector<uint64_t> pieces(file.capacity_bytes() / piece_bytes);
+  std::iota(pieces.begin(), pieces.end(), 0);
+  std::shuffle(pieces.begin(), pieces.end(), std::minstd_rand());
+  const uint64_t requests = piece_bytes / load.request_bytes;  // of a piece
+  return transfer(file, load, pieces.size() * requests, seconds, [&](uint64_t n) {
+    return pieces[n / requests] * piece_bytes + n % requests * load.request_bytes;
+  });
+}
+
+Slice append(TimedFile& file, uint64_t offset, uint64_t bytes, double seconds) {
   constexpr size_t kRequestBytes = kSequentialWrite.request_bytes;
-  return transfer(subject, kSequentialWrite, bytes / kRequestBytes, seconds,
+  return transfer(file, kSequentialWrite, bytes / kRequestBytes, seconds,
                   [&](uint64_t n) { return offset + n * kRequestBytes; });
 }
 
-double drain_seconds(Subject& subject) {
-  const auto flush_seconds = [&] {
-    const double started = subject.now_seconds();
-    subject.flush();
-    return subject.now_seconds() - started;
-  };
-  const double full_seconds = flush_seconds();
-  return std::max(0.0, full_seconds - flush_seconds());
+double flush_seconds(TimedFile& file) {
+  const double started = file.now_seconds();
+  file.flush();
+  return file.now_seconds() - started;
 }
 
-Load feasible(const Subject& subject, Load load) {
-  if (!subject.has_depth()) load.depth = 1;
+double drain_seconds(TimedFile& file) {
+  const double full_seconds = flush_seconds(file);
+  return std::max(0.0, full_seconds - flush_seconds(file));
+}
+
+Load feasible(const TimedFile& file, Load load) {
+  if (!file.has_depth()) load.depth = 1;
   return load;
 }
 
-LoadGenerator::LoadGenerator(Subject& subject, uint64_t file_bytes, uint64_t warm_bytes,
+LoadGenerator::LoadGenerator(TimedFile& file, uint64_t file_bytes, uint64_t warm_bytes,
                              double read_seconds)
-    : subject_(subject), warm_bytes_(warm_bytes), read_seconds_(read_seconds) {
+    : file_(file), warm_bytes_(warm_bytes), read_seconds_(read_seconds) {
   for (uint64_t offset = 0; offset < file_bytes; offset += kMiB) {
     recency_.touch(offset, kMiB);
   }
@@ -130,7 +141,7 @@ Slice LoadGenerator::run(const Load& load, const SliceLimit& limit) {
   Slice slice = send(load, limit);
   if (load.operation != Operation::kRead) {
     const double sending_seconds = slice.seconds;
-    slice.seconds += drain_seconds(subject_);
+    slice.seconds += drain_seconds(file_);
     slice.point.requests_per_second *= sending_seconds / slice.seconds;
   }
   return slice;
@@ -158,7 +169,7 @@ Slice LoadGenerator::send(const Load& load, const SliceLimit& limit, uint64_t re
     recency_.touch(*offset, load.request_bytes);
     return Access{op, *offset};
   };
-  return drive(subject_, load, limit, exclusions, next);
+  return drive(file_, load, limit, exclusions, next);
 }
 
 void LoadGenerator::lay_out(const Load& load, const SliceLimit& limit) {

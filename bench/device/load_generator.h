@@ -11,11 +11,16 @@
 
 #include "bench/device/profile.h"
 #include "bench/device/recency.h"
-#include "bench/device/subject.h"
+#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 
 inline constexpr Load kSequentialWrite{io::Pattern::kSequential, Operation::kWrite, io::kMiB, 8};
+
+// For files that are used between joins: enough to keep a disk streaming, and little of the
+// program's allowance of memory.
+inline constexpr Load kLightRead{io::Pattern::kSequential, Operation::kRead, 256 * io::kKiB, 4};
+inline constexpr Load kLightWrite{io::Pattern::kSequential, Operation::kWrite, 256 * io::kKiB, 4};
 
 // Above this, for 4 KiB, a request's place matters more than its size.
 inline constexpr double kSlowReadSeconds = 1e-3;
@@ -35,23 +40,29 @@ struct SliceLimit {
 };
 
 // Reads or writes at `offset_of` 0, 1 and so on: `requests` of them, or as many as `seconds` allow.
-Slice transfer(Subject& subject, const Load& load, uint64_t requests, double seconds,
+Slice transfer(TimedFile& file, const Load& load, uint64_t requests, double seconds,
                const std::function<uint64_t(uint64_t)>& offset_of);
 
+// Covers the file, or as much as `seconds` allow, a piece at a time. The pieces are shuffled, the
+// same way each time.
+Slice transfer_shuffled(TimedFile& file, const Load& load, uint64_t piece_bytes,
+                        double seconds = std::numeric_limits<double>::infinity());
+
 // Appends `bytes` at `offset`, or as many as `seconds` allow. The write cache may still hold some.
-Slice append(Subject& subject, uint64_t offset, uint64_t bytes, double seconds);
+Slice append(TimedFile& file, uint64_t offset, uint64_t bytes, double seconds);
 
-// Flushes, and returns how much longer that took than with nothing to flush.
-double drain_seconds(Subject& subject);
+// Both flush. They return how long that took, and how much longer than with nothing to flush.
+double flush_seconds(TimedFile& file);
+double drain_seconds(TimedFile& file);
 
-// The load as the subject can run it: pread and pwrite have no depth.
-Load feasible(const Subject& subject, Load load);
+// The load as the file can run it: pread and pwrite have no depth.
+Load feasible(const TimedFile& file, Load load);
 
 class LoadGenerator {
  public:
   // For a file of whole MiB that was just written in order. Reads avoid its latest `warm_bytes`.
   // `read_seconds` is about what one takes that no cache serves.
-  LoadGenerator(Subject& subject, uint64_t file_bytes, uint64_t warm_bytes, double read_seconds);
+  LoadGenerator(TimedFile& file, uint64_t file_bytes, uint64_t warm_bytes, double read_seconds);
 
   // What random reads are spread over.
   uint64_t cold_bytes() const { return recency_.file_bytes() - warm_bytes_; }
@@ -70,7 +81,7 @@ class LoadGenerator {
   void lay_out(const Load& load, const SliceLimit& limit);
   std::optional<uint64_t> next_offset(const Load& load, io::Op op, uint64_t n);
 
-  Subject& subject_;
+  TimedFile& file_;
   uint64_t warm_bytes_;
   double read_seconds_;
   Recency recency_;

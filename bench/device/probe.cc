@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <set>
 
 #include <fmt/format.h>
@@ -10,6 +11,7 @@
 #include "bench/device/fill.h"
 #include "bench/device/probe_file.h"
 #include "bench/device/sampling.h"
+#include "bench/output/format.h"
 #include "io/device/counters.h"
 #include "io/device/stalls.h"
 #include "joins/model/predict.h"
@@ -25,7 +27,7 @@ using Loads = std::vector<Load>;
 // The largest in a current hard disk. Reads keep clear of this much, whether it was seen or not.
 constexpr uint64_t kLargestCacheBytes = 512 * kMiB;
 
-struct Schedule {
+struct ProbeTimes {
   uint64_t file_bytes;
   double fill_seconds;
   double last_start_seconds;  // leaves time for requests in flight, and for the processor
@@ -34,11 +36,11 @@ struct Schedule {
   double model_share;  // of the time after the fill; the sweeps get the rest
 };
 
-constexpr Schedule kBriefSchedule{kLargestCacheBytes * 3 / 2, 10, 16, kLeastSlices, 0.025, 1};
-constexpr Schedule kFullSchedule{kLargestCacheBytes * 3, 16, 55, 5, 0.04, 0.5};
+constexpr ProbeTimes kBriefTimes{kLargestCacheBytes * 3 / 2, 10, 16, kLeastSlices, 0.025, 1};
+constexpr ProbeTimes kFullTimes{kLargestCacheBytes * 3, 16, 55, 5, 0.04, 0.5};
 
-const Schedule& schedule_of(ProbeLength length) {
-  return length == ProbeLength::kBrief ? kBriefSchedule : kFullSchedule;
+const ProbeTimes& times_for(ProbeLength length) {
+  return length == ProbeLength::kBrief ? kBriefTimes : kFullTimes;
 }
 
 // A slow device needs longer slices to give a fair sample.
@@ -111,13 +113,13 @@ uint64_t warm_bytes_of(uint64_t file_bytes, uint64_t cache_bytes) {
 
 class Prober {
  public:
-  Prober(Subject& subject, const Schedule& schedule)
-      : subject_(subject),
-        schedule_(schedule),
-        deadline_seconds_(subject.now_seconds() + schedule.last_start_seconds),
-        fill_(fill_file(subject, schedule.fill_seconds)),
-        cache_(search_for_cache(subject, fill_.whole.bytes)),
-        generator_(subject, fill_.whole.bytes, warm_bytes_of(fill_.whole.bytes, cache_.cache_bytes),
+  Prober(TimedFile& file, const ProbeTimes& times)
+      : file_(file),
+        times_(times),
+        deadline_seconds_(file.now_seconds() + times.last_start_seconds),
+        fill_(fill_file(file, times.fill_seconds)),
+        cache_(search_for_cache(file, fill_.whole.bytes)),
+        generator_(file, fill_.whole.bytes, warm_bytes_of(fill_.whole.bytes, cache_.cache_bytes),
                    cache_.old_read_seconds),
         samples_(fill_.whole.point.bytes_per_second(), cache_.old_read_seconds) {
     for (const Slice& slice : fill_.slices) {
@@ -131,10 +133,10 @@ class Prober {
     logs_ = flush_only_logs();
     const double spare_seconds = std::max(0.0, seconds_left() - kLeastSecondsForOthers);
     const double end = deadline_seconds_ - (logs_ ? std::min(kOverfillSeconds, spare_seconds) : 0);
-    const double model_end = std::lerp(subject_.now_seconds(), end, schedule_.model_share);
-    Loads model_loads = measure(model_groups(), schedule_.slices, wanted_seconds, model_end);
+    const double model_end = std::lerp(file_.now_seconds(), end, times_.model_share);
+    Loads model_loads = measure(model_groups(), times_.slices, wanted_seconds, model_end);
     Loads sweep_loads;
-    if (schedule_.model_share < 1) {
+    if (times_.model_share < 1) {
       sweep_loads = measure(sweep_groups(), kLeastSlices, wanted_seconds / 2, end);
     }
     if (!logs_) return profile(model_loads, sweep_loads);
@@ -151,7 +153,7 @@ class Prober {
   }
 
  private:
-  double seconds_left() const { return deadline_seconds_ - subject_.now_seconds(); }
+  double seconds_left() const { return deadline_seconds_ - file_.now_seconds(); }
 
   // Some hard disks answer a flush by appending their scattered writes to a log, and put them in
   // their places later. A dozen are then flushed in the time of a few seeks.
@@ -161,8 +163,8 @@ class Prober {
     const double seek_seconds = cache_.old_read_seconds;
     if (seek_seconds <= kSlowReadSeconds) return false;
     const Slice cached = generator_.send(kRandomWrite, {kWrites * seek_seconds / 3, kWrites});
-    const double flush_seconds = drain_seconds(subject_);
-    if (cached.bytes < kWrites * kSmall || flush_seconds > kFewSeeks * seek_seconds) return false;
+    const double seconds = drain_seconds(file_);
+    if (cached.bytes < kWrites * kSmall || seconds > kFewSeeks * seek_seconds) return false;
     // Putting them in their places would spoil the next slice, so that is one which does not count.
     generator_.run(kRandomRead, {kWrites * seek_seconds});
     return true;
@@ -185,7 +187,7 @@ class Prober {
       }
     };
     // A few reads keep the arm from emptying the cache, until that is nearly full and they wait.
-    if (subject_.has_depth()) until_slow({kRandom, kMixed, kSmall, Subject::kMostRequests});
+    if (file_.has_depth()) until_slow({kRandom, kMixed, kSmall, TimedFile::kMostRequests});
     until_slow(writes.front());
     for (size_t i = 0; i < kLeastSlices; ++i) {
       for (const Load& load : writes) {
@@ -206,11 +208,11 @@ class Prober {
       all.insert(all.end(), group.begin(), group.end());
       lengths_left += lengths_of(group, slices);
     }
-    double seconds = schedule_.shortest_slice_seconds;
+    double seconds = times_.shortest_slice_seconds;
     for (const Loads& group : groups) {
       if (group.empty()) continue;
-      seconds = std::max(std::min(wanted_seconds, (end - subject_.now_seconds()) / lengths_left),
-                         schedule_.shortest_slice_seconds);
+      seconds = std::max(std::min(wanted_seconds, (end - file_.now_seconds()) / lengths_left),
+                         times_.shortest_slice_seconds);
       take_turns(group, slices, seconds);
       lengths_left -= lengths_of(group, slices);
       // A spoilt figure is worse than a rough one, so these may take from the later groups' time.
@@ -220,7 +222,7 @@ class Prober {
     }
     // Then back to the loads whose slices were spoilt or disagree, two slices at a time.
     Loads unsettled = all;
-    for (size_t extra = 0; extra < kMostExtraSlices && subject_.now_seconds() < end; extra += 2) {
+    for (size_t extra = 0; extra < kMostExtraSlices && file_.now_seconds() < end; extra += 2) {
       std::erase_if(unsettled, [&](const Load& load) { return samples_.is_settled(load); });
       take_turns(unsettled, 2, seconds);
     }
@@ -231,7 +233,7 @@ class Prober {
   Loads new_loads(const Loads& loads) {
     Loads found;
     for (const Load& wanted : loads) {
-      const Load load = feasible(subject_, wanted);
+      const Load load = feasible(file_, wanted);
       if (samples_.count(load) == 0 && planned_.insert(load).second) found.push_back(load);
     }
     return found;
@@ -241,7 +243,7 @@ class Prober {
   bool is_owed(const Load& load) const {
     const auto required = {kRandomRead, kDeepRandomRead, kSequentialRead, kSmallSequentialRead,
                            kRandomWrite};
-    const auto matches = [&](const Load& other) { return feasible(subject_, other) == load; };
+    const auto matches = [&](const Load& other) { return feasible(file_, other) == load; };
     return samples_.count(load) == 0 && std::any_of(required.begin(), required.end(), matches);
   }
 
@@ -260,7 +262,7 @@ class Prober {
       double request_seconds =
           static_cast<double>(load.request_bytes) / fill_point().bytes_per_second();
       if (load.pattern == kRandom) {
-        const Point jumps = samples_.median_point(feasible(subject_, kDeepRandomRead));
+        const Point jumps = samples_.median_point(feasible(file_, kDeepRandomRead));
         request_seconds += 1 / jumps.requests_per_second;
       }
       limit.requests = static_cast<uint64_t>(seconds / request_seconds);
@@ -291,7 +293,7 @@ class Prober {
       hurried |= samples_.count(load) < kLeastSlices;
       if (samples_.count(load) > 0) found.points.push_back(samples_.median_point(load));
     }
-    found.device = figures_from(found.points, subject_.has_depth());
+    found.device = figures_from(found.points, file_.has_depth(), disturbed);
     for (const Load& load : sweep_loads) {
       if (samples_.count(load) == 0 || samples_.is_disturbed(load)) continue;
       found.points.push_back(samples_.median_point(load));
@@ -327,7 +329,7 @@ class Prober {
     const bool all_fast = cache_.cache_bytes == 0 && device.random_read_seconds < kFastSeconds;
     const bool writes_seek = device.random_write_seconds > kFastSeconds &&
                              device.random_write_seconds > 6 * device.random_read_seconds;
-    const bool too_short = fill_.whole.bytes < kBriefSchedule.file_bytes;
+    const bool too_short = fill_.whole.bytes < kBriefTimes.file_bytes;
     const bool too_large = cache_.cache_bytes > fill_.whole.bytes - generator_.cold_bytes();
     if (too_large || (all_fast && (writes_seek || too_short))) {
       found.warnings.push_back(fmt::format(
@@ -339,8 +341,8 @@ class Prober {
     device.cache_bytes = static_cast<double>(cache_.cache_bytes);
   }
 
-  Subject& subject_;
-  const Schedule& schedule_;
+  TimedFile& file_;
+  const ProbeTimes& times_;
   double deadline_seconds_;
   Fill fill_;
   CacheSearch cache_;
@@ -354,7 +356,8 @@ Profile probe_once(const Target& target, ProbeLength length, double patience_sec
   io::quiesce(target.folder, target.device, patience_seconds);
   // Where memory serves the reads there is no medium to reach, and a large file takes up memory.
   constexpr uint64_t kCachedFileBytes = 256 * kMiB;
-  ProbeFile file(target, target.cached ? kCachedFileBytes : probe_file_bytes(length));
+  const uint64_t wanted_bytes = target.cached ? kCachedFileBytes : probe_file_bytes(length);
+  ProbeFile file(target, affordable_bytes(target.folder, wanted_bytes));
   io::PauseWatch pauses;
   Profile profile = probe(file, length);
   if (pauses.stop() > kHarmlessPauseSeconds) {
@@ -382,10 +385,16 @@ Profile probe(const Target& target, ProbeLength length) {
   return profile;
 }
 
-Profile probe(Subject& subject, ProbeLength length) {
-  return Prober(subject, schedule_of(length)).run();
+Profile probe_aloud(const Target& target, ProbeLength length) {
+  for (const std::string& warning : target.warnings) {
+    warn(warning);
+  }
+  std::fprintf(stderr, "Probing %s\n", printable(target.label).c_str());
+  return probe(target, length);
 }
 
-uint64_t probe_file_bytes(ProbeLength length) { return schedule_of(length).file_bytes; }
+Profile probe(TimedFile& file, ProbeLength length) { return Prober(file, times_for(length)).run(); }
+
+uint64_t probe_file_bytes(ProbeLength length) { return times_for(length).file_bytes; }
 
 }  // namespace joinbench::bench

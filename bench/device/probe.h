@@ -10,8 +10,8 @@
 
 #include "bench/device/figures.h"
 #include "bench/device/profile.h"
-#include "bench/device/subject.h"
 #include "bench/device/target.h"
+#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 
@@ -24,8 +24,11 @@ enum class ProbeLength {
 // space; IoError; Stopped.
 Profile probe(const Target& target, ProbeLength length);
 
-// One try, without the processor's figures, on a subject that should have probe_file_bytes.
-Profile probe(Subject& subject, ProbeLength length);
+// The same, and tells the user of that and of what is amiss with the target.
+Profile probe_aloud(const Target& target, ProbeLength length);
+
+// One try, without the processor's figures, on a file that should have probe_file_bytes.
+Profile probe(TimedFile& file, ProbeLength length);
 uint64_t probe_file_bytes(ProbeLength length);
 
 }  // namespace joinbench::bench

@@ -16,15 +16,14 @@
 namespace joinbench::bench {
 namespace {
 
-io::RuntimeConfig config_for(const Target& target, ProbeFile::Use use) {
-  io::RuntimeConfig config = target.runtime_config(Subject::kMostBytes);
-  config.prefault = true;
-  if (use == ProbeFile::Use::kBesideJoins) {
-    config.memory_bytes = ProbeFile::kBesideJoinsBytes;
-    config.placement = nullptr;
-  }
+io::RuntimeConfig config_for(const Target& target, std::optional<size_t> in_flight_bytes) {
+  io::RuntimeConfig config = target.runtime_config(in_flight_bytes.value_or(TimedFile::kMostBytes));
+  config.prefault = !in_flight_bytes;  // which would take from the locked memory of the joins
+  if (in_flight_bytes) config.placement = nullptr;
   return config;
 }
+
+}  // namespace
 
 uint64_t affordable_bytes(const io::Folder& folder, uint64_t wanted_bytes) {
   constexpr uint64_t kSmallestFileBytes = 4 * io::kMiB;
@@ -36,16 +35,14 @@ uint64_t affordable_bytes(const io::Folder& folder, uint64_t wanted_bytes) {
   return std::max<uint64_t>(io::round_down(bytes, io::kMiB), io::kMiB);
 }
 
-}  // namespace
-
-ProbeFile::ProbeFile(const Target& target, uint64_t wanted_bytes, Use use)
+ProbeFile::ProbeFile(const Target& target, uint64_t bytes, std::optional<size_t> in_flight_bytes)
     : target_(target),
-      runtime_(config_for(target, use)),
+      runtime_(config_for(target, in_flight_bytes)),
       buffer_(runtime_.memory().allocate(runtime_.config().memory_bytes)),
       file_(target.folder) {
   const std::span<uint64_t> words = buffer_.as<uint64_t>();
   std::generate(words.begin(), words.end(), std::ref(random_));
-  file_.grow(affordable_bytes(target.folder, wanted_bytes));
+  file_.grow(bytes);
   runtime_.start();
 }
 

@@ -1,26 +1,22 @@
-// A temporary file as the probe's subject, reached through the same queue that the joins use.
+// A temporary file to put loads on, reached through the same queue that the joins use.
 #pragma once
 
 #include <array>
 #include <random>
 
-#include "bench/device/subject.h"
 #include "bench/device/target.h"
+#include "bench/device/timed_file.h"
 #include "io/device/counters.h"
 #include "io/runtime.h"
 #include "io/temp_file.h"
 
 namespace joinbench::bench {
 
-class ProbeFile : public Subject {
+class ProbeFile : public TimedFile {
  public:
-  // A file that stays open beside joins pins no thread, and has only this much in flight.
-  enum class Use { kAlone, kBesideJoins };
-  static constexpr size_t kBesideJoinsBytes = 4 * io::kMiB;
-
-  // Smaller than wanted if that is over half the free space, or over the limit on a file's size.
-  // Throws UsageError if there is too little space; IoError.
-  ProbeFile(const Target& target, uint64_t wanted_bytes, Use use = Use::kAlone);
+  // A file that stays open beside joins names the little that it will have in flight, and pins no
+  // thread. Throws IoError.
+  ProbeFile(const Target& target, uint64_t bytes, std::optional<size_t> in_flight_bytes = {});
 
   uint64_t capacity_bytes() const override { return file_.size_bytes(); }
   bool has_depth() const override;
@@ -45,5 +41,9 @@ class ProbeFile : public Subject {
   std::optional<io::ProcessCounters> process_before_;
   std::optional<io::DeviceCounters> device_before_;
 };
+
+// Less than wanted if that is over half the free space, or over the limit on a file's size. Throws
+// UsageError if there is too little space.
+uint64_t affordable_bytes(const io::Folder& folder, uint64_t wanted_bytes);
 
 }  // namespace joinbench::bench

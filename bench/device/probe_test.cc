@@ -5,8 +5,10 @@
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
 
+#include "bench/device/figures.h"
 #include "bench/device/probe_file.h"
 #include "bench/device/profile_json.h"
+#include "bench/device/profile_text.h"
 #include "bench/device/sampling.h"
 #include "bench/device/soak.h"
 #include "bench/testing/process.h"
@@ -34,31 +36,31 @@ TEST(ProbeSamples, AreSpoiltByTheTimeThatOthersTookAndNotByTheirBytes) {
   EXPECT_TRUE(nvme.is_spoilt(slice(1, 50, 100'000)));
 }
 
-TEST(SteadyState, TakesALastingFallForTheEndOfTheBurstButNotAPause) {
-  std::vector<Window> windows(40, {3e9, 1});
-  std::fill_n(windows.begin() + 10, 5, Window{2e8, 1});
-  EXPECT_EQ(find_steady_state(windows).writes.cache_bytes, std::nullopt);
-
-  windows.resize(46, {5e8, 1});
-  EXPECT_EQ(find_steady_state(windows).writes.cache_bytes, 35 * 3e9 + 5 * 2e8);
-  EXPECT_FALSE(find_steady_state(windows).settled);
-
-  windows.resize(50, {5e8, 1});
-  EXPECT_TRUE(find_steady_state(windows).settled);
-  EXPECT_EQ(find_steady_state(windows).writes.sustained_bytes_per_second, 5e8);
+TEST(SteadyRate, IsNotReachedWhileTheRateDrifts) {
+  // Five rounds of two seconds, whose range is within 20% in both cases.
+  const auto rate = [](double loss_each_round) {
+    std::vector<Reading> readings(1);
+    for (int round = 0; round < 5; ++round) {
+      const double bytes = 2e9 * (1 - loss_each_round * round);
+      readings.push_back({readings.back().seconds + 2, readings.back().written_bytes + bytes});
+    }
+    return steady_rate(readings);
+  };
+  EXPECT_NEAR(rate(0.02).value(), 0.96e9, 1);
+  EXPECT_FALSE(rate(0.03));
 }
 
-TEST(SteadyState, IsNotReachedWhileTheRateDrifts) {
-  // Five rounds of two seconds, whose range is within 20% in both cases.
-  const auto settled = [](double loss_each_round) {
-    std::vector<Window> windows(5);
-    for (size_t i = 0; i < windows.size(); ++i) {
-      windows[i] = {1e9 * (1 - loss_each_round * static_cast<double>(i)), 2};
-    }
-    return find_steady_state(windows).settled;
+TEST(ProbeFigures, TakeNoFlashForAnArmBecauseOthersHeldUpSomeReads) {
+  const auto is_seek_bound = [](double median_seconds) {
+    using namespace loads;
+    const Percentiles latency{median_seconds, 0.03, 0.05};
+    const std::vector<Point> points = {{kRandomRead, 200, latency}, {kDeepRandomRead, 400},
+                                       {kSequentialRead, 2000},     {kSmallSequentialRead, 20'000},
+                                       {kRandomWrite, 200},         {kSequentialWrite, 1000}};
+    return figures_from(points, /*has_depth=*/true, /*is_disturbed=*/true).seek_bound;
   };
-  EXPECT_TRUE(settled(0.02));
-  EXPECT_FALSE(settled(0.03));
+  EXPECT_FALSE(is_seek_bound(62e-6));
+  EXPECT_TRUE(is_seek_bound(5e-3));
 }
 
 class ProbeFiles : public ::testing::Test {
@@ -97,6 +99,17 @@ TEST_F(ProbeFiles, KeepWhatIsKnownAndLeaveOutTheRest) {
   EXPECT_EQ(saved.profile.points.at(0).slices, 3);
 }
 
+TEST_F(ProbeFiles, AndScreensConcludeNothingFromADisturbedProbe) {
+  for (const bool disturbed : {false, true}) {
+    const Profile profile{.device = {.seek_bound = true}, .disturbed = disturbed};
+    EXPECT_NE(file_of(profile).contains("for_a_database"), disturbed);
+    const std::string text = profile_text(target_, profile);
+    for (const char* conclusion : {"Seeks bound", "For a database"}) {
+      EXPECT_EQ(text.find(conclusion) == std::string::npos, disturbed) << text;
+    }
+  }
+}
+
 TEST_F(ProbeFiles, WithoutTheNewerFiguresLoadAndWithImpossibleOnesDoNot) {
   nlohmann::json file = file_of(Profile());
   const Profile old = saved_as(file).profile;
@@ -109,7 +122,7 @@ TEST_F(ProbeFiles, WithoutTheNewerFiguresLoadAndWithImpossibleOnesDoNot) {
 }
 
 TEST_F(ProbeFiles, CarryASlowdownWhichAnOlderOneHasAsItsWriteCache) {
-  Profile profile{.write_cache = WriteCache{9000, 500, 80, 4000}};
+  Profile profile{.soaking = Soaking{0, 9000, 500, 80, 4000}};
   const io::Slowdown older = saved_as(file_of(profile)).profile.device.slowdown.value();
   EXPECT_EQ(older.burst_bytes, 4000);
   EXPECT_EQ(older.write_bytes_per_second, 80);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/results/run.h"
 #include "io/ledger.h"
 #include "io/tuning.h"
 #include "joins/spec.h"
@@ -27,6 +28,7 @@ struct Load {
   uint64_t span_bytes = 0;  // that random requests keep within, if less than they could
   size_t streams = 1;       // sequences, far apart, that take turns a request at a time
 
+  constexpr size_t in_flight_bytes() const { return request_bytes * depth; }
   auto operator<=>(const Load&) const = default;
 };
 
@@ -51,20 +53,12 @@ struct Point {
   }
 };
 
-// What a soak saw of its own writes.
-struct WriteCache {
-  uint64_t written_bytes;
-  double burst_bytes_per_second;
-  double sustained_bytes_per_second;
-  std::optional<uint64_t> cache_bytes;  // absent if the rate never fell
-};
-
 struct Profile {
   io::DeviceProfile device;
   joins::CpuProfile cpu;
   std::vector<Point> points;
   std::optional<uint64_t> file_bytes;
-  std::optional<WriteCache> write_cache;
+  std::optional<Soaking> soaking;     // `write_cache` in a file
   std::optional<bool> disturbed;      // by other I/O; absent if the device has no counters
   std::vector<std::string> warnings;  // about these figures; free of paths
 };

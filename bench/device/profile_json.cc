@@ -68,12 +68,12 @@ Json point_json(const Point& point) {
   return json;
 }
 
-Json write_cache_json(const WriteCache& cache) {
+Json write_cache_json(const Soaking& soaking) {
   Json json;
-  json["written_bytes"] = cache.written_bytes;
-  json["burst_bytes_per_second"] = rounded(cache.burst_bytes_per_second);
-  json["sustained_bytes_per_second"] = rounded(cache.sustained_bytes_per_second);
-  if (cache.cache_bytes) json["cache_bytes"] = *cache.cache_bytes;
+  json["written_bytes"] = rounded(soaking.written_bytes);
+  json["burst_bytes_per_second"] = rounded(soaking.first_bytes_per_second);
+  json["sustained_bytes_per_second"] = rounded(soaking.lasting_bytes_per_second);
+  if (soaking.burst_bytes) json["cache_bytes"] = rounded(*soaking.burst_bytes);
   return json;
 }
 
@@ -109,11 +109,12 @@ Point point_from(const Json& json) {
   return point;
 }
 
-WriteCache write_cache_from(const Json& json) {
-  WriteCache cache{json.at("written_bytes"), json.at("burst_bytes_per_second"),
-                   json.at("sustained_bytes_per_second")};
-  if (json.contains("cache_bytes")) cache.cache_bytes = json["cache_bytes"].get<uint64_t>();
-  return cache;
+Soaking write_cache_from(const Json& json) {
+  Soaking soaking{.written_bytes = json.at("written_bytes"),
+                  .first_bytes_per_second = json.at("burst_bytes_per_second"),
+                  .lasting_bytes_per_second = json.at("sustained_bytes_per_second")};
+  if (json.contains("cache_bytes")) soaking.burst_bytes = json["cache_bytes"].get<double>();
+  return soaking;
 }
 
 Json meaning_json(const Meaning& meaning) {
@@ -181,10 +182,10 @@ Profile profile_from(const Json& json) {
     profile.points.push_back(point_from(point));
   }
   if (json.contains("file_bytes")) profile.file_bytes = json["file_bytes"].get<uint64_t>();
-  if (json.contains("write_cache")) profile.write_cache = write_cache_from(json["write_cache"]);
+  if (json.contains("write_cache")) profile.soaking = write_cache_from(json["write_cache"]);
   if (json.contains("slowdown")) {
     profile.device.slowdown = slowdown_from(json["slowdown"]);
-  } else if (profile.write_cache && profile.write_cache->cache_bytes) {
+  } else if (profile.soaking && profile.soaking->burst_bytes) {
     // An older file knows only of sequential writes.
     profile.device.slowdown = {figure_from(json["write_cache"], "cache_bytes"),
                                figure_from(json["write_cache"], "sustained_bytes_per_second")};
@@ -215,7 +216,7 @@ Json profile_json(const Profile& profile) {
   if (profile.disturbed) json["disturbed"] = *profile.disturbed;
   if (!profile.warnings.empty()) json["warnings"] = profile.warnings;
   if (profile.file_bytes) json["file_bytes"] = *profile.file_bytes;
-  if (profile.write_cache) json["write_cache"] = write_cache_json(*profile.write_cache);
+  if (profile.soaking) json["write_cache"] = write_cache_json(*profile.soaking);
   for (const auto& [key, member] : joins::cpu_profile_fields()) {
     json["cpu"][key] = rounded(profile.cpu.*member);
   }
@@ -271,7 +272,7 @@ std::string probe_file_text(const Target& target, const Profile& profile) {
   for (const std::string& warning : profile.warnings) {
     json["warnings"].push_back(warning);
   }
-  json["for_a_database"] = meaning_json(meaning_of(profile));
+  if (profile.disturbed != true) json["for_a_database"] = meaning_json(meaning_of(profile));
   json["device_profile"] = profile_json(profile);
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -310,6 +311,7 @@ SavedProfile read_profile(const std::filesystem::path& path) {
                           : std::nullopt,
             .label = context.value("label", path.stem().string()),
             .provenance = context.value("provenance", "of unknown origin"),
+            .cpu_model = context.value("cpu", Json::object()).value("model", ""),
             .device = json_text(context.value("device", Json())),
             .is_borrowed = context.contains("foreign_profile")};
   } catch (const io::UsageError& error) {

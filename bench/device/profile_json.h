@@ -27,8 +27,9 @@ struct SavedProfile {
   std::optional<io::DeviceProfile> tuning;  // that a result's joins were tuned by, if another
   std::string label;
   std::string provenance;
-  std::string device;  // as JSON text
-  bool is_borrowed;    // the file is a result that was itself made with another device's profile
+  std::string cpu_model = {};  // empty in a probe file
+  std::string device = {};     // as JSON text
+  bool is_borrowed = false;  // the file is a result that was made with another device's profile
 
   // Whether the kernel describes the two devices alike.
   bool is_of(const Target& target) const;

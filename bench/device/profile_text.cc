@@ -79,11 +79,10 @@ std::string points_table(const std::vector<Point>& points) {
   return table.terminal();
 }
 
-std::string no_fall_sentence(const WriteCache& cache) {
+std::string no_fall_sentence(const Soaking& soaking) {
   return fmt::format("No end of a write cache in {}: {} at first, {} at last.\n",
-                     io::format_size(cache.written_bytes),
-                     format_rate(cache.burst_bytes_per_second),
-                     format_rate(cache.sustained_bytes_per_second));
+                     size_text(soaking.written_bytes), format_rate(soaking.first_bytes_per_second),
+                     format_rate(soaking.lasting_bytes_per_second));
 }
 
 std::string findings(const Target& target, const Profile& profile) {
@@ -99,7 +98,7 @@ std::string findings(const Target& target, const Profile& profile) {
   }
   text += '\n' + cache_sentence(device) + figure_lines(device);
   if (device.slowdown) return text + slowdown_sentence(device) + '\n';
-  return profile.write_cache ? text + no_fall_sentence(*profile.write_cache) : text;
+  return profile.soaking ? text + no_fall_sentence(*profile.soaking) : text;
 }
 
 }  // namespace
@@ -121,6 +120,13 @@ std::string slowdown_sentence(const io::DeviceProfile& device) {
 }
 
 std::string profile_text(const Target& target, const Profile& profile) {
+  if (profile.disturbed == true) {
+    return fmt::format(
+        "{}\n{}\nThe probe was disturbed, so these are not the device's own figures, and nothing "
+        "is\n"
+        "concluded from them. Probe again when the device and the machine are idle.\n",
+        points_table(profile.points), target.headline());
+  }
   return points_table(profile.points) + '\n' + findings(target, profile) + '\n' +
          meaning_text(meaning_of(profile));
 }

@@ -1,4 +1,5 @@
-// A profile as `probe` prints it: a table of its points, and what they come to.
+// A profile as `probe` prints it: a table of its points, and, unless the probe was disturbed,
+// what they come to.
 #pragma once
 
 #include <string>

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "bench/device/profile_json.h"
 #include "bench/testing/fixture.h"
 #include "bench/testing/run_fixture.h"
 
@@ -114,6 +115,9 @@ TEST_F(ReleasedKeys, OfRunAndProbe) {
   write_workload("algorithms: [grace-hash]\nmemory: 4MiB\nrepetitions: 6\n", 8);
   add_json("run", run({"--benchmark_format=json", "--force"}));
   add_json("probe", program({"probe", "--dir=disk", "--allow-cached", "--output=-"}));
+  // A busy machine disturbs the probe, which then draws no conclusions.
+  const Target target = open_target(path("disk"), {.allow_cached = true});
+  add_keys("", "probe", Json::parse(probe_file_text(target, Profile())));
   expect_released("run");
   expect_released("probe");
 }

@@ -168,7 +168,8 @@ struct Reading {
   double gauge_bytes = 0;
 };
 
-// What `run --sustained` wrote to tire the device, and what that showed.
+// What a soak, of `run --sustained` or `probe --long`, wrote to tire the device, and what that
+// showed.
 struct Soaking {
   double limit_bytes = 0;
   double written_bytes = 0;

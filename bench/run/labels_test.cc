@@ -7,6 +7,7 @@
 #include "bench/run/medium.h"
 #include "bench/run/time_split.h"
 #include "bench/testing/run_fixture.h"
+#include "io/clock.h"
 #include "io/device/attribute.h"
 
 namespace joinbench::bench {
@@ -143,24 +144,47 @@ class Labels : public RunFixture {
   }
 };
 
-TEST_F(Labels, TheTimeOfEachThreadIsAllAccountedFor) {
-  write_workload("algorithms: [dynamic-hash]\nmemory: 4MiB\nthreads: [1, 2]\nrepetitions: 3\n", 4);
+// The oracle is the test's own clocks: one thread of two computes, and then a lone one sleeps.
+TEST(ThreadTimer, TellsComputingFromIdlingAndFromLostTime) {
+  constexpr double kSeconds = 0.1;
+  const io::testing::Scratch scratch;
+  const auto split_of = [&](size_t threads, const std::function<void()>& work) {
+    io::RuntimeGroup runtimes({{.spill_folders = {io::Folder(scratch.path())},
+                                .memory_bytes = kMiB,
+                                .threads = threads}});
+    ThreadTimer timer(runtimes, threads);
+    work();
+    return split_time(timer.finish());
+  };
+  const auto compute = [] {
+    const double end_seconds = io::thread_cpu_seconds() + kSeconds;
+    while (io::thread_cpu_seconds() < end_seconds) {
+    }
+  };
+  const TimeSplit one_of_two = split_of(2, compute);
+  EXPECT_NEAR(one_of_two.cpu_seconds, 1.25 * kSeconds, 0.26 * kSeconds);
+  EXPECT_EQ(one_of_two.wait_seconds, 0);
+  EXPECT_GT(one_of_two.idle_seconds + one_of_two.stalled_seconds, kSeconds / 2);
+
+  const TimeSplit asleep = split_of(1, [] { usleep(kSeconds * 1e6); });
+  EXPECT_LT(asleep.cpu_seconds, kSeconds / 2);
+  EXPECT_GT(asleep.stalled_seconds, kSeconds / 2);
+  EXPECT_EQ(asleep.idle_seconds, 0);
+}
+
+TEST_F(Labels, EveryJoinSaysWhereItsTimeWent) {
+  write_workload("algorithms: [dynamic-hash]\nmemory: 4MiB\nthreads: [1, 2]\nrepetitions: 1\n", 4);
   const Outcome outcome = run();
   ASSERT_EQ(outcome.status, 0) << outcome;
-  EXPECT_THAT(outcome.err.substr(0, outcome.err.find("[0/6")), HasSubstr("is predicted to take"));
-  // On a busy machine, reading the clocks around a join can take as long as the join.
-  size_t accounted = 0;
+  EXPECT_THAT(outcome.err.substr(0, outcome.err.find("[0/2")), HasSubstr("is predicted to take"));
+  expect_right_answers(2, 4);
   for (const Json& join : joins_of(result())) {
-    const double total = join["real_time"].get<double>() * join["threads"].get<double>();
-    double sum = 0;
-    for (const char* key : {"cpu_time", "io_wait_seconds", "stalled_seconds", "idle_seconds"}) {
-      sum += join.value(key, 0.0);
+    EXPECT_GT(join.at("cpu_time"), 0);
+    EXPECT_EQ(join.contains("idle_seconds"), join["threads"] > 1);
+    for (const char* key : {"io_wait_seconds", "stalled_seconds", "bound"}) {
+      EXPECT_TRUE(join.contains(key)) << key;
     }
-    EXPECT_GT(sum, 0.9 * total) << join["name"];
-    accounted += sum < 1.5 * total ? 1 : 0;
-    EXPECT_TRUE(join.contains("bound"));
   }
-  EXPECT_GT(accounted, 0U);
 }
 
 TEST_F(Labels, ABusyNeighbourMarksTheJoin) {
@@ -216,7 +240,7 @@ TEST_F(Labels, NoJoinIsHeldAgainstAnotherDevicesProfileEvenAtSecondHand) {
 }
 
 TEST_F(Labels, TheDecoyKeepsADrivesCacheFromServingAnIndexJoin) {
-  if (geteuid() != 0) GTEST_SKIP() << "the spindle needs root";
+  if (const std::string problem = spindle_problem(); !problem.empty()) GTEST_SKIP() << problem;
   write_file(path("tiny.yaml"), R"(
 left: {rows: 40, row_size: 64, keys: uniform}
 right: {size: 16MiB, row_size: 64, keys: unique}
@@ -235,7 +259,7 @@ repetitions: 2
     return run_process(spindle);
   };
   const Outcome first = on_spindle("--benchmark_repetitions=1");
-  if (first.err.find("is predicted") == std::string::npos) GTEST_SKIP() << first.err;
+  ASSERT_EQ(first.status, 0) << first;
   EXPECT_EQ(result()["context"]["label"], "emulated-nearline-cache-32-read-ahead-off-rpm-2400");
   adopt_profile();
 

@@ -69,7 +69,8 @@ void plan_decoy(DeviceRun& run) {
   Testbed& testbed = run.testbed;
   const auto cache_bytes = static_cast<double>(device_cache_bytes(testbed.profile.device));
   if (testbed.target.cached || cache_bytes == 0) return;
-  testbed.decoy_bytes = io::round_up(saturated_bytes(kDecoyFactor * cache_bytes), io::kMiB);
+  testbed.decoy_bytes =
+      io::round_up(saturated_bytes(kDecoyFactor * cache_bytes), Decoy::kPieceBytes);
   const double seconds = Decoy::read_seconds(testbed.decoy_bytes, testbed.profile.device);
   if (seconds > kMostDecoySeconds) {
     forgo_decoy(run, "each time would take " + format_seconds(seconds));

@@ -224,12 +224,14 @@ TEST_F(RunCommand, WritesNoMoreThanItsLimitToTireADeviceAndSaysIfThatWasTooLittl
   const Json context = result()["context"];
   EXPECT_LE(context["soaking"]["written_bytes"], 32 << 20);
   EXPECT_THAT(context["warning_codes"].dump(), HasSubstr("no_slowdown"));
+  EXPECT_GT(context.at("readings").at(0).at("write_bytes_per_second"), 0);
+  EXPECT_FALSE(context.at("readings").at(0).contains("gauge_bytes"));
   EXPECT_FALSE(joins_of(result()).at(0).contains("device_state")) << "no gauge watched it";
   EXPECT_THAT(run({"--resume"}).err, HasSubstr("it was run with --sustained"));
 }
 
 TEST_F(RunCommand, SeesADriveSlowDownAndRunsItsFirstRoundsAgain) {
-  if (geteuid() != 0) GTEST_SKIP() << "the spindle needs root";
+  if (const std::string problem = spindle_problem(); !problem.empty()) GTEST_SKIP() << problem;
   write_workload("algorithms: [dynamic-hash]\nmemory: [4MiB, 6MiB]\ntime_budget: 0.1s\n", 12);
   const std::string line =
       R"("$0" run tiny.yaml --dir "$SPINDLE_DIR" --profile profile.json --output out.json)";
@@ -237,7 +239,7 @@ TEST_F(RunCommand, SeesADriveSlowDownAndRunsItsFirstRoundsAgain) {
                             line, JOINBENCH_PROGRAM});
   spindle.program = JOINBENCH_SOURCE_DIR "/tools/spindle/spindle";
   const Outcome outcome = run_process(spindle);
-  if (outcome.err.find("is predicted") == std::string::npos) GTEST_SKIP() << outcome.err;
+  ASSERT_EQ(outcome.status, 0) << outcome;
   EXPECT_THAT(outcome.out, HasSubstr("The drive has two speeds"));
   size_t sustained = 0;
   for (const Json& join : joins_of(result())) {

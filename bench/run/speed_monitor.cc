@@ -23,10 +23,9 @@ constexpr size_t kMostReadingsAtOnce = 200;
 // What the gauge saw, for a device whose profile knows nothing of it. Where only writes have
 // slowed on a disk that seeks, it is taken to be shingled.
 io::Slowdown slowdown_from(const SpeedChange& change, const io::DeviceProfile& device) {
-  constexpr double kSlowerReads = 0.75;
   const double writes = change.slow.write_bytes_per_second;
   const double reads = change.slow.read_bytes_per_second;
-  if (reads < kSlowerReads * change.fast.read_bytes_per_second && reads < 2 * writes) {
+  if (kLeastSpeedChange * reads <= change.fast.read_bytes_per_second && reads < 2 * writes) {
     return {.write_bytes_per_second = writes, .read_bytes_per_second = reads};
   }
   if (device.seek_bound) return {.scattered_write_bytes_per_second = writes};
@@ -58,9 +57,11 @@ void SpeedMonitor::soak(uint64_t limit_bytes) {
                .lasting_bytes_per_second = change->slow.write_bytes_per_second,
                .burst_bytes = change->written_bytes};
   } else if (!soaking || !soaking->burst_bytes) {
-    soaking = soak_until_steady();
+    soak_until_steady(run_.testbed.profile);
+    soaking = run_.testbed.profile.soaking;
   } else if (!change || !run_.testbed.is_slow) {
-    soak_->until_steady(run_.testbed.profile.device);
+    Profile known = run_.testbed.profile;  // the figures from before the resume stand
+    soak_until_steady(known);
   }
   soaking->limit_bytes = static_cast<double>(limit_bytes);
   soaking->written_bytes = soaked_before_bytes_ + static_cast<double>(soak_->written_bytes());
@@ -76,19 +77,19 @@ void SpeedMonitor::soak(uint64_t limit_bytes) {
 }
 
 // The burst began before the soak, with the gauge and the probe.
-Soaking SpeedMonitor::soak_until_steady() {
+void SpeedMonitor::soak_until_steady(Profile& profile) {
   const io::ProcessCounters spent = moved() - at_start_;
-  SteadyState found = soak_->until_steady(run_.testbed.profile.device);
-  WriteCache& writes = found.writes;
-  if (writes.cache_bytes) *writes.cache_bytes += spent.write_bytes;
-  if (std::optional<io::Slowdown>& slowdown = found.slowdown) {
-    slowdown->burst_bytes += static_cast<double>(
-        spent.write_bytes + (slowdown->read_bytes_per_second ? spent.read_bytes : 0));
+  const Reading start{io::now_seconds() - started_seconds_, written_bytes()};
+  for (Reading reading : soak_->until_steady(profile)) {
+    reading.seconds += start.seconds;
+    reading.written_bytes += start.written_bytes;
+    run_.result.readings.push_back(reading);
   }
-  found.add_to(run_.testbed.profile);
-  return {.first_bytes_per_second = writes.burst_bytes_per_second,
-          .lasting_bytes_per_second = writes.sustained_bytes_per_second,
-          .burst_bytes = writes.cache_bytes};
+  if (!profile.soaking->burst_bytes) return;
+  *profile.soaking->burst_bytes += static_cast<double>(spent.write_bytes);
+  io::Slowdown& slowdown = *profile.device.slowdown;
+  slowdown.burst_bytes += static_cast<double>(
+      spent.write_bytes + (slowdown.read_bytes_per_second ? spent.read_bytes : 0));
 }
 
 // A join that writes little lets some devices recover.
@@ -117,7 +118,8 @@ bool SpeedMonitor::release() {
   return true;
 }
 
-// A join that starts from a held device needs no reading to tell its state.
+// A join that starts from a held device needs no reading to tell its state. Without a gauge it has
+// none, unless a change was seen before the gauge failed or the soak ended.
 Repetition SpeedMonitor::conditions() const {
   const Target& target = run_.testbed.target;
   Repetition facts{.written_before_bytes = written_bytes(),
@@ -125,7 +127,7 @@ Repetition SpeedMonitor::conditions() const {
                    .device_celsius = io::read_celsius(target.device)};
   if (is_holding()) {
     facts.device_state = DeviceState::kSustained;
-  } else if (gauge_) {
+  } else if (gauge_ || run_.result.state != DeviceState::kSteady) {
     facts.readings_before = run_.result.readings.size();
   }
   return facts;
@@ -201,7 +203,6 @@ void SpeedMonitor::take_readings(size_t least) {
       Reading reading = gauge_->read();
       reading.seconds = io::now_seconds() - started_seconds_;
       reading.written_bytes = written_bytes();
-      reading.gauge_bytes = static_cast<double>(run_.testbed.gauge_bytes);
       readings.push_back(reading);
     }
   } catch (const io::IoError& error) {

@@ -37,7 +37,7 @@ class SpeedMonitor {
   void finish();
 
  private:
-  Soaking soak_until_steady();
+  void soak_until_steady(Profile& profile);
   void tire_again();
   // Sets the states by what is known so far.
   void update();

@@ -12,9 +12,8 @@
 namespace joinbench::bench {
 namespace {
 
-// The classes must differ by this factor, and by so many times the scatter from one reading to the
-// next. A drive that cleans in fits scatters widely, so the last factor is always enough.
-constexpr double kLeastFactor = 1.35;
+// The classes must also differ by so many times the scatter from one reading to the next. A drive
+// that cleans in fits scatters widely, so the second factor is always enough.
 constexpr double kLeastScatters = 5;
 constexpr double kSureFactor = 3;
 // A stretch of readings lasts if it has this many. A slow one must also have gone on for a while,
@@ -48,8 +47,8 @@ double dividing_rate(std::span<const Reading> readings) {
   for (const Reading& reading : readings) {
     logs.push_back(std::log(reading.write_bytes_per_second));
   }
-  const double least_gap =
-      std::clamp(kLeastScatters * scatter_of(logs), std::log(kLeastFactor), std::log(kSureFactor));
+  const double least_gap = std::clamp(kLeastScatters * scatter_of(logs),
+                                      std::log(kLeastSpeedChange), std::log(kSureFactor));
   std::ranges::sort(logs);
   const double sum = std::accumulate(logs.begin(), logs.end(), 0.0);
   double slow_sum = 0;
@@ -113,9 +112,18 @@ DeviceState state_between(const std::vector<bool>& is_slow, double readings_befo
   return after ? DeviceState::kSustained : DeviceState::kBurst;
 }
 
+std::vector<Reading> of_first_kind(std::span<const Reading> readings) {
+  std::vector<Reading> alike;
+  for (const Reading& reading : readings) {
+    if (reading.gauge_bytes == readings.front().gauge_bytes) alike.push_back(reading);
+  }
+  return alike;
+}
+
 }  // namespace
 
-std::optional<SpeedChange> find_speed_change(std::span<const Reading> readings) {
+std::optional<SpeedChange> find_speed_change(std::span<const Reading> all) {
+  const std::vector<Reading> readings = of_first_kind(all);
   SpeedChange change;
   std::optional<Stretch> first_slow;
   std::optional<Stretch> first_fast;
@@ -131,10 +139,16 @@ std::optional<SpeedChange> find_speed_change(std::span<const Reading> readings) 
   change.written_bytes = (readings[after - 1].written_bytes + readings[after].written_bytes) / 2;
   change.fast = typical(readings, change.is_slow, false);
   change.slow = typical(readings, change.is_slow, true);
+  for (size_t i = 1; i < all.size(); ++i) {
+    if (all[i].gauge_bytes == all.front().gauge_bytes) continue;
+    change.is_slow.insert(change.is_slow.begin() + static_cast<ptrdiff_t>(i),
+                          change.is_slow[i - 1]);
+  }
   return change;
 }
 
-bool is_changing(std::span<const Reading> readings) {
+bool is_changing(std::span<const Reading> all) {
+  const std::vector<Reading> readings = of_first_kind(all);
   const std::vector<Stretch> stretches = stretches_of(readings);
   if (stretches.size() < 2 || lasts(stretches.back(), readings)) return false;
   // What is new is a slow stretch before any change, or a fast one after it.

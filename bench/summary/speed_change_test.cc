@@ -61,6 +61,22 @@ TEST(SpeedChange, DoesNotDateAFallFromAStallJustBeforeIt) {
   EXPECT_FALSE(change.is_slow[6]);
 }
 
+TEST(SpeedChange, HoldsNoSoaksReadingAgainstTheGauges) {
+  const auto is_soaks = [](size_t i) { return i >= 3 && i < 20; };
+  const auto with_soak = [&](double last_rate) {
+    std::vector<Reading> readings =
+        readings_of(30, [&](size_t i) { return is_soaks(i) ? 2e9 : (i < 3 ? 5e8 : last_rate); });
+    for (size_t i = 0; i < readings.size(); ++i) {
+      readings[i].gauge_bytes = is_soaks(i) ? 0 : 8 << 20;
+    }
+    return find_speed_change(readings);
+  };
+  EXPECT_FALSE(with_soak(5e8));
+  std::vector<bool> is_slow(20, false);
+  is_slow.resize(30, true);
+  EXPECT_EQ(with_soak(1e8).value().is_slow, is_slow);
+}
+
 TEST(SpeedChange, GivesEachJoinTheStateOfTheReadingsAroundIt) {
   // It falls, drains a little once, and has recovered after a night's rest.
   const auto rate = [](size_t i) { return i < 4 || i == 10 || i >= 25 ? 5e8 : 1e8; };

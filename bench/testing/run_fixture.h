@@ -67,6 +67,14 @@ class RunFixture : public ::testing::Test {
 
   Outcome run(const Arguments& more = {}) const { return run_process(launch(more)); }
 
+  // Why the spindle cannot run here, as without root. It is tried on a command that cannot fail, so
+  // that no fault of joinbench passes for a reason to skip.
+  static std::string spindle_problem() {
+    const Outcome outcome = run_process({.arguments = {"-m", "sata-ssd", "true"},
+                                         .program = JOINBENCH_SOURCE_DIR "/tools/spindle/spindle"});
+    return outcome.status == 0 ? "" : "the spindle cannot run here: " + outcome.err;
+  }
+
   Json result(const std::string& name = "out.json") const {
     return Json::parse(read_file(path(name)));
   }

@@ -26,7 +26,8 @@ Json device_json(const AdvisedDevice& device) {
   return json;
 }
 
-Json ranked_json(const Scenario& scenario, const PricedJoin& ranked) {
+Json ranked_json(const Advice& advice, const joins::Scenario& scenario,
+                 const joins::PricedJoin& ranked) {
   const joins::Prediction& prediction = ranked.prediction;
   Json json;
   json["algorithm"] = ranked.algorithm->name;
@@ -38,16 +39,17 @@ Json ranked_json(const Scenario& scenario, const PricedJoin& ranked) {
   json["slowdown_seconds"] = prediction.slowdown_seconds;
   json["read_bytes"] = prediction.read_bytes;
   json["write_bytes"] = prediction.write_bytes;
-  json["bound_by"] = limit_of(prediction, scenario.device->profile.seek_bound);
+  json["bound_by"] =
+      joins::limit_of(prediction, advice.request.devices[scenario.device].seek_bound);
   json["hopeless"] = scenario.is_hopeless(ranked);
   return json;
 }
 
-std::string_view sharing_name(const Shared& shared) {
+std::string_view sharing_name(const joins::SharedBatch& shared) {
   return joins::kSharingNames.at(static_cast<size_t>(shared.sharing));
 }
 
-Json shared_json(const Shared& shared) {
+Json shared_json(const joins::SharedBatch& shared) {
   Json json;
   json["sharing"] = sharing_name(shared);
   json["algorithm"] = shared.contender.algorithm->name;
@@ -61,9 +63,9 @@ Json shared_json(const Shared& shared) {
   return json;
 }
 
-Json scenario_json(const Scenario& scenario) {
+Json scenario_json(const Advice& advice, const joins::Scenario& scenario) {
   Json json;
-  json["device"] = scenario.device->label;
+  json["device"] = advice.device_of(scenario).label;
   json["memory_bytes"] = scenario.resources.memory_bytes;
   json["threads"] = scenario.resources.threads;
   json["winner"] = scenario.best().algorithm->name;
@@ -71,11 +73,11 @@ Json scenario_json(const Scenario& scenario) {
     json["probes_in_flight"] = probes;
   json["predicted_seconds"] = scenario.seconds();
   json["close_rivals"] = scenario.close_rivals();
-  for (const Shared& shared : scenario.sharings) {
+  for (const joins::SharedBatch& shared : scenario.sharings) {
     json["sharing"] = sharing_name(scenario.best_sharing());
     json["sharings"].push_back(shared_json(shared));
   }
-  if (const std::optional<Compressed>& compressed = scenario.compressed) {
+  if (const std::optional<joins::CompressedJoin>& compressed = scenario.compressed) {
     json["compressed"] = {{"compression", compressed->codec},
                           {"algorithm", compressed->contender.algorithm->name},
                           {"predicted_seconds", compressed->contender.prediction.seconds},
@@ -85,39 +87,39 @@ Json scenario_json(const Scenario& scenario) {
   return json;
 }
 
-Json upgrade_json(const Upgrade& upgrade) {
+Json upgrade_json(const Advice& advice, const joins::Upgrade& upgrade) {
   constexpr std::array kKinds = {"memory", "cores", "device"};
   Json json;
   json["change"] = kKinds.at(static_cast<size_t>(upgrade.kind));
   json["speedup"] = upgrade.speedup;
   json["helps"] = upgrade.helps();
-  json.update(scenario_json(upgrade.scenario));
+  json.update(scenario_json(advice, upgrade.scenario));
   return json;
 }
 
 }  // namespace
 
-std::string advice_json(const AdviceRequest& question, const Advice& advice) {
+std::string advice_json(const Advice& advice) {
   Json json;
   json["provenance"] = "predicted";
-  json["join"]["kind"] = joins::name_of(question.spec.kind);
-  json["join"]["left"] = table_json(question.spec.left);
-  json["join"]["right"] = table_json(question.spec.right);
-  if (question.concurrent > 1) json["concurrent"] = question.concurrent;
-  json["processor"]["assumed"] = question.processor.empty();
-  if (!question.processor.empty()) json["processor"]["from"] = question.processor;
-  for (const AdvisedDevice& device : question.devices) {
+  json["join"]["kind"] = joins::name_of(advice.request.spec.kind);
+  json["join"]["left"] = table_json(advice.request.spec.left);
+  json["join"]["right"] = table_json(advice.request.spec.right);
+  if (advice.request.concurrent > 1) json["concurrent"] = advice.request.concurrent;
+  json["processor"]["assumed"] = !advice.processor_of;
+  if (advice.processor_of) json["processor"]["from"] = advice.devices[*advice.processor_of].label;
+  for (const AdvisedDevice& device : advice.devices) {
     json["devices"].push_back(device_json(device));
   }
-  for (const Scenario& scenario : advice.scenarios) {
-    Json& each = json["scenarios"].emplace_back(scenario_json(scenario));
-    for (const PricedJoin& ranked : scenario.ranking) {
-      each["ranking"].push_back(ranked_json(scenario, ranked));
+  for (const joins::Scenario& scenario : advice.scenarios) {
+    Json& each = json["scenarios"].emplace_back(scenario_json(advice, scenario));
+    for (const joins::PricedJoin& ranked : scenario.ranking) {
+      each["ranking"].push_back(ranked_json(advice, scenario, ranked));
     }
   }
   json["upgrades"] = Json::array();
-  for (const Upgrade& upgrade : advice.upgrades) {
-    json["upgrades"].push_back(upgrade_json(upgrade));
+  for (const joins::Upgrade& upgrade : advice.upgrades) {
+    json["upgrades"].push_back(upgrade_json(advice, upgrade));
   }
   json["warnings"] = advice.warnings;
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

@@ -20,14 +20,15 @@ std::string device_name(const AdvisedDevice& device) {
   return printable(fmt::format("{} ({})", device.label, device.provenance));
 }
 
-std::string circumstances(const Scenario& scenario) {
-  return fmt::format("{} in {} on {}", device_name(*scenario.device),
+std::string circumstances(const Advice& advice, const joins::Scenario& scenario) {
+  return fmt::format("{} in {} on {}", device_name(advice.device_of(scenario)),
                      io::format_size(scenario.resources.memory_bytes),
                      plural(scenario.resources.threads, "thread"));
 }
 
-const char* limit_in(const Scenario& scenario, const PricedJoin& ranked) {
-  return limit_of(ranked.prediction, scenario.device->profile.seek_bound);
+const char* limit_in(const Advice& advice, const joins::Scenario& scenario,
+                     const joins::PricedJoin& ranked) {
+  return joins::limit_of(ranked.prediction, advice.request.devices[scenario.device].seek_bound);
 }
 
 std::string traffic_of(const joins::Prediction& prediction, uint64_t input_bytes) {
@@ -41,10 +42,10 @@ std::string traffic_of(const joins::Prediction& prediction, uint64_t input_bytes
   return passes < 0.95 ? "reads only part of the inputs" : "reads the inputs once";
 }
 
-std::string winner_lines(const Scenario& scenario) {
+std::string winner_lines(const Advice& advice, const joins::Scenario& scenario) {
   std::string text =
       fmt::format("{} is predicted to be fastest, at {}, on {}.\n", scenario.best().name(),
-                  format_seconds(scenario.seconds()), circumstances(scenario));
+                  format_seconds(scenario.seconds()), circumstances(advice, scenario));
   if (const double slowdown = scenario.best().prediction.slowdown_seconds; slowdown > 0) {
     text += fmt::format("The drive's slowing down accounts for {} of that.\n",
                         format_seconds(slowdown));
@@ -52,23 +53,24 @@ std::string winner_lines(const Scenario& scenario) {
   const std::vector<std::string> close = scenario.close_rivals();
   if (close.empty()) return text;
   return text + fmt::format("Within {} of it, too close for the model to call: {}.\n",
-                            format_percent(kModelError), io::list_names(close));
+                            format_percent(joins::kModelError), io::list_names(close));
 }
 
-std::string upgrade_line(const Upgrade& upgrade, const Scenario& now) {
-  const Scenario& then = upgrade.scenario;
-  std::string change = fmt::format("Moving to {}", device_name(*then.device));
-  if (upgrade.kind == Upgrade::Kind::kMemory) {
+std::string upgrade_line(const Advice& advice, const joins::Upgrade& upgrade,
+                         const joins::Scenario& now) {
+  const joins::Scenario& then = upgrade.scenario;
+  std::string change = fmt::format("Moving to {}", device_name(advice.device_of(then)));
+  if (upgrade.kind == joins::Upgrade::Kind::kMemory) {
     change = fmt::format("Having {} of memory", io::format_size(then.resources.memory_bytes));
-  } else if (upgrade.kind == Upgrade::Kind::kCores) {
+  } else if (upgrade.kind == joins::Upgrade::Kind::kCores) {
     change = fmt::format("Having {} cores", then.resources.threads);
   }
-  if (upgrade.speedup * (1 + kModelError) < 1) {
+  if (upgrade.speedup * (1 + joins::kModelError) < 1) {
     return fmt::format("  {} would make it slower: {}.\n", change, format_seconds(then.seconds()));
   }
   if (!upgrade.helps()) {
     return fmt::format("  {} would change it by less than {}.\n", change,
-                       format_percent(kModelError));
+                       format_percent(joins::kModelError));
   }
   const bool same_join = then.best().name() == now.best().name();
   return fmt::format("  {} would make it {} as fast: {}{}.\n", change,
@@ -76,58 +78,58 @@ std::string upgrade_line(const Upgrade& upgrade, const Scenario& now) {
                      same_join ? "" : ", with " + then.best().name());
 }
 
-std::string upgrade_lines(const AdviceRequest& question, const Advice& advice) {
+std::string upgrade_lines(const Advice& advice) {
   std::string text = "More memory, more cores or a faster disk?\n";
-  for (const Upgrade& upgrade : advice.upgrades) {
-    text += upgrade_line(upgrade, advice.scenarios.front());
+  for (const joins::Upgrade& upgrade : advice.upgrades) {
+    text += upgrade_line(advice, upgrade, advice.scenarios.front());
   }
-  if (question.devices.size() > 1) return text;
+  if (advice.devices.size() > 1) return text;
   return text + "  To try another disk, add --drive NAME; `joinbench list` has the names.\n";
 }
 
-std::string compression_verdict(const Scenario& scenario) {
-  const std::optional<Compressed>& compressed = scenario.compressed;
+std::string compression_verdict(const joins::Scenario& scenario) {
+  const std::optional<joins::CompressedJoin>& compressed = scenario.compressed;
   if (!compressed) return "no, as nothing spills, or the memory is too little to compress it";
   const std::string join =
       fmt::format("{} with {} would take {}", compressed->contender.name(), compressed->codec,
                   format_seconds(compressed->contender.prediction.seconds));
   if (compressed->pays())
     return fmt::format("yes; {}, which is {} as fast", join, format_ratio(compressed->speedup));
-  const bool slower = compressed->speedup * (1 + kModelError) < 1;
+  const bool slower = compressed->speedup * (1 + joins::kModelError) < 1;
   return fmt::format("{}; {}, against {}", slower ? "no" : "too close to call", join,
                      format_seconds(scenario.seconds()));
 }
 
 // For each device, with the memory and the threads that come first.
-std::string compression_lines(const AdviceRequest& question, const Advice& advice) {
-  if (!question.asks_compression) return "";
+std::string compression_lines(const Advice& advice) {
+  if (!advice.request.asks_compression) return "";
   std::string text = fmt::format("Does it pay to compress the spill, if payloads shrink by {:g}?\n",
-                                 question.spec.left.compressibility);
+                                 advice.request.spec.left.compressibility);
   for (size_t at = 0; at < advice.scenarios.size();
-       at += advice.scenarios.size() / question.devices.size()) {
-    const Scenario& scenario = advice.scenarios[at];
-    text +=
-        fmt::format("  On {}: {}.\n", device_name(*scenario.device), compression_verdict(scenario));
+       at += advice.scenarios.size() / advice.devices.size()) {
+    const joins::Scenario& scenario = advice.scenarios[at];
+    text += fmt::format("  On {}: {}.\n", device_name(advice.device_of(scenario)),
+                        compression_verdict(scenario));
   }
   return text + '\n';
 }
 
-std::string way_of(const Shared& shared) {
+std::string way_of(const joins::SharedBatch& shared) {
   if (shared.sharing == joins::Sharing::kQueue) return "in a queue";
   if (shared.sharing == joins::Sharing::kEqual) return "in equal shares";
   return fmt::format("as planned, {} at a time", shared.slots.size());
 }
 
-std::string sharing_lines(const AdviceRequest& question, const Advice& advice) {
-  if (question.concurrent == 1) return "";
+std::string sharing_lines(const Advice& advice) {
+  if (advice.request.concurrent == 1) return "";
   std::string text;
-  for (const Scenario& scenario : advice.scenarios) {
-    const Shared& best = scenario.best_sharing();
-    text += fmt::format("Run {} such joins {}, on {}.\n", question.concurrent, way_of(best),
-                        circumstances(scenario));
+  for (const joins::Scenario& scenario : advice.scenarios) {
+    const joins::SharedBatch& best = scenario.best_sharing();
+    text += fmt::format("Run {} such joins {}, on {}.\n", advice.request.concurrent, way_of(best),
+                        circumstances(advice, scenario));
     TextTable table(
         {{""}, {"fastest join"}, {"all end, predicted", kRight}, {"one ends, on average", kRight}});
-    for (const Shared& shared : scenario.sharings) {
+    for (const joins::SharedBatch& shared : scenario.sharings) {
       table.add_row({"  " + way_of(shared), shared.contender.name(),
                      format_seconds(shared.seconds()),
                      format_seconds(shared.mean_finish_seconds())});
@@ -138,45 +140,46 @@ std::string sharing_lines(const AdviceRequest& question, const Advice& advice) {
 }
 
 // A line for each thing that holds some back, in the order of the ranking.
-std::string hopeless_lines(const Scenario& scenario) {
+std::string hopeless_lines(const Advice& advice, const joins::Scenario& scenario) {
   std::vector<std::pair<std::string, std::vector<std::string>>> groups;
-  for (const PricedJoin& ranked : scenario.ranking) {
+  for (const joins::PricedJoin& ranked : scenario.ranking) {
     if (!scenario.is_hopeless(ranked)) continue;
-    const std::string limit = limit_in(scenario, ranked);
+    const std::string limit = limit_in(advice, scenario, ranked);
     auto group = std::find_if(groups.begin(), groups.end(),
                               [&](const auto& known) { return known.first == limit; });
     if (group == groups.end()) group = groups.insert(group, {limit, {}});
     group->second.push_back(ranked.name());
   }
   if (groups.empty()) return "";
-  std::string text =
-      fmt::format("\nLeft out, at over {:g} times the best (--all shows them):\n", kHopelessRatio);
+  std::string text = fmt::format("\nLeft out, at over {:g} times the best (--all shows them):\n",
+                                 joins::kHopelessRatio);
   for (const auto& [limit, names] : groups) {
     text += fmt::format("{}: bound by {}\n", io::list_names(names), limit);
   }
   return text;
 }
 
-std::string ranking_table(const AdviceRequest& question, const Scenario& scenario, bool all) {
-  TextTable table({{"algorithm"},
-                   {"predicted", kRight},
-                   {"", kRight},
-                   {"transfer", kRight},
-                   {scenario.device->profile.seek_bound ? "seeks" : "latency", kRight},
-                   {"CPU", kRight},
-                   {"why"}});
-  for (const PricedJoin& ranked : scenario.ranking) {
+std::string ranking_table(const Advice& advice, const joins::Scenario& scenario, bool all) {
+  TextTable table(
+      {{"algorithm"},
+       {"predicted", kRight},
+       {"", kRight},
+       {"transfer", kRight},
+       {advice.request.devices[scenario.device].seek_bound ? "seeks" : "latency", kRight},
+       {"CPU", kRight},
+       {"why"}});
+  for (const joins::PricedJoin& ranked : scenario.ranking) {
     if (!all && scenario.is_hopeless(ranked)) break;
     const joins::Prediction& prediction = ranked.prediction;
-    table.add_row({ranked.name(), format_seconds(prediction.seconds),
-                   format_ratio(prediction.seconds / scenario.seconds()),
-                   format_seconds(prediction.transfer_seconds),
-                   format_seconds(prediction.positioning_seconds),
-                   format_seconds(prediction.cpu_seconds),
-                   fmt::format("{}; bound by {}", traffic_of(prediction, question.input_bytes()),
-                               limit_in(scenario, ranked))});
+    table.add_row(
+        {ranked.name(), format_seconds(prediction.seconds),
+         format_ratio(prediction.seconds / scenario.seconds()),
+         format_seconds(prediction.transfer_seconds),
+         format_seconds(prediction.positioning_seconds), format_seconds(prediction.cpu_seconds),
+         fmt::format("{}; bound by {}", traffic_of(prediction, advice.request.input_bytes()),
+                     limit_in(advice, scenario, ranked))});
   }
-  return table.terminal() + (all ? "" : hopeless_lines(scenario));
+  return table.terminal() + (all ? "" : hopeless_lines(advice, scenario));
 }
 
 std::string scenarios_table(const Advice& advice) {
@@ -188,58 +191,67 @@ std::string scenarios_table(const Advice& advice) {
                    {"speed", kRight},
                    {"bound by"},
                    {"close rivals", kRight}});
-  for (const Scenario& scenario : advice.scenarios) {
-    table.add_row({device_name(*scenario.device), io::format_size(scenario.resources.memory_bytes),
+  for (const joins::Scenario& scenario : advice.scenarios) {
+    table.add_row({device_name(advice.device_of(scenario)),
+                   io::format_size(scenario.resources.memory_bytes),
                    std::to_string(scenario.resources.threads), scenario.best().name(),
                    format_seconds(scenario.seconds()),
                    format_ratio(advice.scenarios.front().seconds() / scenario.seconds()),
-                   limit_in(scenario, scenario.best()),
+                   limit_in(advice, scenario, scenario.best()),
                    std::to_string(scenario.close_rivals().size())});
   }
   return table.terminal() +
          fmt::format(
              "\nSpeed is against the first row. Close rivals are within {}; --all ranks "
              "every join of every row.\n",
-             format_percent(kModelError));
+             format_percent(joins::kModelError));
 }
 
-std::string basis_lines(const AdviceRequest& question) {
+std::string basis_lines(const Advice& advice) {
   const auto table = [](const joins::Input& input) {
     return fmt::format("{} rows of {} bytes", format_count(input.info.rows),
                        input.info.layout.fixed_bytes);
   };
   std::string text =
-      fmt::format("The join ({}) is of {} with {}.\n", joins::name_of(question.spec.kind),
-                  table(question.spec.left), table(question.spec.right));
-  for (const AdvisedDevice& device : question.devices) {
+      fmt::format("The join ({}) is of {} with {}.\n", joins::name_of(advice.request.spec.kind),
+                  table(advice.request.spec.left), table(advice.request.spec.right));
+  for (const AdvisedDevice& device : advice.devices) {
     text += "Predicted from the profile of ";
     text += device.drive != nullptr ? drive_credit(*device.drive) : device_name(device) + ".\n";
-    if (device.profile.slowdown) text += fmt::format("  {}\n", slowdown_sentence(device.profile));
+    if (!device.profile.device.slowdown) continue;
+    text += fmt::format("  {}\n", slowdown_sentence(device.profile.device));
   }
-  if (question.processor.empty()) {
-    return text + "The processor is assumed; add --dir or --profile to use a measured one.\n";
+  return text;
+}
+
+std::string processor_line(const Advice& advice) {
+  if (!advice.processor_of) {
+    return "The processor is assumed; add --dir or --profile to use a measured one.\n";
   }
-  return text + fmt::format("The processor is that of the profile of {}.\n",
-                            printable(question.processor));
+  const AdvisedDevice& device = advice.devices[*advice.processor_of];
+  return printable(fmt::format("The processor is that of the profile of {}{}{}{}.", device.label,
+                               device.cpu_model.empty() ? "" : ": ", device.cpu_model,
+                               advice.devices.size() > 1 ? ", for every device" : "")) +
+         '\n';
 }
 
 }  // namespace
 
-std::string advice_text(const AdviceRequest& question, const Advice& advice, bool all) {
-  const Scenario& first = advice.scenarios.front();
-  std::string text = sharing_lines(question, advice) + winner_lines(first) + '\n' +
-                     upgrade_lines(question, advice) + '\n' + compression_lines(question, advice);
+std::string advice_text(const Advice& advice, bool all) {
+  const joins::Scenario& first = advice.scenarios.front();
+  std::string text = sharing_lines(advice) + winner_lines(advice, first) + processor_line(advice) +
+                     '\n' + upgrade_lines(advice) + '\n' + compression_lines(advice);
   if (advice.scenarios.size() == 1) {
-    return text + ranking_table(question, first, all) + '\n' + basis_lines(question);
+    return text + ranking_table(advice, first, all) + '\n' + basis_lines(advice);
   }
   text += scenarios_table(advice) + '\n';
   if (all) {
-    for (const Scenario& scenario : advice.scenarios) {
-      text += fmt::format("On {}:\n{}\n", circumstances(scenario),
-                          ranking_table(question, scenario, all));
+    for (const joins::Scenario& scenario : advice.scenarios) {
+      text += fmt::format("On {}:\n{}\n", circumstances(advice, scenario),
+                          ranking_table(advice, scenario, all));
     }
   }
-  return text + basis_lines(question);
+  return text + basis_lines(advice);
 }
 
 }  // namespace joinbench::bench

@@ -9,9 +9,9 @@ namespace joinbench::bench {
 
 // The answer, then a table: of the algorithms if there is one scenario, and else of the scenarios.
 // With `all`, every algorithm of every scenario is shown.
-std::string advice_text(const AdviceRequest& question, const Advice& advice, bool all);
+std::string advice_text(const Advice& advice, bool all);
 
 // docs/advise.md describes it.
-std::string advice_json(const AdviceRequest& question, const Advice& advice);
+std::string advice_json(const Advice& advice);
 
 }  // namespace joinbench::bench

@@ -31,7 +31,7 @@ std::ostream& operator<<(std::ostream& out, const Rig& rig) {
              << (rig.has_depth ? "" : " without depth");
 }
 
-class VirtualFile : public bench::Subject {
+class VirtualFile : public bench::TimedFile {
  public:
   VirtualFile(const Rig& rig, uint64_t bytes)
       : drive_(make_drive(rig.model, rig.settings)), bytes_(bytes), has_depth_(rig.has_depth) {}
@@ -342,24 +342,43 @@ TEST(Probe, CopesWithTinyFilesAndVerySlowDevices) {
   EXPECT_LT(slow.now_seconds(), 20);
 }
 
-bench::SteadyState soaked(const Rig& rig, uint64_t limit_bytes = 16 * kGiB) {
-  const io::DeviceProfile rested{kMiB * true_rate({rig.model}, io::Op::kRead, kMiB, 8),
-                                 kMiB * true_rate({rig.model}, io::Op::kWrite, kMiB, 8)};
-  bench::Soak soak(std::make_unique<VirtualFile>(rig, bench::Soak::file_bytes(limit_bytes)),
-                   limit_bytes);
-  const bench::SteadyState found = soak.until_steady(rested);
-  EXPECT_LE(found.writes.written_bytes, limit_bytes) << rig;
+struct Soaked : bench::Profile {
+  std::vector<bench::Reading> readings;
+};
+
+Soaked soaked(const Rig& rig, uint64_t limit_bytes = 16 * kGiB, double pause_seconds = 0) {
+  Soaked found{{{kMiB * true_rate({rig.model}, io::Op::kRead, kMiB, 8),
+                 kMiB * true_rate({rig.model}, io::Op::kWrite, kMiB, 8)}}};
+  auto file = std::make_unique<VirtualFile>(rig, bench::Soak::file_bytes(limit_bytes));
+  if (pause_seconds > 0) file->add_stalls(12, pause_seconds);
+  found.readings = bench::Soak(std::move(file), limit_bytes).until_steady(found);
+  EXPECT_LE(found.soaking->written_bytes, limit_bytes) << rig;
+  EXPECT_LE(found.readings.size(), 100U);
   return found;
+}
+
+TEST(Soak, TakesNoPauseForTheEndOfTheBurst) {
+  EXPECT_FALSE(soaked({"sata-ssd"}, 16 * kGiB, 5).device.slowdown);
+}
+
+TEST(Soak, LeavesReadingsThatShowHowSuddenTheFallWas) {
+  const Soaked found = soaked({"qlc-ssd", {"drain-rate=0"}}, 64 * kGiB);
+  for (const bench::Reading& reading : found.readings) {
+    if (std::abs(reading.written_bytes - 42e9) < 1e9) continue;
+    EXPECT_THAT(reading.write_bytes_per_second,
+                near(0.1, reading.written_bytes < 42e9 ? 530e6 : 80e6));
+  }
+  EXPECT_THAT(found.readings.back().write_bytes_per_second, near(0.1, 80e6));
 }
 
 TEST(Soak, FindsTheEndOfAnSsdsCacheAndStopsSoonAfter) {
   for (const int lasting : {80, 350}) {
-    const bench::SteadyState found =
+    const Soaked found =
         soaked({"qlc-ssd", {"cache=3072", "lasting-rate=" + std::to_string(lasting)}});
-    EXPECT_TRUE(found.settled);
-    EXPECT_THAT(found.writes.burst_bytes_per_second, near(0.05, 530e6));
-    EXPECT_LT(found.writes.written_bytes, 3 * kGiB + 15 * lasting * 1e6);
-    const io::Slowdown slowdown = found.slowdown.value();
+    EXPECT_THAT(found.warnings, IsEmpty()) << "it has settled";
+    EXPECT_THAT(found.soaking->first_bytes_per_second, near(0.05, 530e6));
+    EXPECT_LT(found.soaking->written_bytes, 3 * kGiB + 15 * lasting * 1e6);
+    const io::Slowdown slowdown = found.device.slowdown.value();
     EXPECT_THAT(slowdown.burst_bytes, near(0.06, 3 * kGiB));
     EXPECT_THAT(slowdown.write_bytes_per_second.value_or(0), near(0.03, lasting * 1e6));
     EXPECT_FALSE(slowdown.read_bytes_per_second || slowdown.scattered_write_bytes_per_second);
@@ -367,7 +386,7 @@ TEST(Soak, FindsTheEndOfAnSsdsCacheAndStopsSoonAfter) {
 }
 
 TEST(Soak, FindsThatReadsFallWithAVolumesCredit) {
-  const io::Slowdown slowdown = soaked({"st1", {"credit=2"}}).slowdown.value();
+  const io::Slowdown slowdown = soaked({"st1", {"credit=2"}}).device.slowdown.value();
   // Credit is earned at 40 MiB/s while it is spent at 250.
   EXPECT_THAT(slowdown.burst_bytes, near(0.06, 2.0 * kGiB * 250 / (250 - 40)));
   EXPECT_THAT(slowdown.write_bytes_per_second.value_or(0), near(0.03, 40 * kMiB));
@@ -378,10 +397,10 @@ TEST(Soak, FindsThatReadsFallWithAVolumesCredit) {
 TEST(Soak, FindsThatOnlyScatteredWritesFallOnAShingledDisk) {
   for (const int mebibytes : {512, 1500, 20 * 1024}) {
     SCOPED_TRACE(mebibytes);
-    const bench::SteadyState found = soaked(
-        {"smr", {"persistent-cache=" + std::to_string(mebibytes)}}, int64_t{12} * mebibytes * kMiB);
-    EXPECT_TRUE(found.settled);
-    const io::Slowdown slowdown = found.slowdown.value();
+    const Soaked found = soaked({"smr", {"persistent-cache=" + std::to_string(mebibytes)}},
+                                int64_t{12} * mebibytes * kMiB);
+    EXPECT_THAT(found.warnings, IsEmpty()) << "it has settled";
+    const io::Slowdown slowdown = found.device.slowdown.value();
     EXPECT_THAT(slowdown.burst_bytes, near(0.2, mebibytes * kMiB));
     // A band of 30 MiB is logged, and takes a second to clean.
     EXPECT_THAT(slowdown.scattered_write_bytes_per_second.value_or(0),
@@ -392,9 +411,9 @@ TEST(Soak, FindsThatOnlyScatteredWritesFallOnAShingledDisk) {
 
 TEST(Soak, GoesOnToItsLimitWhereTheRateIsSteadyFromTheStart) {
   for (const char* model : {"", "nearline", "desktop", "smr", "sata-ssd", "qlc-ssd", "gp3"}) {
-    const bench::SteadyState found = soaked({model}, 6 * kGiB);
-    EXPECT_EQ(found.writes.written_bytes, 6 * kGiB) << model;
-    EXPECT_FALSE(found.writes.cache_bytes || found.slowdown) << model;
+    const Soaked found = soaked({model}, 6 * kGiB);
+    EXPECT_EQ(found.soaking->written_bytes, 6 * kGiB) << model;
+    EXPECT_FALSE(found.soaking->burst_bytes || found.device.slowdown) << model;
   }
 }
 

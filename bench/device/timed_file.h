@@ -12,19 +12,19 @@
 
 namespace joinbench::bench {
 
-// What the device has moved that the subject did not ask for.
+// What the device has moved that was not asked of the file.
 struct ForeignTraffic {
   uint64_t read_bytes = 0;
   uint64_t write_bytes = 0;  // and discards
 };
 
-class Subject {
+class TimedFile {
  public:
   // The most that may be in flight.
   static constexpr size_t kMostRequests = 32;
   static constexpr size_t kMostBytes = 8 * io::kMiB;
 
-  virtual ~Subject() = default;
+  virtual ~TimedFile() = default;
 
   // What has not been written reads as zeros without any I/O, so write it first.
   virtual uint64_t capacity_bytes() const = 0;
