@@ -86,14 +86,18 @@ TEST_F(Check, PassesAFlawedResultButAdvisesAgainstIt) {
     Json value;
     const char* warning;
   };
-  const std::vector<Flaw> flaws = {{"/context/partial", true, "partial"},
-                                   {"/context/filesystem/cached", true, "did not reach a device"},
-                                   {"/context/workload/name", "smoke", "too short"},
-                                   {"/context/build/commit", "0123abc-dirty", "no commit"},
-                                   {"/benchmarks/0/disturbed", true, "disturbed 1 of 1 case"}};
+  const std::vector<Flaw> flaws = {
+      {"/context/partial", true, "partial"},
+      {"/context/filesystem/cached", true, "did not reach a device"},
+      {"/context/workload/name", "smoke", "too short"},
+      {"/context/build/commit", "0123abc-dirty", "no commit"},
+      {"/benchmarks/0/disturbed", true, "disturbed 1 of 1 timed case"},
+      {"/benchmarks/0/cache_served", true, "a cache served 1 of 1 timed case"}};
   for (const Flaw& flaw : flaws) {
     Fixture fixture("ssd");
     fixture.timed("hash", 8, {1, 1});
+    fixture.unfinished("sort", 8, "skipped");
+    fixture.document["context"]["workload"]["name"] = "quick";
     fixture.document[Json::json_pointer(flaw.place)] = flaw.value;
     save("flawed.json", fixture);
     const Outcome outcome = joinbench({"check", "flawed.json"});
@@ -106,8 +110,13 @@ TEST_F(Check, PassesAFlawedResultButAdvisesAgainstIt) {
 }
 
 TEST_F(Check, SaysHowToContributeFitResults) {
-  save_two_devices();
-  EXPECT_EQ(contribution_text({{judge_fitness(path("ssd.json")), judge_fitness(path("hdd.json"))}}),
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1});
+  save("own.json", fixture);
+  EXPECT_EQ(contribution_text({{judge_fitness(path("own.json"))}}), "");
+  fixture.document["context"]["workload"]["name"] = "quick";
+  save("ssd.json", fixture);
+  EXPECT_EQ(contribution_text({{judge_fitness(path("ssd.json")), judge_fitness(path("ssd.json"))}}),
             "These results are fit to contribute. Attach them to an issue of the joinbench "
             "project, or add them\n"
             "under results/ in a pull request. results/README.md has the steps.\n");
@@ -132,7 +141,9 @@ TEST_F(RunAndCheck, AgreeThatAUsersNameKeepsAResultOut) {
   };
   for (const std::string label : {"falcon-ssd", "ssd"}) {
     const bool is_private = label != "ssd";
-    const Outcome outcome = as_falcon(launch({"--label", label, "--force"}));
+    const Outcome outcome = as_falcon(command(
+        {"run", "smoke", "--benchmark_filter=spill/dynamic-hash", "--benchmark_repetitions=1",
+         "--dir", ".", "--output", "out.json", "--label", label, "--force"}));
     EXPECT_EQ(outcome.status, 0) << outcome;
     EXPECT_THAT(outcome.out, HasSubstr("results/README.md"));
     EXPECT_EQ(outcome.out.find("not fit to contribute") != std::string::npos, is_private);

@@ -1,4 +1,7 @@
 // `joinbench compare`
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <array>
 #include <memory>
 
@@ -11,7 +14,8 @@
 #include "bench/results/files.h"
 #include "bench/views/comparison_json.h"
 #include "bench/views/comparison_text.h"
-#include "bench/views/warnings.h"
+#include "bench/views/csv.h"
+#include "bench/views/doubt_text.h"
 #include "io/error.h"
 #include "io/names.h"
 
@@ -25,11 +29,11 @@ struct CompareFlags {
   bool verbose = false;
 };
 
-std::string comparisons_as_json(std::span<const Comparison> comparisons) {
+std::string summaries_as_json(std::span<const Summary> summaries) {
   using Json = nlohmann::ordered_json;
   Json json;
-  for (const Comparison& comparison : comparisons) {
-    json["comparisons"].push_back(export_comparison(comparison));
+  for (const Summary& summary : summaries) {
+    json["comparisons"].push_back(export_summary(summary));
   }
   // A file's name need not be UTF-8.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
@@ -38,13 +42,13 @@ std::string comparisons_as_json(std::span<const Comparison> comparisons) {
 struct View {
   const char* name;
   const char* extension;
-  std::string (*write)(std::span<const Comparison>);  // null for the table, which has options
+  std::string (*write)(std::span<const Summary>);  // null for the table, which has options
 };
 
 constexpr std::array<View, 4> kViews = {{{"table", "txt", nullptr},
-                                         {"markdown", "md", comparisons_as_markdown},
-                                         {"csv", "csv", comparisons_as_csv},
-                                         {"json", "json", comparisons_as_json}}};
+                                         {"markdown", "md", summaries_as_markdown},
+                                         {"csv", "csv", summaries_as_csv},
+                                         {"json", "json", summaries_as_json}}};
 
 std::vector<std::string> view_names() {
   std::vector<std::string> names;
@@ -64,12 +68,20 @@ const View& choose_view(const CompareFlags& flags) {
   return kViews.at(io::require_name("format", flags.format, view_names()));
 }
 
-void warn_of_doubts(std::span<const Comparison> comparisons) {
+// If so, a warning would stand right above the table's own.
+bool errors_go_to_output() {
+  struct stat output = {};
+  struct stat errors = {};
+  return fstat(STDOUT_FILENO, &output) == 0 && fstat(STDERR_FILENO, &errors) == 0 &&
+         output.st_dev == errors.st_dev && output.st_ino == errors.st_ino;
+}
+
+void warn_of_doubts(std::span<const Summary> summaries, bool are_on_screen) {
   std::vector<std::string> names;
-  for (const Comparison& comparison : comparisons) {
-    names.push_back(comparison.workload);
-    for (const std::string& warning : warnings_of(comparison)) {
-      warn(fmt::format("{}: {}", comparison.workload, warning));
+  for (const Summary& summary : summaries) {
+    names.push_back(summary.comparison.workload);
+    for (const Doubt& doubt : summary.doubts) {
+      if (doubt.is_warning() && !are_on_screen) warn(names.back() + ": " + describe(doubt));
     }
   }
   if (names.size() > 1) {
@@ -81,16 +93,16 @@ void warn_of_doubts(std::span<const Comparison> comparisons) {
 int compare(const CompareFlags& flags) {
   const View& view = choose_view(flags);
   const std::vector<Run> runs = load_runs(flags.paths);
-  const std::vector<Comparison> comparisons = compare_runs(runs);
-  if (comparisons.empty()) {
+  const std::vector<Summary> summaries = summarize(runs);
+  if (summaries.empty()) {
     throw io::UsageError("probe files hold no joins to compare; `joinbench report` shows them");
   }
   refuse_overwriting(flags.output, paths_of(runs));
-  warn_of_doubts(comparisons);
   const bool to_screen = flags.output.empty() || flags.output == "-";
+  warn_of_doubts(summaries, to_screen && view.write == nullptr && errors_go_to_output());
   const Terminal terminal{flags.verbose, to_screen && wants_colour()};
-  write_output(flags.output, view.write != nullptr ? view.write(comparisons)
-                                                   : comparisons_as_text(comparisons, terminal) +
+  write_output(flags.output, view.write != nullptr ? view.write(summaries)
+                                                   : summaries_as_text(summaries, terminal) +
                                                          suggest_report(flags.paths));
   return 0;
 }

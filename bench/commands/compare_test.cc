@@ -13,6 +13,11 @@ using ::testing::ContainsRegex;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
+std::string on_one_line(std::string text) {
+  std::ranges::replace(text, '\n', ' ');
+  return text;
+}
+
 class Compare : public WithResultFiles {
  protected:
   Json settings_of(std::vector<std::string> files) const {
@@ -38,7 +43,7 @@ TEST_F(Compare, FindsWhereTheWinnerChanges) {
   EXPECT_EQ(settings[0]["winner_changes"], true);
   EXPECT_EQ(settings[1]["winner_changes"], false);
   EXPECT_THAT(joinbench({"compare", "ssd.json", "hdd.json", "--verbose"}).out,
-              HasSubstr("on ssd, hash wins by 2.00×; on hdd (emulated), sort wins by 3.00×"));
+              HasSubstr("hash on ssd, but sort on hdd (emulated)"));
 }
 
 TEST_F(Compare, SaysWhatADeviceAndMemoryMeanForEachDatabase) {
@@ -57,13 +62,12 @@ TEST_F(Compare, SaysWhatADeviceAndMemoryMeanForEachDatabase) {
     files.insert(files.begin(), {"compare", "--format", "json"});
     return Json::parse(joinbench(files).out)["comparisons"][0]["conclusion"]["summary"].dump();
   };
-  EXPECT_THAT(summary({"ssd.json"}), HasSubstr("engine takes 3.0 times as long as hash."));
+  EXPECT_THAT(summary({"ssd.json"}), HasSubstr("use hash. engine takes 3.0 times as long."));
   EXPECT_THAT(summary({"ssd.json"}), HasSubstr("4.0 times as long in 1MiB of memory as in 8MiB"));
   for (const auto& files :
        {std::vector<std::string>{"ssd.json", "hdd.json"}, {"hdd.json", "ssd.json"}}) {
-    EXPECT_THAT(summary(files), HasSubstr("Our typical join takes 2.0 times as long on hdd"));
-    EXPECT_THAT(summary(files),
-                HasSubstr("hash takes 2.0 times as long on hdd as on ssd and engine 5.0."));
+    EXPECT_THAT(summary(files), HasSubstr("On hdd, whole-table joins take 2.0 times as long as on "
+                                          "ssd and engine's joins 5.0 times."));
   }
 }
 
@@ -129,18 +133,18 @@ TEST_F(Compare, EndsWithWhatToUseAndWhatToDoNext) {
   save_two_devices();
   std::filesystem::rename(path("hdd.json"), path("it's slow.json"));
   const std::string text = joinbench({"compare", "ssd.json", "it's slow.json"}).out;
-  EXPECT_EQ(text.substr(text.find("The typical")),
-            R"(The typical join takes 5.0 times as long on hdd (emulated) as on ssd.
-The winner changes at memory 8MiB: hash on ssd, but sort on hdd (emulated).
+  EXPECT_EQ(text.substr(text.find("On hdd (emulated), whole")),
+            R"(On hdd (emulated), whole-table joins take 5.0 times as long as on ssd (5.0 to 30).
+The winner changes at memory 8MiB in 'sweep': hash on ssd, but sort on hdd (emulated).
 On ssd, to join whole tables, use hash. sort takes 2.0 times as long.
 On hdd (emulated), to join whole tables, use hash. sort takes 2.0 times as long. But at memory 8MiB,
-use sort: 3.0 times as fast as hash.
+use sort. hash takes 3.0 times as long.
 
 Next, for the charts: joinbench report ssd.json 'it'\''s slow.json' --output report.html
 )");
 }
 
-TEST_F(Compare, RecommendsInGeneralOnlyAJoinThatRanEverywhere) {
+TEST_F(Compare, HasNoGeneralRuleWithoutAJoinThatRanEverywhereAndLedInHalf) {
   Fixture fixture("ssd");
   for (const int memory_mib : {8, 16, 32}) {
     fixture.timed("hash", memory_mib, {2, 2, 2});
@@ -150,8 +154,9 @@ TEST_F(Compare, RecommendsInGeneralOnlyAJoinThatRanEverywhere) {
   save("a.json", fixture);
   EXPECT_THAT(
       joinbench({"compare", "a.json"}).out,
-      HasSubstr("To join whole tables, use hash. sort takes 2.0 times as long.\n"
-                "But at memory 16MiB or memory 32MiB, use loop: 2.0 times as fast as hash."));
+      HasSubstr("To join whole tables at memory 8MiB, use hash. sort takes 2.0 times as long.\n"
+                "To join whole tables at memory 16MiB or memory 32MiB, use loop. hash takes 2.0 "
+                "times as long."));
 }
 
 TEST_F(Compare, ShowsQuickOnOneScreenInTheUsersTerms) {
@@ -169,7 +174,7 @@ TEST_F(Compare, ShowsQuickOnOneScreenInTheUsersTerms) {
     EXPECT_LE(std::ranges::count_if(line, [](char byte) { return (byte & 0xC0) != 0x80; }), 100);
   }
   EXPECT_THAT(text, Not(HasSubstr("\x1b")));
-  EXPECT_THAT(text, HasSubstr("To join whole tables, use dynamic-hash. Sorting (jm2) takes"));
+  EXPECT_THAT(text, HasSubstr("To join whole tables, use dynamic-hash. jm2 takes"));
   EXPECT_THAT(text, HasSubstr("To look up 300 rows or fewer in 1 GiB, use db2-hybrid"));
   EXPECT_THAT(text, HasSubstr("To look up 5,000 rows in 1 GiB, use dynamic-hash"));
 }
@@ -192,10 +197,10 @@ TEST_F(Compare, ReportsTheControlsNoiseAndDoubtsARunThatTellsItFromItself) {
     fixture.document["context"]["evidence"]["control"] = {
         {"name", "sweep/hash/memory:8MiB"}, {"rounds", {1, 2, 3}}, {"seconds", seconds}};
     save("a.json", fixture);
-    return joinbench({"compare", "a.json", "--verbose"}).out;
+    return on_one_line(joinbench({"compare", "a.json", "--verbose"}).out);
   };
   EXPECT_THAT(with_twin({1.02, 0.95, 1.01}), HasSubstr("one plan differed by 2.0%"));
-  EXPECT_THAT(with_twin({1.3, 1.31, 1.29}), HasSubstr("the control failed"));
+  EXPECT_THAT(with_twin({1.3, 1.31, 1.29}), HasSubstr("The control failed"));
 }
 
 TEST_F(Compare, TakesAutoForAControlWhereItRanAnothersPlan) {
@@ -205,10 +210,10 @@ TEST_F(Compare, TakesAutoForAControlWhereItRanAnothersPlan) {
     fixture.timed("auto", 8, {1.3, 1.43, 1.17})["chosen_algorithm"] = chosen;
     fixture.number_rounds();
     save("a.json", fixture);
-    return joinbench({"compare", "a.json", "--verbose"}).out;
+    return on_one_line(joinbench({"compare", "a.json", "--verbose"}).out);
   };
-  EXPECT_THAT(with_auto("hash"), HasSubstr("the control failed"));
-  EXPECT_THAT(with_auto("sort"), Not(HasSubstr("the control failed")));
+  EXPECT_THAT(with_auto("hash"), HasSubstr("The control failed"));
+  EXPECT_THAT(with_auto("sort"), Not(HasSubstr("The control failed")));
   EXPECT_THAT(with_auto("sort"), HasSubstr("varied by about 10.0% from round to round"));
 }
 
@@ -265,8 +270,7 @@ TEST_F(Compare, KeepsTheStatesOfADeviceApart) {
   EXPECT_EQ(races[1]["winner"], "loop");
   EXPECT_EQ(races[1]["cases"][0]["repetitions"], 3);
   EXPECT_FALSE(races[1]["cases"][0].contains("ratio_to_first"));
-  std::string text = joinbench({"compare", "a.json"}).out;
-  std::ranges::replace(text, '\n', ' ');
+  const std::string text = on_one_line(joinbench({"compare", "a.json"}).out);
   for (const char* words :
        {"after about 7.0 GB were written, its writes fell from 500 MB/s to 100",
         "2 joins ran across", "While it is fast, to join whole tables, use hash",
@@ -310,7 +314,7 @@ TEST_F(Compare, AnAbsentLeaderIsNoChangeOfWinner) {
   EXPECT_EQ(settings_of({"ssd.json", "other.json"})[0]["winner_changes"], false);
 }
 
-TEST_F(Compare, AnOptionOfOneAlgorithmMakesContendersUnlessItIsAnAxis) {
+TEST_F(Compare, AnOptionOfOneAlgorithmMakesContendersEvenIfItIsAnAxis) {
   Fixture fixture("ssd");
   fixture.timed("hash", 8, {2, 2});
   fixture.timed("index", 8, {9, 9}, {"probes", 1});
@@ -318,8 +322,7 @@ TEST_F(Compare, AnOptionOfOneAlgorithmMakesContendersUnlessItIsAnAxis) {
   EXPECT_EQ(first_race(fixture)["winner"], "index probes:32");
 
   fixture.document["context"]["workload"]["experiments"][0]["figure"]["x"] = "probes";
-  EXPECT_EQ(first_race(fixture)["winner"], "hash");
-  EXPECT_EQ(settings_of({"a.json"})[1]["runs"][0]["winner"], "index");
+  EXPECT_EQ(first_race(fixture)["winner"], "index probes:32");
 }
 
 TEST_F(Compare, WarnsOfUnlikeRunsAndGivesNoRatioForOtherInputs) {
@@ -351,10 +354,10 @@ TEST_F(Compare, ACaseThatACacheServedDecidesNothing) {
   EXPECT_EQ(setting["runs"][1]["cases"][0]["ratio_to_first"], 30);
   EXPECT_FALSE(setting["runs"][1]["cases"][1].contains("ratio_to_first"));
   ASSERT_EQ(joinbench({"report", "ssd.json", "hdd.json"}).status, 0);
-  for (const std::string& text :
-       {joinbench({"compare", "ssd.json", "hdd.json"}).out, read_file(path("report.html"))}) {
+  for (const std::string& text : {on_one_line(joinbench({"compare", "ssd.json", "hdd.json"}).out),
+                                  read_file(path("report.html"))}) {
     EXPECT_THAT(text, HasSubstr("--scale 16 would avoid that"));
-    EXPECT_THAT(text, HasSubstr("takes 30 times as long"));
+    EXPECT_THAT(text, HasSubstr("take 30 times as long"));
   }
 }
 
@@ -372,9 +375,9 @@ TEST_F(Compare, TellsOfTheProcessorAndOfUnregisteredBuffersOnlyWhereTheyCount) {
     return outcome.out + outcome.err;
   };
   EXPECT_THAT(against_root("processor"),
-              ::testing::AllOf(HasSubstr("ulimit -l"), HasSubstr("processor was the limit in 1")));
+              ::testing::AllOf(HasSubstr("ulimit -l"), HasSubstr("On user, the disk outruns")));
   EXPECT_THAT(against_root("device"),
-              Not(::testing::AnyOf(HasSubstr("ulimit -l"), HasSubstr("processor was"))));
+              Not(::testing::AnyOf(HasSubstr("ulimit -l"), HasSubstr("outruns"))));
 }
 
 TEST_F(Compare, PairsCasesThatRanOnOtherCountsOfThreadsAndSaysSo) {
@@ -385,7 +388,7 @@ TEST_F(Compare, PairsCasesThatRanOnOtherCountsOfThreadsAndSaysSo) {
   EXPECT_EQ(settings_of({"ssd.json", "server.json"})[0]["runs"][1]["cases"][0]["ratio_to_first"],
             0.5);
   EXPECT_THAT(joinbench({"compare", "ssd.json", "server.json"}).err,
-              HasSubstr("ran on 1 on ssd, and on 16 on server"));
+              HasSubstr("differ: ssd has 1 and server has 16"));
 }
 
 TEST_F(Compare, KeepsUnlikeDevicesOfOneNameApart) {
@@ -399,6 +402,70 @@ TEST_F(Compare, KeepsUnlikeDevicesOfOneNameApart) {
       Json::parse(joinbench({"compare", ".", "--format=json"}).out)["comparisons"][0]["runs"];
   EXPECT_EQ(runs[0]["device"], "samsung-ssd-860, 860 EVO");
   EXPECT_EQ(runs[1]["device"], "samsung-ssd-860, 860 QVO");
+}
+
+TEST_F(Compare, HeadsRunsOfOneDeviceByWhatDiffersAndDoubtsAnotherProcessor) {
+  for (const std::string version : {"15.1", "18.1"}) {
+    Fixture fixture("ssd");
+    fixture.timed("pg", 8, {1}).update({{"database", "PostgreSQL"}, {"database_version", version}});
+    save(version + ".json", fixture);
+    fixture.document["context"]["label"] = "on" + version;
+    fixture.document["context"]["cpu"] = {{"model", "cpu" + version}};
+    save("cpu/" + version + ".json", fixture);
+  }
+  EXPECT_THAT(joinbench({"compare", "15.1.json", "18.1.json"}).out,
+              ContainsRegex("ssd, PostgreSQL 15.1 +ssd, PostgreSQL 18.1"));
+  EXPECT_THAT(joinbench({"compare", "cpu"}).err, HasSubstr("The processors differ"));
+}
+
+TEST_F(Compare, ShowsTwoDevicesInAHundredColumnsWithBarsAndReasons) {
+  for (const std::string& label : {std::string(60, 'a'), std::string("hdd")}) {
+    Fixture fixture(label);
+    fixture.document["context"]["workload"]["scale"] = 0.1;
+    fixture.timed(std::string(70, 'x'), 8, {1, 1, 1})["disturbed"] = true;
+    if (label == "hdd") fixture.timed("sort", 8, {2, 2, 2});
+    save(label + ".json", fixture);
+  }
+  const std::string text = joinbench({"compare", "."}).out;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) {
+    EXPECT_LE(std::ranges::count_if(line, [](char byte) { return (byte & 0xC0) != 0x80; }), 100)
+        << line;
+  }
+  EXPECT_THAT(text, ContainsRegex("sort +not run +████████ +2.00 s +2.00×"));
+  EXPECT_THAT(text, HasSubstr("The tables and memory are at --scale 0.1."));
+}
+
+TEST_F(Compare, AdvisesOnSweptOptionsAndSaysWhatTheOthersCost) {
+  Fixture fixture("ssd");
+  for (const auto& [depth, seconds] : {std::pair{1, 9.0}, {8, 1.0}, {32, 2.0}}) {
+    fixture.timed("hash", 8, std::vector(3, seconds), {"queue_depth", depth});
+  }
+  save("a.json", fixture);
+  const std::string text = on_one_line(joinbench({"compare", "a.json"}).out);
+  EXPECT_THAT(text, HasSubstr("use hash queue_depth:8. queue_depth:32 takes 2.0 times as long and "
+                              "queue_depth:1 9.0 times."));
+}
+
+TEST_F(Compare, NamesTheMemoryInWhichADatabaseFailed) {
+  Fixture fixture("ssd");
+  for (const int memory_mib : {8, 16}) {
+    fixture.unfinished("duck", memory_mib, "skipped")["database"] = "Duck";
+    fixture.timed("duck", 3 * memory_mib, {1, 1.2, 1.1})["database"] = "Duck";
+  }
+  save("a.json", fixture);
+  EXPECT_THAT(joinbench({"compare", "a.json"}).out,
+              HasSubstr("duck did not finish in 8MiB or 16MiB, and no memory from 24MiB to 48MiB"));
+}
+
+TEST_F(Compare, AMedianThatSeemsToContradictItsMarginIsExplained) {
+  Fixture fixture("ssd");
+  fixture.timed("hash", 8, {1, 1.01, 0.99, 3, 3.1, 2.9, 3});
+  fixture.timed("sort", 8, {2, 2.01, 1.99});
+  fixture.number_rounds();
+  save("a.json", fixture);
+  EXPECT_THAT(joinbench({"compare", "a.json"}).out,
+              HasSubstr("r Beside the fastest, which then took 1.00 s, sort took 2.00 s."));
 }
 
 TEST_F(Compare, LabelsStayText) {

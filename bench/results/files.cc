@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "bench/results/read.h"
 #include "io/error.h"
@@ -63,6 +64,33 @@ std::string device_name(const Run& run, std::span<const Run> runs) {
   return name;
 }
 
+// By what each is of: the things that one compares on one device.
+std::map<std::string, std::string> versions_of(const Run& run) {
+  std::map<std::string, std::string> versions = database_versions(run);
+  versions["joinbench"] = run.build;
+  versions["engine"] = run.engine;
+  versions["scale"] = fmt::to_string(run.scale);
+  return versions;
+}
+
+// Its device, and whatever tells it from the other runs of its workload there.
+std::string title_of(const Run& run, std::span<const Run> runs) {
+  std::map<std::string, std::string> differences;
+  const std::map<std::string, std::string> own = versions_of(run);
+  for (const Run& other : runs) {
+    if (other.workload != run.workload || other.device != run.device) continue;
+    for (const auto& [subject, version] : versions_of(other)) {
+      if (own.contains(subject) && own.at(subject) != version)
+        differences[subject] = own.at(subject);
+    }
+  }
+  std::string title = run.device;
+  for (const auto& [subject, version] : differences) {
+    title += fmt::format(", {} {}", subject, version);
+  }
+  return title;
+}
+
 }  // namespace
 
 std::vector<fs::path> find_json_files(std::span<const std::string> paths) {
@@ -107,17 +135,37 @@ std::vector<Run> split_by_state(Run run) {
   return runs;
 }
 
-// Runs of one workload on one device are numbered in the order given.
+std::map<std::string, std::string> database_versions(const Run& run) {
+  std::map<std::string, std::set<std::string>> found;
+  for (const Case& a_case : run.cases) {
+    if (!a_case.is_database() || !a_case.timed()) continue;
+    // Without the packager's remarks, as in "15.18 (Debian 15.18-0+deb12u1)".
+    const std::string& version = a_case.first().database_version;
+    found[a_case.database].insert(version.substr(0, version.find(" (")));
+  }
+  std::map<std::string, std::string> versions;
+  for (const auto& [engine, all] : found) {
+    versions[engine] = fmt::format("{}", fmt::join(all, " and "));
+  }
+  return versions;
+}
+
+// Runs that nothing else tells apart are numbered by their dates.
 void name_runs(std::span<Run> runs) {
-  std::map<std::pair<std::string, std::string>, size_t> total;
-  std::map<std::pair<std::string, std::string>, size_t> seen;
   for (Run& run : runs) {
     run.device = device_name(run, runs);
-    ++total[{run.workload, run.device}];
   }
+  std::map<std::pair<std::string, std::string>, std::vector<Run*>> namesakes;
   for (Run& run : runs) {
-    const std::pair key(run.workload, run.device);
-    run.title = total[key] == 1 ? run.device : fmt::format("{} #{}", run.device, ++seen[key]);
+    run.title = title_of(run, runs);
+    namesakes[{run.workload, run.title}].push_back(&run);
+  }
+  for (auto& [name, alike] : namesakes) {
+    std::ranges::stable_sort(alike, {},
+                             [](const Run* run) { return std::pair(run->date, run->path); });
+    for (size_t i = 0; i < alike.size() && alike.size() > 1; ++i) {
+      alike[i]->title += fmt::format(" #{}", i + 1);
+    }
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -17,6 +18,9 @@ std::vector<std::filesystem::path> find_json_files(std::span<const std::string> 
 // A run in which the device changed its speed becomes one run for each state, so that no view can
 // pool the times of two. Cases that have no results in a state are left out of it.
 std::vector<Run> split_by_state(Run run);
+
+// By engine, those that its timed cases ran on: "15.18", or "15.18 and 18.1".
+std::map<std::string, std::string> database_versions(const Run& run);
 
 // Gives each Run its `device` and `title`.
 void name_runs(std::span<Run> runs);

@@ -12,9 +12,8 @@
 #include "bench/run/progress.h"
 #include "bench/run/schedule.h"
 #include "bench/views/comparison_text.h"
+#include "bench/views/csv.h"
 #include "bench/views/fitness.h"
-#include "bench/views/phrases.h"
-#include "bench/views/run_text.h"
 #include "io/clock.h"
 #include "io/error.h"
 
@@ -33,25 +32,17 @@ bool succeeds(const std::function<void()>& step) {
   }
 }
 
-bool is_undecided(const Comparison& comparison, size_t position) {
-  for (const Experiment& experiment : comparison.experiments) {
-    for (const Setting& setting : experiment.settings) {
-      if (is_wide_open(setting.races[position].verdict)) return true;
-    }
-  }
-  return false;
-}
-
 // Only where a run was short of time: at the most rounds, more would not help.
-std::string suggest_more_time(const Comparison& comparison) {
+std::string suggest_more_time(const Summary& summary) {
   constexpr double kGrowth = 4;
   double minutes = 0;
-  for (size_t position = 0; position < comparison.runs.size(); ++position) {
-    const Run& run = *comparison.runs[position];
+  for (const Doubt& doubt : summary.doubts) {
+    if (doubt.kind != Doubt::Kind::kUndecided) continue;
+    const Run& run = *doubt.run;
     const auto is_at_most = [](const Case& a_case) {
       return a_case.repetitions.size() >= kMostRounds;
     };
-    if (!run.budget_seconds || run.partial || !is_undecided(comparison, position)) continue;
+    if (!run.budget_seconds || run.partial) continue;
     if (2 * run.spent_seconds < *run.budget_seconds &&
         std::any_of(run.cases.begin(), run.cases.end(), is_at_most)) {
       continue;
@@ -92,10 +83,9 @@ std::string closing_text(std::vector<Run> whole_runs, std::span<const std::strin
     std::ranges::move(split_by_state(std::move(run)), std::back_inserter(runs));
   }
   name_runs(runs);
-  const std::vector<Comparison> comparisons = compare_runs(runs);
-  const std::string text = comparison_as_text(comparisons.front(), terminal);
-  return files.empty() ? text
-                       : text + suggest_more_time(comparisons.front()) + suggest_report(files);
+  const std::vector<Summary> summaries = summarize(runs);
+  const std::string text = screen_of(summaries.front(), terminal);
+  return files.empty() ? text : text + suggest_more_time(summaries.front()) + suggest_report(files);
 }
 
 // The files are read back, so that the answer is the one that `check` will give.

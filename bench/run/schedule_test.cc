@@ -133,8 +133,8 @@ class Simulation {
 
   void decide_all() {
     verdicts_.clear();
-    const std::vector<Comparison> comparisons = compare_runs({&run_, 1});
-    for (const Setting& setting : comparisons.at(0).experiments.at(0).settings) {
+    const Comparison comparison = compare_runs({&run_});
+    for (const Setting& setting : comparison.experiments.at(0).settings) {
       verdicts_.push_back(setting.races[0].verdict);
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <nlohmann/json.hpp>
 
@@ -46,12 +47,25 @@ double pages_of(const Case& a_case, workloads::Claim::Measure measure) {
   return std::min(std::ceil(bytes / page_bytes), 0x1p63);
 }
 
+std::map<std::string, double> recorded_figures(const Case& a_case) {
+  std::map<std::string, double> figures;
+  if (a_case.repetitions.empty()) return figures;
+  nlohmann::ordered_json entry = repetition_json(a_case.first());
+  entry.update(case_json(a_case));
+  const nlohmann::ordered_json details = entry.value("details", nlohmann::ordered_json::object());
+  for (const nlohmann::ordered_json* object : {&std::as_const(entry), &details}) {
+    for (const auto& [key, value] : object->items()) {
+      if (value.is_number()) figures.emplace(key, value.get<double>());
+    }
+  }
+  return figures;
+}
+
 std::optional<double> premise_figure(const Run& run, const Case& a_case, const std::string& name) {
   if (a_case.repetitions.empty()) return std::nullopt;
   if (name == "random_page_cost") return random_page_cost(run, a_case.first());
-  nlohmann::ordered_json entry = repetition_json(a_case.first());
-  entry.update(case_json(a_case));
-  return number_under(entry.contains(name) ? entry : entry["details"], name);
+  const std::map<std::string, double> figures = recorded_figures(a_case);
+  return figures.contains(name) ? std::optional(figures.at(name)) : std::nullopt;
 }
 
 }  // namespace joinbench::bench

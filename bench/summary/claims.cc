@@ -1,6 +1,7 @@
 #include "bench/summary/claims.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "bench/summary/claim_figures.h"
 
@@ -69,14 +70,15 @@ Bounds weigh_times(const Claim& claim, Evidence& evidence) {
     return {};
   }
   const Ratio ratio = judge(own, other.scaled(claim.factor));
-  evidence.amounts.emplace(Evidence::Amount{own.median()}, Evidence::Amount{other.median()});
+  evidence.amounts.emplace(Evidence::Amount{ratio.median},
+                           Evidence::Amount{ratio.other_median / claim.factor});
   evidence.ratio = ratio.value * claim.factor;
   if (ratio.difference == Difference::kUnknown) {
     evidence.reason = Evidence::Reason::kOneRepetition;
     return {};
   }
-  if (const std::optional<Interval>& usual = ratio.interval) {
-    evidence.interval.emplace(usual->low * claim.factor, usual->high * claim.factor);
+  if (ratio.low > 0 && std::isfinite(ratio.high)) {
+    evidence.interval.emplace(ratio.low * claim.factor, ratio.high * claim.factor);
   }
   return bounds_of(ratio);
 }

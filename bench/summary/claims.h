@@ -39,9 +39,9 @@ struct Evidence {
   // It fails for want of the gain that was claimed, and no loss was shown either.
   bool no_gain = false;
 
-  std::optional<std::pair<Amount, Amount>> amounts = {};  // the subject's and the rival's
-  std::optional<double> ratio = {};                       // of those, before the factor
-  std::optional<std::pair<double, double>> interval = {};
+  std::optional<std::pair<Amount, Amount>> amounts = {};   // the subject's and the rival's
+  std::optional<double> ratio = {};                        // of those, before the factor
+  std::optional<std::pair<double, double>> interval = {};  // the rule's, if it has two ends
 
   Reason reason = Reason::kNone;
   const Case* culprit = nullptr;

@@ -4,6 +4,7 @@
 
 #include "bench/results/claim_json.h"
 #include "bench/results/files.h"
+#include "bench/summary/summary.h"
 #include "bench/testing/result_files.h"
 #include "bench/views/claim_words.h"
 
@@ -50,12 +51,12 @@ class Claims : public WithResultFiles {
       save(paths.back(), fixture);
     }
     runs_ = load_runs(paths);
-    return judge_claims(compare_runs(runs_).at(0));
+    return summarize(runs_).at(0).claims;
   }
 
   std::vector<std::string> notes(const std::vector<Fixture>& fixtures) {
     const JudgedClaim claim = judged(fixtures).at(0);
-    return notes_on(claim, compare_runs(runs_).at(0));
+    return notes_on(claim, summarize(runs_).at(0).comparison);
   }
 
   // The summary, and the remark on its one pair.
@@ -247,17 +248,23 @@ TEST_F(Claims, FillAFileWithFiguresForAndAgainst) {
   save("hdd.json", race(steady(4), steady(1), Fixture("hdd", "emulated")));
   write_file(path("doc.md"),
              "Before.\n<!-- joinbench: claims -->\nStale.\n<!-- joinbench: end -->\nBetween.\n"
-             "<!-- joinbench: wins hash jm1 -->\n<!-- joinbench: end -->\nAfter.");
+             "<!-- joinbench: wins hash jm1 -->\n<!-- joinbench: end -->\n"
+             "<!-- joinbench: times demo/sweep memory:8MiB -->\n<!-- joinbench: end -->\n"
+             "<!-- joinbench: verdicts demo sweep:1 -->\n<!-- joinbench: end -->\n"
+             "<!-- joinbench: model demo -->\n<!-- joinbench: end -->\nAfter.");
   ASSERT_EQ(joinbench({"report", ".", "--fill", "doc.md"}).status, 0);
   const std::string text = read_file(path("doc.md"));
   EXPECT_THAT(text, Not(HasSubstr("Stale.")));
   for (const char* part :
        {"Before.\n", "\nBetween.\n", "\nAfter.", "| ssd (measured) | hdd (emulated) |",
-        "| a\\|b?&lt;!-- joinbench: end --&gt; | time | holds | fails |",
+        "| a\\|b?&lt;!-- joinbench: end --&gt; |  |  | 0.50×, holds | 4.0×, fails |",
         "| ssd (measured) | holds | 1.00 s | 2.00 s | 0.500× |",
         "| hdd (emulated) | fails | 4.00 s | 1.00 s | 4.00× |",
         "| hash | ssd (measured) | 1 | 1 | 0 | 0 | demo/sweep |",
-        "| hash | hdd (emulated) | 0 | 0 | 1 | 0 |  |", "| jm1 | raced on none |"}) {
+        "| hash | hdd (emulated) | 0 | 0 | 1 | 0 |  |", "| jm1 | raced on none |",
+        "| ssd (measured) | 1.00 s, winner | 2.00 s, 2.00× |\n",
+        "| all | 1 claim |  |  | 1 held | 1 failed |",
+        "| hdd (emulated) | 75% | 100% | not run |"}) {
     EXPECT_THAT(text, HasSubstr(part));
   }
   EXPECT_EQ(joinbench({"report", ".", "--fill", "doc.md", "--output", "-"}).out, text);
@@ -286,6 +293,7 @@ TEST_F(Claims, LeaveAFileWithBadMarkersAsItWas) {
       {"<!-- joinbench: claims -->\nProse.\n", "lacks its <!-- joinbench: end -->"},
       {"<!-- joinbench: claims -->\nProse.\n<!-- joinbench: wins -->\n", "doc.md:3: the marker"},
       {"<!-- joinbench: clams -->\n", "did you mean 'claims'"},
+      {"<!-- joinbench: times demo/x -->\n<!-- joinbench: end -->\n", "no result has 'demo/x'"},
       {"<!-- joinbench: end -->\n", "ends nothing"}};
   for (const auto& [text, fix] : mistakes) {
     write_file(path("doc.md"), text);

@@ -2,23 +2,29 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <set>
+#include <tuple>
 
 #include <fmt/format.h>
 
 #include "io/units.h"
+#include "joins/registry.h"
 
 namespace joinbench::bench {
 namespace {
 
 using workloads::Parameter;
 
+// A join is a look-up if an index could serve it, and its tables hold this much for each row found.
+constexpr double kLookUpBytesPerRow = 1024;
+
 struct Entrant {
   size_t run;
   const Case* a_case;
   size_t contender = 0;
-  std::vector<Parameter> setting = {};  // may lack a figure's axis that its algorithm ignores
+  std::vector<Parameter> setting = {};
 };
 
 template <typename T>
@@ -28,46 +34,55 @@ size_t position_of(std::vector<T>& list, const T& item) {
   return position;
 }
 
-bool covers(std::span<const Parameter> whole, std::span<const Parameter> part) {
-  return std::all_of(part.begin(), part.end(), [&](const Parameter& wanted) {
-    return std::any_of(whole.begin(), whole.end(), [&](const Parameter& present) {
-      return present.key == wanted.key && present.text == wanted.text;
-    });
+bool has_parameter(std::span<const Parameter> all, const Parameter& wanted) {
+  return std::ranges::any_of(all, [&](const Parameter& each) {
+    return each.key == wanted.key && each.text == wanted.text;
   });
 }
 
-std::set<std::string> setting_keys(const workloads::Experiment& spec,
-                                   std::span<const Entrant> entrants) {
-  std::map<std::string, size_t> uses;
-  std::set<std::string> sharings;
-  for (const Entrant& entrant : entrants) {
-    for (const Parameter& parameter : entrant.a_case->parameters) {
-      ++uses[parameter.key];
-      if (parameter.key == "sharing") sharings.insert(parameter.text);
-    }
+// A table's keys are of the problem, but for those that say how it is indexed, read or joined.
+bool is_of_problem(const std::string& key) {
+  static const std::set<std::string> kProblem = {"memory",     "page_cache", "threads",    "kind",
+                                                 "page_size",  "key_type",   "key_stride", "seed",
+                                                 "concurrent", "beside"};
+  static const std::set<std::string> kChosen = {"included", "index_filter_columns",
+                                                "declared_sorted", "algorithm"};
+  if (key.starts_with("left.") || key.starts_with("right.") || key.starts_with("table")) {
+    return !kChosen.contains(key.substr(key.find('.') + 1));
   }
-  std::set<std::string> keys;
-  for (const auto& [key, count] : uses) {
-    if (count == entrants.size()) keys.insert(key);
-  }
-  if (sharings.size() > 1) keys.erase("sharing");
-  if (spec.figure) keys.insert({spec.figure->x, spec.figure->y_parameter});
-  return keys;
+  return kProblem.contains(key);
 }
 
+// A choice that every case makes alike is no choice, and is named once, with the setting.
 void split_parameters(Experiment& experiment, std::span<Entrant> entrants) {
-  const std::set<std::string> keys = setting_keys(experiment.spec, entrants);
   for (Entrant& entrant : entrants) {
-    std::string name = entrant.a_case->algorithm;
+    Contender contender{entrant.a_case->algorithm};
     for (const Parameter& parameter : entrant.a_case->parameters) {
-      if (keys.contains(parameter.key)) {
-        entrant.setting.push_back(parameter);
-      } else {
-        name += fmt::format(" {}:{}", parameter.key, parameter.text);
-      }
+      const auto shares_it = [&](const Entrant& other) {
+        return has_parameter(other.a_case->parameters, parameter);
+      };
+      const bool is_fixed =
+          is_of_problem(parameter.key) || std::ranges::all_of(entrants, shares_it);
+      (is_fixed ? entrant.setting : contender.choices).push_back(parameter);
     }
-    entrant.contender = position_of(experiment.contenders, name);
+    entrant.contender = position_of(experiment.contenders, contender);
   }
+}
+
+// A case that has no use for the page cache, or for threads, runs once and stands in every setting
+// of their sweep.
+bool fits(const Entrant& entrant, const Setting& setting, bool threads_are_swept) {
+  const auto is_offered = [&](const Parameter& own) {
+    return has_parameter(setting.parameters, own);
+  };
+  const auto is_met = [&](const Parameter& wanted) {
+    if (std::ranges::count(entrant.setting, wanted.key, &Parameter::key) > 0) return true;
+    if (wanted.key != "threads") return wanted.key == "page_cache";
+    const std::optional<double> threads = entrant.a_case->threads;
+    return !threads || threads == wanted.value || (threads == 1 && threads_are_swept);
+  };
+  return std::ranges::all_of(entrant.setting, is_offered) &&
+         std::ranges::all_of(setting.parameters, is_met);
 }
 
 // Numbers ascend and words keep their order of appearance, wherever unfinished cases are listed.
@@ -86,19 +101,32 @@ void sort_settings(std::vector<Setting>& settings) {
   });
 }
 
-std::vector<Setting> find_settings(std::vector<Entrant> entrants) {
-  std::stable_sort(entrants.begin(), entrants.end(), [](const Entrant& a, const Entrant& b) {
-    return a.setting.size() > b.setting.size();
-  });
-  std::vector<Setting> settings;
+// Those with the most parameters go first, and so make the settings that the others join.
+void enter(Experiment& experiment, std::vector<Entrant> entrants,
+           std::span<const Run* const> runs) {
+  std::ranges::stable_sort(entrants, std::greater(),
+                           [](const Entrant& each) { return each.setting.size(); });
+  std::set<std::string> threads;
   for (const Entrant& entrant : entrants) {
-    const auto fits = [&](const Setting& known) {
-      return covers(known.parameters, entrant.setting);
-    };
-    if (std::none_of(settings.begin(), settings.end(), fits)) settings.push_back({entrant.setting});
+    const auto found = std::ranges::find(entrant.setting, "threads", &Parameter::key);
+    if (found != entrant.setting.end()) threads.insert(found->text);
   }
-  sort_settings(settings);
-  return settings;
+  for (const Entrant& entrant : entrants) {
+    bool is_entered = false;
+    for (Setting& setting : experiment.settings) {
+      const Case*& place = setting.races[entrant.run].cases[entrant.contender];
+      if (place != nullptr || !fits(entrant, setting, threads.size() > 1)) continue;
+      place = entrant.a_case;
+      is_entered = true;
+    }
+    if (is_entered) continue;
+    Setting& setting = experiment.settings.emplace_back(Setting{entrant.setting});
+    for (const Run* run : runs) {
+      setting.races.push_back({run, std::vector<const Case*>(experiment.contenders.size())});
+    }
+    setting.races[entrant.run].cases[entrant.contender] = entrant.a_case;
+  }
+  sort_settings(experiment.settings);
 }
 
 // A leader that was absent on the other device, broke, or was served by a cache has not been beaten
@@ -118,13 +146,14 @@ bool winner_changes(const Race& a, const Race& b) {
          all_beaten(a.verdict, b) && all_beaten(b.verdict, a);
 }
 
-std::optional<std::pair<size_t, size_t>> find_change(std::span<const Race> races) {
+// A change that was tested comes before one that rests on single repetitions.
+void find_change(Setting& setting) {
+  const std::vector<Race>& races = setting.races;
   for (size_t a = 0; a < races.size(); ++a) {
-    for (size_t b = a + 1; b < races.size(); ++b) {
-      if (winner_changes(races[a], races[b])) return std::pair(a, b);
+    for (size_t b = a + 1; b < races.size() && !setting.change_is_tested(); ++b) {
+      if (winner_changes(races[a], races[b])) setting.change = std::pair(a, b);
     }
   }
-  return std::nullopt;
 }
 
 Experiment line_up(const workloads::Experiment& spec, std::span<const Run* const> runs) {
@@ -136,28 +165,20 @@ Experiment line_up(const workloads::Experiment& spec, std::span<const Run* const
   }
   Experiment experiment{spec};
   split_parameters(experiment, entrants);
-  experiment.settings = find_settings(entrants);
-  for (Setting& setting : experiment.settings) {
-    for (const Run* run : runs) {
-      setting.races.push_back({run, std::vector<const Case*>(experiment.contenders.size()), {}});
-    }
-    for (const Entrant& entrant : entrants) {
-      if (!covers(setting.parameters, entrant.setting)) continue;
-      setting.races[entrant.run].cases[entrant.contender] = entrant.a_case;
-    }
-  }
+  enter(experiment, std::move(entrants), runs);
   return experiment;
 }
 
-Experiment race_all(const workloads::Experiment& spec, std::span<const Run* const> runs) {
-  Experiment experiment = line_up(spec, runs);
-  for (Setting& setting : experiment.settings) {
-    for (Race& race : setting.races) {
-      race.verdict = decide(race.cases);
+void judge_setting(Setting& setting) {
+  const Race& first = setting.races.front();
+  for (Race& race : setting.races) {
+    judge_race(race);
+    race.ratios_to_first.resize(race.cases.size());
+    for (size_t i = 0; i < race.cases.size() && &race != &first; ++i) {
+      race.ratios_to_first[i] = judge_across(*race.run, race.cases[i], *first.run, first.cases[i]);
     }
-    setting.change = find_change(setting.races);
   }
-  return experiment;
+  find_change(setting);
 }
 
 std::vector<workloads::Experiment> find_specs(std::span<const Run* const> runs) {
@@ -176,6 +197,64 @@ std::vector<workloads::Experiment> find_specs(std::span<const Run* const> runs) 
 
 }  // namespace
 
+std::string choice_name(const Parameter& choice) {
+  constexpr std::string_view kSetting = "settings.";
+  if (choice.key == "version") return choice.text;
+  if (choice.key.starts_with(kSetting))
+    return choice.key.substr(kSetting.size()) + "=" + choice.text;
+  return choice.key + ":" + choice.text;
+}
+
+std::string Contender::name() const {
+  std::string text = algorithm;
+  for (const Parameter& choice : choices) {
+    text += " " + choice_name(choice);
+  }
+  return text;
+}
+
+Purpose Race::purpose() const {
+  if (fastest().is_batch()) return Purpose::kBatches;
+  const auto probes = [](const Case* each) { return each && family_of(*each) == "index"; };
+  const Repetition& first = fastest().first();
+  const bool finds_few = kLookUpBytesPerRow * *first.rows_out < first.input_bytes;
+  return finds_few && std::ranges::any_of(cases, probes) ? Purpose::kLookUps
+                                                         : Purpose::kWholeTables;
+}
+
+std::vector<size_t> Race::standings() const {
+  std::vector<size_t> order = verdict.leaders;
+  for (size_t i = 0; i < cases.size(); ++i) {
+    if (cases[i] != nullptr && !verdict.is_led_by(i)) order.push_back(i);
+  }
+  std::ranges::stable_sort(std::span(order).subspan(verdict.leaders.size()), {}, [&](size_t i) {
+    return std::tuple(cases[i]->is_auto(), margins[i] ? margins[i]->value : HUGE_VAL,
+                      cases[i]->timed() ? cases[i]->median_seconds() : HUGE_VAL);
+  });
+  return order;
+}
+
+bool Race::medians_mislead(size_t contender) const {
+  constexpr double kWidestGap = 1.25;
+  if (!margins[contender]) return false;
+  const double margin = margins[contender]->value;
+  const double of_medians = cases[contender]->median_seconds() / fastest().median_seconds();
+  return (margin > 1) != (of_medians > 1) ||
+         std::max(margin / of_medians, of_medians / margin) > kWidestGap;
+}
+
+void judge_race(Race& race) {
+  race.verdict = decide(race.cases);
+  race.margins.assign(race.cases.size(), std::nullopt);
+  if (race.verdict.kind <= Verdict::Kind::kCached) return;
+  for (size_t i = 0; i < race.cases.size(); ++i) {
+    const Case* each = race.cases[i];
+    if (each == nullptr || !each->timed() || each == &race.fastest()) continue;
+    race.margins[i] = judge(times_of(*each), times_of(race.fastest()),
+                            std::max<size_t>(2, race.verdict.contenders));
+  }
+}
+
 std::string Setting::label() const {
   std::string text;
   for (const Parameter& parameter : parameters) {
@@ -187,6 +266,11 @@ std::string Setting::label() const {
 bool Setting::change_is_tested() const {
   return change && races[change->first].verdict.kind != Verdict::Kind::kUntested &&
          races[change->second].verdict.kind != Verdict::Kind::kUntested;
+}
+
+bool Experiment::has_one_algorithm() const {
+  return std::ranges::count(contenders, contenders.front().algorithm, &Contender::algorithm) ==
+         std::ssize(contenders);
 }
 
 std::vector<Experiment> line_up(const Run& run) {
@@ -214,29 +298,24 @@ size_t count_comparisons(const Run& run) {
   return comparisons;
 }
 
-std::optional<Ratio> ratio_to_first(const Setting& setting, size_t run, size_t contender) {
-  const Race& first = setting.races.front();
-  const Race& race = setting.races[run];
-  if (run == 0) return std::nullopt;
-  return judge_across(*race.run, race.cases[contender], *first.run, first.cases[contender]);
+Comparison compare_runs(std::vector<const Run*> runs) {
+  Comparison comparison{runs.front()->workload, std::move(runs)};
+  for (const workloads::Experiment& spec : find_specs(comparison.runs)) {
+    Experiment experiment = line_up(spec, comparison.runs);
+    std::ranges::for_each(experiment.settings, judge_setting);
+    if (!experiment.settings.empty()) comparison.experiments.push_back(std::move(experiment));
+  }
+  return comparison;
 }
 
-std::vector<Comparison> compare_runs(std::span<const Run> runs) {
-  std::vector<Comparison> comparisons;
-  std::vector<std::string> names;
-  for (const Run& run : runs) {
-    if (run.is_probe()) continue;
-    const size_t position = position_of(names, run.workload);
-    if (position == comparisons.size()) comparisons.push_back({run.workload});
-    comparisons[position].runs.push_back(&run);
+std::string family_of(const Case& a_case) {
+  if (a_case.is_database()) return "database";
+  const bool chose = a_case.is_auto() && a_case.timed();
+  const std::string& name = chose ? a_case.first().chosen_algorithm : a_case.algorithm;
+  for (const joins::Algorithm* algorithm : joins::algorithms()) {
+    if (algorithm->name == name) return algorithm->family;
   }
-  for (Comparison& comparison : comparisons) {
-    for (const workloads::Experiment& spec : find_specs(comparison.runs)) {
-      Experiment experiment = race_all(spec, comparison.runs);
-      if (!experiment.settings.empty()) comparison.experiments.push_back(std::move(experiment));
-    }
-  }
-  return comparisons;
+  return "";
 }
 
 }  // namespace joinbench::bench

@@ -68,6 +68,15 @@ double median_of(Values values) {
   return median(plain);
 }
 
+// In the rounds that `other` ran too.
+double median_beside(const Figures& own, const Figures& other) {
+  std::vector<Figures::Value> shared = own.values;
+  std::erase_if(shared, [&](const Figures::Value& each) {
+    return !std::ranges::binary_search(other.values, each.round, {}, &Figures::Value::round);
+  });
+  return median_of(shared);
+}
+
 // Whether the median is itself only a lower bound.
 bool is_open_ended(Values values) {
   const size_t bounds = std::ranges::count(values, true, &Figures::Value::is_lower_bound);
@@ -174,7 +183,9 @@ Ratio judge(const Figures& a, const Figures& b, size_t contenders) {
   std::vector<double> logs = paired_logs(a, b);
   Ratio ratio{.value = logs.empty() ? a.median() / b.median() : std::exp(median(logs)),
               .high = HUGE_VAL,
-              .paired_rounds = logs.size()};
+              .paired_rounds = logs.size(),
+              .median = logs.empty() ? a.median() : median_beside(a, b),
+              .other_median = logs.empty() ? b.median() : median_beside(b, a)};
   if (logs.empty()) logs = unpaired_logs(a, b);
   if (logs.size() >= 2) {
     const Bets bets(logs);
@@ -187,8 +198,6 @@ Ratio judge(const Figures& a, const Figures& b, size_t contenders) {
     };
     if (was_stopped(a.values) && ratio.high >= 1) ratio.high = HUGE_VAL;
     if (was_stopped(b.values) && ratio.low <= 1) ratio.low = 0;
-    const Interval of_logs = *median_interval(logs);
-    ratio.interval = {std::exp(of_logs.low), std::exp(of_logs.high), of_logs.confidence};
   } else if (std::min(a.values.size(), b.values.size()) < 2) {
     return ratio;
   }

@@ -54,8 +54,11 @@ struct Ratio {
   // What the rule has not excluded, which may reach from zero to infinity.
   double low = 0;
   double high = 0;
-  std::optional<Interval> interval = {};  // the ordinary one, for tables
-  size_t paired_rounds = 0;               // zero if the cases did not run side by side
+  size_t paired_rounds = 0;  // zero if the cases did not run side by side
+  // The two medians in those rounds, or else in all. A case that was out early may have missed a
+  // change in the device's speed, so only these can stand beside the ratio.
+  double median = 0;
+  double other_median = 0;
 
   bool is_decided() const { return difference < Difference::kUndecided; }
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
 #include "bench/summary/ratio.h"
 
@@ -25,6 +26,9 @@ std::vector<Ranked> rank(std::span<const Case* const> contenders) {
     ranking.push_back({i, times_of(*a_case)});
   }
   if (ranking.empty()) return ranking;
+  // Ties go by the run's own order, which no other run can change.
+  std::ranges::sort(ranking, std::less(),
+                    [&](const Ranked& each) { return contenders[each.position]; });
   const auto ran_less = [](const Ranked& a, const Ranked& b) {
     return a.times.values.size() < b.times.values.size();
   };

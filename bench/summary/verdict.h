@@ -34,7 +34,9 @@ struct Verdict {
 
   bool is_led_by(size_t contender) const { return std::ranges::count(leaders, contender) > 0; }
   bool is_contested() const { return kind >= Kind::kUntested; }
-  bool is_tie() const { return kind == Kind::kUndecided || kind == Kind::kLevel; }
+  // Leaders that are known to be close are an answer, and those that could be far apart are none.
+  bool is_close() const { return bound && *bound <= 1.5; }
+  bool is_wide_open() const { return kind == Kind::kUndecided && !is_close(); }
 };
 
 // "none", "cached", "unopposed", "untested", "undecided", "level", "winner"

@@ -1,13 +1,16 @@
 #include "bench/views/claim_text.h"
 
 #include <algorithm>
+#include <array>
+#include <map>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "bench/output/format.h"
-#include "bench/output/text_table.h"
 #include "bench/views/claim_words.h"
+#include "bench/views/phrases.h"
 
 namespace joinbench::bench {
 namespace {
@@ -26,22 +29,6 @@ bool was_run(const ClaimVerdict& verdict) {
   });
 }
 
-std::string evidence_lines(const JudgedClaim& judged, const ClaimVerdict& verdict) {
-  std::string text;
-  if (!was_run(verdict)) return text;
-  for (size_t pair = 0; pair < verdict.evidence.size(); ++pair) {
-    const Evidence& evidence = verdict.evidence[pair];
-    const PairWords words = words_for(*judged.claim, evidence);
-    const char* separator = words.figures.empty() || words.remark.empty() ? "" : "; ";
-    text += fmt::format("    {:<9}  {}\n               {}\n", standing_name(evidence.standing),
-                        printable(describe_pair(judged, pair)),
-                        printable(words.figures + separator + words.remark));
-  }
-  return text;
-}
-
-std::string device_of(const Run& run) { return run.title + (run.emulated ? "" : " (measured)"); }
-
 TextTable evidence_table(const JudgedClaim& judged, const Comparison& comparison) {
   using enum TextTable::Align;
   TextTable table({{"Case against rival"},
@@ -50,7 +37,7 @@ TextTable evidence_table(const JudgedClaim& judged, const Comparison& comparison
                    {"Case", kRight},
                    {"Rival", kRight},
                    {"Ratio", kRight},
-                   {"Interval"},
+                   {"The rule allows"},
                    {"Remark"}});
   for (size_t pair = 0; pair < judged.claim->pairs.size(); ++pair) {
     for (size_t run = 0; run < comparison.runs.size(); ++run) {
@@ -84,76 +71,85 @@ nlohmann::ordered_json export_verdict(const JudgedClaim& judged, const ClaimVerd
   return json;
 }
 
+// "0.67 to 0.88×, holds"
+std::string verdict_cell(const ClaimVerdict& verdict) {
+  std::vector<double> ratios;
+  for (const Evidence& evidence : verdict.evidence) {
+    if (evidence.ratio) ratios.push_back(*evidence.ratio);
+  }
+  if (ratios.empty()) return summary_of(verdict);
+  const auto [least, most] = std::ranges::minmax(ratios);
+  return fmt::format("{}×, {}", format_range({least, most}), summary_of(verdict));
+}
+
 }  // namespace
 
-std::string claims_text(const Comparison& comparison) {
-  std::string text;
+std::string device_of(const Run& run) { return run.title + (run.emulated ? "" : " (measured)"); }
+
+std::string tally_of_claims(const Summary& summary, std::optional<size_t> run) {
+  constexpr std::array kWords = {"held", "failed", "not shown"};
+  std::vector<std::string> parts;
+  for (size_t standing = 0; standing < kWords.size(); ++standing) {
+    const size_t count = summary.count_claims(static_cast<Standing>(standing), run);
+    if (count > 0) parts.push_back(fmt::format("{} {}", count, kWords.at(standing)));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+void add_claims(Document& document, const Summary& summary) {
   size_t left_out = 0;
-  for (const JudgedClaim& judged : judge_claims(comparison)) {
+  for (const JudgedClaim& judged : summary.claims) {
     if (!judged.claim->pairs.empty() && std::ranges::none_of(judged.verdicts, was_run)) {
       ++left_out;
       continue;
     }
-    text += fmt::format("{}: {}\n  {}\n", printable(judged.experiment),
-                        printable(judged.claim->says), printable(terms_of(*judged.claim)));
-    for (size_t run = 0; run < comparison.runs.size(); ++run) {
-      const ClaimVerdict& verdict = judged.verdicts[run];
-      text += fmt::format("  On {}: {}\n{}", printable(comparison.runs[run]->title),
-                          summary_of(verdict), evidence_lines(judged, verdict));
-    }
-    for (const std::string& note : notes_on(judged, comparison)) {
-      text += fmt::format("  {}\n", printable(note));
-    }
-    text += '\n';
+    document.paragraph(
+        fmt::format("{}: {} {}", judged.experiment, judged.claim->says, terms_of(*judged.claim)));
+    document.table(evidence_table(judged, summary.comparison));
+    document.bullets(notes_on(judged, summary.comparison));
   }
-  if (left_out == 0) return text;
-  return text +
-         fmt::format("Not shown: {} whose cases were not run.\n\n", plural(left_out, "claim"));
+  if (left_out > 0) {
+    document.paragraph(
+        fmt::format("Not shown: {} whose cases were not run.", plural(left_out, "claim")));
+  }
 }
 
-std::string claims_markdown(const Comparison& comparison) {
-  std::string text;
-  for (const JudgedClaim& judged : judge_claims(comparison)) {
-    text +=
-        fmt::format("**{}: {}** {}\n\n{}\n", escape_markdown(judged.experiment),
-                    escape_markdown(judged.claim->says), escape_markdown(terms_of(*judged.claim)),
-                    evidence_table(judged, comparison).markdown());
-    for (const std::string& note : notes_on(judged, comparison)) {
-      text += escape_markdown(note) + "\n\n";
-    }
-  }
-  return text;
-}
-
-std::string verdicts_markdown(const Comparison& comparison) {
-  std::vector<TextTable::Column> columns = {{"Experiment"}, {"Claim"}, {"In"}};
-  for (const Run* run : comparison.runs) {
-    columns.push_back({device_of(*run)});
+TextTable verdicts_table(const Summary& summary, std::span<const std::string> experiments) {
+  std::vector<TextTable::Column> columns = {{"Experiment"}, {"Claim"}, {"Premises"}, {"Published"}};
+  std::vector<std::string> tally = {"all", plural(summary.claims.size(), "claim"), "", ""};
+  for (size_t run = 0; run < summary.runs.size(); ++run) {
+    columns.push_back({device_of(*summary.runs[run].run)});
+    tally.push_back(tally_of_claims(summary, run));
   }
   TextTable table(std::move(columns));
-  for (const JudgedClaim& judged : judge_claims(comparison)) {
-    const bool has_notes = !notes_on(judged, comparison).empty();
+  std::map<std::string, size_t> numbers;
+  for (const JudgedClaim& judged : summary.claims) {
+    const std::string numbered =
+        fmt::format("{}:{}", judged.experiment, ++numbers[judged.experiment]);
+    const auto names_it = [&](const auto& name) {
+      return name == judged.experiment || name == numbered;
+    };
+    if (!experiments.empty() && std::ranges::none_of(experiments, names_it)) continue;
     std::vector<std::string> row = {judged.experiment, judged.claim->says,
-                                    std::string(judged.claim->measure_name())};
-    for (size_t run = 0; run < comparison.runs.size(); ++run) {
-      const bool has_note = comparison.runs[run]->emulated && has_notes;
-      row.push_back(summary_of(judged.verdicts[run]) + (has_note ? " (see its note)" : ""));
-    }
+                                    fmt::format("{}", fmt::join(premises_of(*judged.claim), " ")),
+                                    judged.claim->published};
+    std::ranges::transform(judged.verdicts, std::back_inserter(row), verdict_cell);
     table.add_row(std::move(row));
   }
-  return table.empty() ? "" : table.markdown() + '\n';
+  if (!table.empty()) table.add_row(std::move(tally));
+  return table;
 }
 
-nlohmann::ordered_json export_claims(const Comparison& comparison) {
+nlohmann::ordered_json export_claims(const Summary& summary) {
   nlohmann::ordered_json claims = nlohmann::ordered_json::array();
-  for (const JudgedClaim& judged : judge_claims(comparison)) {
+  for (const JudgedClaim& judged : summary.claims) {
     nlohmann::ordered_json& json = claims.emplace_back();
     json["experiment"] = judged.experiment;
     json["says"] = judged.claim->says;
     json["test"] = describe_test(*judged.claim);
     json["premises"] = premises_of(*judged.claim);
     if (!judged.claim->published.empty()) json["published"] = judged.claim->published;
-    json["notes"] = notes_on(judged, comparison);
+    json["notes"] = notes_on(judged, summary.comparison);
     for (const ClaimVerdict& verdict : judged.verdicts) {
       json["verdicts"].push_back(export_verdict(judged, verdict));
     }

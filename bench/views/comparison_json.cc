@@ -1,153 +1,190 @@
 #include "bench/views/comparison_json.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+
 #include <nlohmann/json.hpp>
 
-#include "bench/results/statistics.h"
+#include "bench/summary/columns.h"
 #include "bench/views/claim_text.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/findings.h"
+#include "bench/views/doubt_text.h"
 #include "bench/views/phrases.h"
-#include "bench/views/warnings.h"
 
 namespace joinbench::bench {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
-Json export_run(const Run& run) {
-  Json json;
-  json["title"] = run.title;
-  json["device"] = run.device;
-  json["label"] = run.label;
-  json["machine"] = run.machine;
-  json["provenance"] = run.provenance();
-  json["device_state"] = state_name(run.state);
-  json["file"] = run.path.filename().string();
-  json["date"] = run.date;
-  json["build"] = run.build;
-  json["engine"] = run.engine;
+const char* purpose_name(Purpose purpose) {
+  constexpr std::array kNames = {"whole_tables", "look_ups", "batches"};
+  return kNames.at(static_cast<size_t>(purpose));
+}
+
+Json export_parameters(std::span<const workloads::Parameter> parameters) {
+  Json json = Json::object();
+  for (const workloads::Parameter& parameter : parameters) {
+    json[parameter.key]["text"] = parameter.text;
+    if (parameter.value) json[parameter.key]["value"] = *parameter.value;
+  }
   return json;
 }
 
-Json export_case(const Case& a_case, const std::string& contender) {
-  Json json;
-  json["contender"] = contender;
-  json["name"] = a_case.name;
-  json["status"] = status_name(a_case.status);
-  if (!a_case.message.empty()) json["message"] = a_case.message;
-  if (a_case.time_limit_seconds) json["time_limit_seconds"] = *a_case.time_limit_seconds;
-  if (a_case.predicted_seconds()) json["predicted_seconds"] = *a_case.predicted_seconds();
-  if (!a_case.timed()) return json;
-  json["median_seconds"] = a_case.median_seconds();
-  json["repetitions"] = a_case.seconds().size();
-  if (a_case.count_time_outs() > 0) json["time_outs"] = a_case.count_time_outs();
-  if (const std::optional<Interval> interval = median_interval(a_case.seconds())) {
-    json["low_seconds"] = interval->low;
-    json["high_seconds"] = interval->high;
-    json["confidence"] = interval->confidence;
+Json export_names(const Experiment& experiment, std::span<const size_t> contenders) {
+  Json json = Json::array();
+  for (const size_t contender : contenders) {
+    json.push_back(experiment.contenders[contender].name());
   }
-  if (!a_case.first().chosen_algorithm.empty())
-    json["chosen_algorithm"] = a_case.first().chosen_algorithm;
-  if (a_case.disturbed()) json["disturbed"] = true;
-  if (a_case.stalled()) json["stalled"] = true;
-  if (a_case.cache_served()) json["cache_served"] = true;
-  if (a_case.scale_to_avoid_cache()) json["scale_to_avoid_cache"] = *a_case.scale_to_avoid_cache();
-  if (!a_case.bound().empty()) json["bound"] = a_case.bound();
   return json;
 }
 
-Json export_race(const Experiment& experiment, const Setting& setting, size_t run) {
-  const Race& race = setting.races[run];
+Json export_recommendation(const Decision& decision, const Recommendation& recommendation) {
+  constexpr std::array kKinds = {"join", "options", "variant", "untested"};
   Json json;
-  json["verdict"] = verdict_name(race.verdict.kind);
-  json["summary"] = describe(race.verdict, experiment.contenders);
-  json["leaders"] = Json::array();
-  for (const size_t leader : race.verdict.leaders) {
-    json["leaders"].push_back(experiment.contenders[leader]);
+  json["about"] = kKinds.at(static_cast<size_t>(decision.kind));
+  json["purpose"] = purpose_name(decision.purpose);
+  for (const Contender& contender : recommendation.contenders) {
+    json["use"].push_back(contender.name());
   }
-  if (race.verdict.kind == Verdict::Kind::kWinner) json["winner"] = json["leaders"].front();
-  if (race.verdict.margin) json["margin"] = *race.verdict.margin;
-  if (race.verdict.bound) json["leaders_within"] = *race.verdict.bound;
-  if (race.verdict.answers_differ) json["answers_differ"] = true;
+  for (const Contest& contest : recommendation.contests) {
+    json["settings"].push_back(
+        {{"experiment", contest.experiment->spec.name}, {"label", contest.setting->label()}});
+  }
+  for (const Rival& rival : recommendation.rivals) {
+    json["rivals"].push_back({{"contender", rival.contender.name()},
+                              {"settings", rival.contests},
+                              {"least", rival.time.least},
+                              {"most", rival.time.most}});
+  }
+  return json;
+}
+
+Json export_run(const RunSummary& summary) {
+  const Run& run = *summary.run;
+  Json json = {{"title", run.title},
+               {"device", run.device},
+               {"label", run.label},
+               {"machine", run.machine},
+               {"provenance", run.provenance()},
+               {"device_state", state_name(run.state)},
+               {"file", run.path.filename().string()},
+               {"date", run.date},
+               {"build", run.build},
+               {"engine", run.engine},
+               {"scale", run.scale}};
+  for (const Decision& decision : summary.decisions) {
+    for (const Recommendation& recommendation : decision.recommendations) {
+      json["recommendations"].push_back(export_recommendation(decision, recommendation));
+    }
+  }
+  return json;
+}
+
+Json export_slowdown(const Slowdown& slowdown) {
+  Json json = {{"slower", slowdown.slower->title},
+               {"faster", slowdown.faster->title},
+               {"purpose", purpose_name(slowdown.purpose)},
+               {"difference", difference_name(slowdown.difference)},
+               {"typical", slowdown.typical},
+               {"least", slowdown.range.least},
+               {"most", slowdown.range.most}};
+  if (!slowdown.database.empty()) json["database"] = slowdown.database;
+  return json;
+}
+
+Json export_case(const CaseRow& row) {
+  Json json;
+  for (const CaseColumn& column : case_columns()) {
+    const CellValue value = column.value(row);
+    if (const auto* text = std::get_if<std::string>(&value)) json[column.key] = *text;
+    if (value == CellValue(true)) json[column.key] = true;
+    const auto* figure = std::get_if<double>(&value);
+    if (figure == nullptr || (*figure == 0 && column.unit == Unit::kNumber)) continue;
+    const bool is_whole = (column.unit == Unit::kNumber || column.unit == Unit::kBytes) &&
+                          *figure == std::floor(*figure) && *figure >= 0 && *figure < 0x1p63;
+    json[column.key] = is_whole ? Json(static_cast<uint64_t>(*figure)) : Json(*figure);
+  }
+  json["algorithm"] = row.a_case().algorithm;
+  json["parameters"] = export_parameters(row.a_case().parameters);
+  for (const workloads::Parameter& choice : row.experiment.contenders[row.contender].choices) {
+    json["parameters"][choice.key]["choice"] = choice_name(choice);
+  }
+  return json;
+}
+
+Json export_race(const Experiment& experiment, const Setting& setting, const Race& race) {
+  const Verdict& verdict = race.verdict;
+  Json json;
+  json["verdict"] = verdict_name(verdict.kind);
+  json["summary"] = describe(verdict, experiment);
+  json["leaders"] = export_names(experiment, verdict.leaders);
+  json["standings"] = export_names(experiment, race.standings());
+  if (verdict.kind == Verdict::Kind::kWinner) json["winner"] = json["leaders"].front();
+  if (verdict.margin) json["margin"] = *verdict.margin;
+  if (verdict.bound) json["leaders_within"] = *verdict.bound;
+  if (verdict.answers_differ) json["answers_differ"] = true;
   json["cases"] = Json::array();
   for (size_t i = 0; i < race.cases.size(); ++i) {
-    if (race.cases[i] == nullptr) continue;
-    Json a_case = export_case(*race.cases[i], experiment.contenders[i]);
-    if (const std::optional<Ratio> ratio = ratio_to_first(setting, run, i)) {
-      a_case["ratio_to_first"] = ratio->value;
-      a_case["against_first"] = difference_name(ratio->difference);
-    }
-    json["cases"].push_back(std::move(a_case));
+    if (race.cases[i] != nullptr)
+      json["cases"].push_back(export_case({experiment, setting, race, i}));
   }
   return json;
 }
 
-Json export_setting(const Comparison& comparison, const Experiment& experiment,
-                    const Setting& setting) {
-  Json json;
-  json["label"] = setting.label();
-  json["parameters"] = Json::object();
-  for (const workloads::Parameter& parameter : setting.parameters) {
-    json["parameters"][parameter.key]["text"] = parameter.text;
-    if (parameter.value) json["parameters"][parameter.key]["value"] = *parameter.value;
-  }
-  json["winner_changes"] = setting.change_is_tested();
-  if (setting.change) json["change"] = describe_change(comparison, experiment, setting);
-  for (size_t run = 0; run < setting.races.size(); ++run) {
-    json["runs"].push_back(export_race(experiment, setting, run));
-  }
-  return json;
-}
-
-Json export_experiment(const Comparison& comparison, const Experiment& experiment) {
+Json export_experiment(const Experiment& experiment) {
   const workloads::Experiment& spec = experiment.spec;
   Json json;
   json["name"] = spec.name;
   if (!spec.title.empty()) json["title"] = spec.title;
   if (!spec.claim.empty()) json["claim"] = spec.claim;
   if (const std::optional<workloads::Figure>& figure = spec.figure) {
-    json["figure"]["x"] = figure->x;
-    json["figure"]["y"] = figure->y;
+    json["figure"] = {{"x", figure->x}, {"y", figure->y}};
     if (!figure->y_parameter.empty()) json["figure"]["y_parameter"] = figure->y_parameter;
   }
-  json["contenders"] = experiment.contenders;
-  for (const Setting& setting : experiment.settings) {
-    json["settings"].push_back(export_setting(comparison, experiment, setting));
+  for (const Contender& contender : experiment.contenders) {
+    json["contenders"].push_back(contender.name());
   }
-  return json;
-}
-
-Json export_conclusion(const Conclusion& conclusion) {
-  Json json;
-  json["summary"] = conclusion.summary;
-  json["changes"] = conclusion.changes;
-  json["choices"] = conclusion.choices;
-  json["exceptions"] = conclusion.exceptions;
-  json["gists"] = conclusion.gists;
-  json["speeds"] = conclusion.speeds;
-  json["limits"] = conclusion.limits;
-  json["controls"] = conclusion.controls;
-  json["doubts"] = conclusion.doubts;
+  for (const Setting& setting : experiment.settings) {
+    Json& each = json["settings"].emplace_back();
+    each["label"] = setting.label();
+    each["parameters"] = export_parameters(setting.parameters);
+    each["winner_changes"] = setting.change_is_tested();
+    if (setting.change) each["change"] = describe_change(experiment, setting);
+    for (const Race& race : setting.races) {
+      each["runs"].push_back(export_race(experiment, setting, race));
+    }
+  }
   return json;
 }
 
 }  // namespace
 
-Json export_comparison(const Comparison& comparison) {
+Json export_summary(const Summary& summary) {
+  const Comparison& comparison = summary.comparison;
+  const Conclusion told = conclude(summary);
   Json json;
   json["workload"] = comparison.workload;
   if (!comparison.runs.front()->claim.empty()) json["claim"] = comparison.runs.front()->claim;
-  json["conclusion"] = export_conclusion(conclude(comparison));
-  json["findings"] = findings(comparison);
-  json["warnings"] = warnings_of(comparison);
-  for (const Run* run : comparison.runs) {
-    json["runs"].push_back(export_run(*run));
+  json["conclusion"] = {
+      {"summary", told.summary},       {"changes", told.changes},   {"choices", told.choices},
+      {"exceptions", told.exceptions}, {"gists", told.gists},       {"speeds", told.speeds},
+      {"limits", told.limits},         {"controls", told.controls}, {"doubts", told.doubts}};
+  for (const char* list : {"findings", "warnings", "slowdowns", "experiments"}) {
+    json[list] = Json::array();
   }
-  json["claims"] = export_claims(comparison);
-  json["experiments"] = Json::array();
-  for (const Experiment& experiment : comparison.experiments) {
-    json["experiments"].push_back(export_experiment(comparison, experiment));
+  for (const auto* part :
+       {&told.speeds, &told.new_winners, &told.choices, &told.limits, &told.model}) {
+    std::ranges::copy(*part, std::back_inserter(json["findings"]));
   }
+  for (const Doubt& doubt : summary.doubts) {
+    if (doubt.is_warning()) json["warnings"].push_back(describe(doubt));
+  }
+  std::ranges::transform(summary.slowdowns, std::back_inserter(json["slowdowns"]), export_slowdown);
+  std::ranges::transform(comparison.experiments, std::back_inserter(json["experiments"]),
+                         export_experiment);
+  std::ranges::transform(summary.runs, std::back_inserter(json["runs"]), export_run);
+  json["claims"] = export_claims(summary);
   return json;
 }
 

@@ -1,206 +1,138 @@
-// Comparisons for people. Several runs stand side by side, in a table for each experiment.
 #include "bench/views/comparison_text.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cstring>
-#include <map>
 
 #include <fmt/format.h>
 
 #include "bench/output/format.h"
-#include "bench/output/text_table.h"
-#include "bench/summary/claims.h"
-#include "bench/summary/noise.h"
+#include "bench/views/cells.h"
 #include "bench/views/claim_text.h"
-#include "bench/views/comparison_json.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/findings.h"
-#include "bench/views/phrases.h"
-#include "bench/views/run_text.h"
+#include "bench/views/document.h"
+#include "bench/views/doubt_text.h"
 #include "bench/views/screen.h"
 
 namespace joinbench::bench {
 namespace {
 
-constexpr size_t kMostDoubts = 4;  // on a terminal
+constexpr auto kDetailedColumns = std::to_array<std::string_view>({"setting",
+                                                                   "contender",
+                                                                   "device",
+                                                                   "chosen_algorithm",
+                                                                   "median_seconds",
+                                                                   "low_seconds",
+                                                                   "high_seconds",
+                                                                   "repetitions",
+                                                                   "margin",
+                                                                   "ratio_to_first",
+                                                                   "predicted_seconds",
+                                                                   "io_bytes_per_second",
+                                                                   "spill_write_bytes",
+                                                                   "peak_rss_bytes",
+                                                                   "sequential_share",
+                                                                   "skip_share",
+                                                                   "random_share",
+                                                                   "io_wait_share",
+                                                                   "cpu_share",
+                                                                   "bound"});
 
-constexpr std::string_view kLegend =
-    "Times are medians; in brackets is their 95% interval or, below six rounds, their range. ";
-constexpr std::string_view kRatioLegend =
-    "A ratio compares with the first run; = marks one that is level, ~ one that is undecided, and "
-    "? "
-    "one from a single repetition.";
-
-// The little that differs between the terminal and Markdown.
-struct Style {
-  std::string (*escape)(std::string_view);
-  std::string (TextTable::*table)() const;
-  std::string_view heading;
-  std::string_view subheading;
-  bool is_document;
-  bool is_detailed = true;
-};
-
-std::string time_cell(const Case* a_case, const Style& style) {
-  if (a_case == nullptr) return "";
-  if (a_case->status == Case::Status::kTimedOut && a_case->time_limit_seconds) {
-    return "over " + format_seconds(*a_case->time_limit_seconds);
-  }
-  if (a_case->status == Case::Status::kSkipped && a_case->predicted_seconds()) {
-    return "skipped, predicted " + format_seconds(*a_case->predicted_seconds());
-  }
-  if (!a_case->timed()) return status_name(a_case->status);
-  const std::string spread = style.is_detailed ? format_spread(a_case->seconds()) : "";
-  return format_median(*a_case) + (spread.empty() ? "" : " (" + spread + ")");
+std::string scale_text(const Run& run) {
+  return run.scale == 1 ? "" : fmt::format(", at --scale {:g}", run.scale);
 }
 
-std::string note_cell(const Race& race, size_t contender, const Style& style) {
-  const Case* a_case = race.cases[contender];
-  if (a_case == nullptr) return "";
-  std::string note = standing_in(race, contender);
-  const auto add = [&](const std::string& text) { note += note.empty() ? text : ", " + text; };
-  if (!a_case->repetitions.empty() && !a_case->first().chosen_algorithm.empty()) {
-    add("ran " + a_case->first().chosen_algorithm);
-  }
-  if (a_case->disturbed()) add("disturbed");
-  if (a_case->stalled()) add("stalled");
-  if (a_case->cache_served()) add("cached");
-  if (a_case->timed() && a_case->count_time_outs() > 0) add("met its limit");
-  if (style.is_detailed && a_case->timed() && a_case->bound() == "processor")
-    add("processor-bound");
-  return note;
-}
-
-std::string ratio_cell(const std::optional<Ratio>& ratio) {
-  if (!ratio) return "";
-  if (ratio->difference == Difference::kLevel) return "=" + format_ratio(ratio->value);
-  if (ratio->difference == Difference::kUndecided) return "~" + format_ratio(ratio->value);
-  if (ratio->difference == Difference::kUnknown) return "?" + format_ratio(ratio->value);
-  return format_ratio(ratio->value);
-}
-
-std::vector<std::string> contender_row(const Experiment& experiment, const Setting& setting,
-                                       size_t contender, const Style& style) {
-  std::vector<std::string> row = {contender == 0 ? setting.label() : "",
-                                  experiment.contenders[contender]};
-  for (size_t run = 0; run < setting.races.size(); ++run) {
-    row.push_back(time_cell(setting.races[run].cases[contender], style));
-    row.push_back(note_cell(setting.races[run], contender, style));
-    if (run > 0) row.push_back(ratio_cell(ratio_to_first(setting, run, contender)));
-  }
-  return row;
-}
-
-TextTable experiment_table(const Comparison& comparison, const Experiment& experiment,
-                           const Style& style) {
-  using enum TextTable::Align;
-  std::vector<TextTable::Column> columns = {{"setting"}, {"algorithm"}};
-  for (const Run* run : comparison.runs) {
-    columns.push_back({run->title, kRight});
-    columns.push_back({""});
-    if (run != comparison.runs.front()) columns.push_back({"ratio", kRight});
-  }
-  TextTable table(columns);
-  for (const Setting& setting : experiment.settings) {
-    for (size_t contender = 0; contender < experiment.contenders.size(); ++contender) {
-      table.add_row(contender_row(experiment, setting, contender, style));
-    }
-  }
-  return table;
-}
-
-std::string bullets(std::span<const std::string> sentences, const Style& style) {
-  std::string text;
-  for (const std::string& sentence : sentences) {
-    text += "- " + style.escape(sentence) + '\n';
-  }
-  return text.empty() ? text : text + '\n';
-}
-
-std::string experiment_section(const Comparison& comparison, const Experiment& experiment,
-                               const Style& style) {
-  const workloads::Experiment& spec = experiment.spec;
-  const std::string title = spec.name + (spec.title.empty() ? "" : ": ");
-  std::vector<std::string> changes;
-  for (const Setting& setting : experiment.settings) {
-    if (setting.change && style.is_detailed)
-      changes.push_back(describe_change(comparison, experiment, setting));
-  }
-  return fmt::format("{}{}\n\n{}\n{}", style.subheading, style.escape(title + spec.title),
-                     (experiment_table(comparison, experiment, style).*style.table)(),
-                     bullets(changes, style));
-}
-
-std::string side_by_side(const Comparison& comparison, const Style& style) {
-  std::string text;
-  for (const Experiment& experiment : comparison.experiments) {
-    text += experiment_section(comparison, experiment, style);
-  }
-  const std::string legend = fmt::format("{}{}", style.is_detailed ? kLegend : "", kRatioLegend);
-  return text + (style.is_document ? style.escape(legend) + '\n' : wrapped(legend)) + '\n';
-}
-
-std::vector<std::string> closing_sentences(const Comparison& comparison, const Style& style) {
-  Conclusion conclusion = conclude(comparison);
-  std::vector<std::string> sentences = conclusion.summary;
-  if (style.is_detailed) {
-    for (const auto* part : {&conclusion.limits, &conclusion.controls}) {
-      sentences.insert(sentences.end(), part->begin(), part->end());
-    }
-  }
-  std::vector<std::string>& doubts = conclusion.doubts;
-  if (!style.is_detailed && doubts.size() > kMostDoubts + 1) {
-    const size_t others = doubts.size() - kMostDoubts;
-    doubts.resize(kMostDoubts);
-    doubts.push_back(fmt::format("{} more; `joinbench compare --verbose` lists all.", others));
-  }
-  for (const std::string& doubt : doubts) {
-    sentences.push_back("Caution: " + doubt);
-  }
-  return sentences;
-}
-
-std::string detailed_ending(const Comparison& comparison, const Style& style) {
-  std::string claims = style.is_document ? claims_markdown(comparison) : claims_text(comparison);
-  if (!claims.empty()) claims = fmt::format("{}Claims\n\n{}", style.subheading, claims);
-  return claims + fmt::format("{}In short\n\n{}", style.subheading,
-                              bullets(closing_sentences(comparison, style), style));
-}
-
-// "Times varied by 4.1% between rounds. Claims: 3 held, 0 failed, 1 not shown."
-std::string small_print(const Comparison& comparison) {
-  std::string text;
-  const std::optional<double> noise = noise_of(*comparison.runs.back());
-  if (noise && comparison.runs.size() == 1) {
-    text += fmt::format("Times varied by {:.1f}% between rounds. ", 100 * *noise);
-  }
-  std::map<Standing, size_t> counts;
-  for (const JudgedClaim& judged : judge_claims(comparison)) {
-    for (const ClaimVerdict& verdict : judged.verdicts) {
-      ++counts[verdict.standing];
-    }
-  }
-  if (!counts.empty()) {
-    text += fmt::format("Claims: {} held, {} failed, {} not shown. ", counts[Standing::kHolds],
-                        counts[Standing::kFails], counts[Standing::kNotShown]);
-  }
-  return wrapped(text + "--verbose has more.");
-}
-
-std::string title_of(const Comparison& comparison, const Style& style) {
+void add_sources(Document& document, const Comparison& comparison) {
   std::vector<std::string> sources;
   sources.reserve(comparison.runs.size());
   for (const Run* run : comparison.runs) {
-    sources.push_back(fmt::format("{}: {}, {}, {}", run->title, run->path.filename().string(),
-                                  run->date, run->provenance()));
+    sources.push_back(fmt::format("{}: {}, {}, {}{}", run->title, run->path.filename().string(),
+                                  run->date, run->provenance(), scale_text(*run)));
   }
-  return fmt::format("{}{}\n\n{}", style.heading, style.escape(comparison.workload),
-                     bullets(sources, style));
+  document.heading(2, "Workload " + comparison.workload);
+  document.bullets(sources);
 }
 
-Style terminal_style(bool verbose) {
-  return {printable, &TextTable::terminal, "Workload ", "", false, verbose};
+// Every figure of each case, the claims' workings, and every sentence.
+void add_all(Document& document, const Summary& summary) {
+  std::vector<std::string_view> keys(kDetailedColumns.begin(), kDetailedColumns.end());
+  if (summary.runs.size() == 1) std::erase(keys, "device");
+  Notes notes;
+  for (const Experiment& experiment : summary.comparison.experiments) {
+    const workloads::Experiment& spec = experiment.spec;
+    document.heading(3, spec.name + (spec.title.empty() ? "" : ": " + spec.title));
+    document.table(case_table(rows_of(experiment), keys, notes));
+  }
+  document.paragraph(
+      "Every timed answer was verified. A median's interval is that of 95% or, below six rounds, "
+      "their range. A margin is to the setting's fastest contender, and a ratio is to the first "
+      "run.");
+  document.bullets(std::vector(notes.begin(), notes.end()));
+  if (!summary.claims.empty()) document.heading(3, "Claims");
+  add_claims(document, summary);
+
+  const Conclusion conclusion = conclude(summary);
+  std::vector<std::string> sentences = conclusion.summary;
+  for (const auto* part : {&conclusion.limits, &conclusion.controls, &conclusion.model}) {
+    // The summary of a lone run has told its limit.
+    if (part != &conclusion.limits || summary.runs.size() > 1) {
+      sentences.insert(sentences.end(), part->begin(), part->end());
+    }
+  }
+  for (const std::string& doubt : conclusion.doubts) {
+    sentences.push_back("Caution: " + doubt);
+  }
+  document.heading(3, "In short");
+  document.bullets(sentences);
+}
+
+// Two devices stand side by side. The states of one have no ratio, and more would not fit.
+std::string screens(const Comparison& comparison, bool in_colour) {
+  if (comparison.runs.size() == 2 && !comparison.is_of_one_file()) {
+    return race_screen(comparison, std::array<size_t, 2>{0, 1}, in_colour);
+  }
+  std::string text;
+  for (size_t run = 0; run < comparison.runs.size(); ++run) {
+    if (run > 0) text += '\n';
+    if (comparison.runs.size() > 1) text += wrapped("On " + comparison.runs[run]->title);
+    text += race_screen(comparison, {&run, 1}, in_colour);
+  }
+  return text;
+}
+
+// "Times varied by 4.1% between rounds. Claims: 3 held, 0 failed, 1 not shown."
+std::string small_print(const Summary& summary) {
+  const RunSummary& first = summary.runs.front();
+  std::string text;
+  if (first.run->scale != 1) {
+    text += fmt::format("The tables and memory are at --scale {:g}. ", first.run->scale);
+  }
+  if (first.noise && summary.runs.size() == 1) {
+    text += fmt::format("Times varied by {:.1f}% between rounds. ", 100 * *first.noise);
+  }
+  if (!summary.claims.empty()) text += fmt::format("Claims: {}. ", tally_of_claims(summary));
+  return wrapped(text + "--verbose has more.");
+}
+
+std::string cautions(const Summary& summary) {
+  constexpr size_t kMostTold = 5;
+  std::vector<std::string> doubts;
+  for (const Doubt& doubt : summary.doubts) {
+    // The table's marks have said these.
+    if (doubt.kind == Doubt::Kind::kDisturbed || doubt.kind == Doubt::Kind::kStalled) continue;
+    doubts.push_back(describe(doubt, /*names_run=*/summary.runs.size() > 1));
+  }
+  if (doubts.size() > kMostTold) {
+    doubts[kMostTold - 1] =
+        fmt::format("{} more; --verbose lists all.", doubts.size() - kMostTold + 1);
+    doubts.resize(kMostTold);
+  }
+  std::string text;
+  for (const std::string& doubt : doubts) {
+    text += wrapped("Caution: " + doubt);
+  }
+  return text;
 }
 
 std::string shell_word(const std::string& path) {
@@ -218,46 +150,36 @@ std::string shell_word(const std::string& path) {
 
 }  // namespace
 
-std::string comparison_as_text(const Comparison& comparison, Terminal terminal) {
-  const Style style = terminal_style(terminal.verbose);
-  const std::vector<const Run*>& runs = comparison.runs;
-  // Two states of one device have no ratio, so nothing is gained by setting them side by side.
-  const bool is_one_device = comparison.is_of_one_file();
-  std::string text;
-  for (size_t i = 0; i < runs.size() && (terminal.verbose || is_one_device); ++i) {
-    if (runs.size() > 1) text += wrapped("On " + runs[i]->title);
-    text += terminal.verbose ? run_tables(comparison, i) + '\n'
-                             : screen_text(comparison, i, terminal.in_colour);
-    if (i + 1 < runs.size()) text += '\n';
+std::string screen_of(const Summary& summary, Terminal terminal) {
+  if (terminal.verbose) {
+    Document document(Document::Form::kTerminal);
+    add_all(document, summary);
+    return document.text();
   }
-  if (!is_one_device) text += side_by_side(comparison, style);
-  if (terminal.verbose) return text + detailed_ending(comparison, style);
-  text += small_print(comparison) + '\n';
-  for (const std::string& sentence : closing_sentences(comparison, style)) {
+  std::string text = screens(summary.comparison, terminal.in_colour) + small_print(summary) + '\n';
+  for (const std::string& sentence : conclude(summary).summary) {
     text += wrapped(sentence);
   }
-  return text + '\n';
+  return text + cautions(summary) + '\n';
 }
 
-std::string comparisons_as_text(std::span<const Comparison> comparisons, Terminal terminal) {
+std::string summaries_as_text(std::span<const Summary> summaries, Terminal terminal) {
   std::string text;
-  for (const Comparison& comparison : comparisons) {
-    text += title_of(comparison, terminal_style(terminal.verbose));
-    text += comparison_as_text(comparison, terminal);
+  for (const Summary& summary : summaries) {
+    Document sources(Document::Form::kTerminal);
+    add_sources(sources, summary.comparison);
+    text += sources.text() + screen_of(summary, terminal);
   }
   return text;
 }
 
-std::string comparisons_as_markdown(std::span<const Comparison> comparisons) {
-  const Style style{escape_markdown, &TextTable::markdown, "## ", "### ", true};
-  std::string text;
-  for (const Comparison& comparison : comparisons) {
-    text += title_of(comparison, style) + side_by_side(comparison, style);
-    const std::vector<std::string> found = findings(comparison);
-    if (!found.empty()) text += "### Findings\n\n" + bullets(found, style);
-    text += detailed_ending(comparison, style);
+std::string summaries_as_markdown(std::span<const Summary> summaries) {
+  Document document(Document::Form::kMarkdown);
+  for (const Summary& summary : summaries) {
+    add_sources(document, summary.comparison);
+    add_all(document, summary);
   }
-  return text;
+  return document.text();
 }
 
 std::string suggest_report(std::span<const std::string> paths) {

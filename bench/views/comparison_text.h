@@ -1,11 +1,10 @@
-// The forms in which `compare` writes its comparisons.
+// Summaries for people: on a terminal, or in Markdown.
 #pragma once
 
 #include <span>
 #include <string>
-#include <vector>
 
-#include "bench/summary/comparison.h"
+#include "bench/summary/summary.h"
 
 namespace joinbench::bench {
 
@@ -15,12 +14,10 @@ struct Terminal {
 };
 
 // For `run`, which has said what ran where: the tables, and what they come to.
-std::string comparison_as_text(const Comparison& comparison, Terminal terminal);
+std::string screen_of(const Summary& summary, Terminal terminal);
 
-std::string comparisons_as_text(std::span<const Comparison> comparisons, Terminal terminal);
-std::string comparisons_as_markdown(std::span<const Comparison> comparisons);
-// One row for each case and run.
-std::string comparisons_as_csv(std::span<const Comparison> comparisons);
+std::string summaries_as_text(std::span<const Summary> summaries, Terminal terminal);
+std::string summaries_as_markdown(std::span<const Summary> summaries);
 
 // "Next: joinbench report 'a b.json' ...", ready to paste into a shell.
 std::string suggest_report(std::span<const std::string> paths);

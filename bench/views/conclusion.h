@@ -1,11 +1,11 @@
-// What a comparison comes to, in a few plain sentences. `run` and `compare` end with them, and the
-// report opens with them.
+// A summary in a few plain sentences. `run` and `compare` end with them, and the report opens with
+// them. docs/comparing.md names the lists.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "bench/summary/comparison.h"
+#include "bench/summary/summary.h"
 
 namespace joinbench::bench {
 
@@ -13,25 +13,23 @@ namespace joinbench::bench {
 struct Conclusion {
   // The answer as one would tell it to a colleague. The other members have its parts and details.
   std::vector<std::string> summary;
-  // For each run, in order: which join to use on its device, in one sentence.
+  // For each run, in order: its chief advice; the rest of it, which may be empty; and the chief
+  // advice with the next.
   std::vector<std::string> choices;
-  // For each run, in order: when that changes. Empty if it never does.
   std::vector<std::string> exceptions;
-  // For each run, in order: its choice and the chief exception.
   std::vector<std::string> gists;
-  // For each run after the first that has cases in common with it: how much slower one is, for our
-  // joins and then for each database.
-  std::vector<std::string> speeds;
-  // For each run that records it: whether the device or the processor was the limit.
-  std::vector<std::string> limits;
-  // For each file that saw one: the change in its device's speed.
-  std::vector<std::string> changes;
-  // The noise that each run had, and what its controls showed.
-  std::vector<std::string> controls;
-  // Races left undecided, a control that was told from itself, caches, stalls, unlike runs.
+  std::vector<std::string> speeds;       // how much longer each kind of work takes in a slower run
+  std::vector<std::string> new_winners;  // where one run has another winner than the next
+  std::vector<std::string> changes;      // of a drive's speed, once for each file
+  std::vector<std::string> limits;       // whether a faster disk or more cores would help
+  std::vector<std::string> controls;     // the noise of each run
+  std::vector<std::string> model;        // how well its times were predicted
   std::vector<std::string> doubts;
 };
 
-Conclusion conclude(const Comparison& comparison);
+Conclusion conclude(const Summary& summary);
+
+// Who leads in each of two runs. `setting.change` is set.
+std::string describe_change(const Experiment& experiment, const Setting& setting);
 
 }  // namespace joinbench::bench

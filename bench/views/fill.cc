@@ -1,15 +1,10 @@
 #include "bench/views/fill.h"
 
 #include <algorithm>
-#include <set>
 
 #include <fmt/format.h>
 
-#include "bench/output/format.h"
-#include "bench/output/text_table.h"
-#include "bench/views/claim_text.h"
-#include "bench/views/warnings.h"
-#include "bench/views/wins.h"
+#include "bench/views/doc_tables.h"
 #include "io/error.h"
 #include "io/names.h"
 #include "workloads/text.h"
@@ -20,14 +15,12 @@ namespace {
 constexpr std::string_view kOpening = "<!-- joinbench:";
 constexpr std::string_view kClosing = "-->";
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-
-enum class Marker { kDevices, kClaims, kWins, kEnd };
+constexpr std::string_view kEnd = "end";
 
 // A generated part, with the prose since the last one.
 struct Part {
   std::string before;
-  Marker marker = Marker::kEnd;    // only the last part has nothing to generate
-  std::vector<std::string> names;  // after the marker's word
+  Marker marker = {};  // only the last part has nothing to generate, and no word
 };
 
 // Follows CommonMark's fenced code blocks, whose markers are only examples.
@@ -58,7 +51,7 @@ class Fences {
 };
 
 // The line's words if it is a marker.
-std::optional<std::vector<std::string>> marker_words(std::string_view line) {
+std::optional<std::vector<std::string>> words_of_marker(std::string_view line) {
   if (!line.starts_with(kOpening)) return std::nullopt;
   line = workloads::trim_any_space(line.substr(kOpening.size()));
   if (!line.ends_with(kClosing)) throw io::UsageError("a marker is a line that ends in -->");
@@ -67,24 +60,24 @@ std::optional<std::vector<std::string>> marker_words(std::string_view line) {
 }
 
 void read_line(std::string_view line, Fences& fences, std::vector<Part>& parts) {
-  static const std::vector<std::string> kMarkers = {"devices", "claims", "wins", "end"};
-  const bool is_open = parts.back().marker != Marker::kEnd;
+  const bool is_open = !parts.back().marker.word.empty();
   std::optional<std::vector<std::string>> words =
-      fences.enclose(line) ? std::nullopt : marker_words(line);
+      fences.enclose(line) ? std::nullopt : words_of_marker(line);
   if (!words) {
     if (!is_open) parts.back().before += line;
     return;
   }
-  const auto marker = static_cast<Marker>(io::require_name("marker", words->front(), kMarkers));
-  if (is_open != (marker == Marker::kEnd)) {
+  std::vector<std::string> known = marker_words();
+  known.emplace_back(kEnd);
+  const std::string& word = known[io::require_name("marker", words->front(), known)];
+  if (is_open != (word == kEnd)) {
     throw io::UsageError(is_open ? "the marker before this one lacks its <!-- joinbench: end -->"
                                  : "this marker ends nothing");
   }
   if (is_open) parts.emplace_back();
   std::erase(*words, "");
   parts.back().before += line;
-  parts.back().marker = marker;
-  parts.back().names.assign(words->begin() + 1, words->end());
+  if (!is_open) parts.back().marker = {word, {words->begin() + 1, words->end()}};
 }
 
 std::vector<Part> read_parts(std::string_view markdown, const std::string& origin) {
@@ -106,7 +99,7 @@ std::vector<Part> read_parts(std::string_view markdown, const std::string& origi
     }
     markdown.remove_prefix(length);
   }
-  if (parts.back().marker != Marker::kEnd) {
+  if (!parts.back().marker.word.empty()) {
     throw io::UsageError(origin + ": the last marker lacks its <!-- joinbench: end -->");
   }
   if (parts.size() == 1) {
@@ -117,82 +110,20 @@ std::vector<Part> read_parts(std::string_view markdown, const std::string& origi
   return parts;
 }
 
-std::string devices_markdown(std::span<const Run> runs) {
-  TextTable table({{"Device"}, {"Provenance"}, {"Model"}, {"Processor"}, {"Build"}});
-  std::set<std::vector<std::string>> seen;
-  for (const Run& run : runs) {
-    const std::vector<std::string> row = {run.device, run.provenance(), run.device_model,
-                                          run.cpu_model, run.build};
-    if (!run.is_probe() && seen.insert(row).second) table.add_row(row);
-  }
-  return table.markdown() + '\n';
-}
-
-std::string workload_markdown(std::span<const Comparison> comparisons, const std::string& name) {
-  const auto found = std::ranges::find(comparisons, name, &Comparison::workload);
-  const std::string verdicts = found == comparisons.end() ? "" : verdicts_markdown(*found);
-  if (verdicts.empty())
-    return fmt::format("No result of {} has claims.\n\n", escape_markdown(name));
-  std::string warnings;
-  for (const std::string& warning : warnings_of(*found)) {
-    warnings += fmt::format("- Warning: {}\n", escape_markdown(warning));
-  }
-  return fmt::format("{}<details>\n<summary>Every figure</summary>\n\n{}{}</details>\n\n", verdicts,
-                     claims_markdown(*found), warnings.empty() ? "" : warnings + '\n');
-}
-
-// Those that no marker names, so that no claim can be left out of a file.
-std::string other_workloads_markdown(std::span<const Comparison> comparisons,
-                                     std::span<const Part> parts) {
-  std::string text;
-  for (const Comparison& comparison : comparisons) {
-    const auto names_it = [&](const Part& part) {
-      return part.marker == Marker::kClaims &&
-             std::ranges::count(part.names, comparison.workload) > 0;
-    };
-    if (std::ranges::any_of(parts, names_it) || verdicts_markdown(comparison).empty()) continue;
-    text += fmt::format("### {}\n\n{}", escape_markdown(comparison.workload),
-                        workload_markdown(comparisons, comparison.workload));
-  }
-  return text.empty() ? "No other result has claims.\n\n" : text;
-}
-
-std::vector<std::string> algorithms_in(std::span<const Run> runs) {
-  std::set<std::string> names;
-  for (const Run& run : runs) {
-    for (const Case& a_case : run.cases) {
-      if (!a_case.is_auto()) names.insert(a_case.algorithm);
-    }
-  }
-  return {names.begin(), names.end()};
-}
-
 }  // namespace
 
 std::string fill_markdown(std::string_view markdown, const std::string& origin,
                           std::span<const Run> runs) {
   const std::vector<Part> parts = read_parts(markdown, origin);
-  const std::vector<Comparison> comparisons = compare_runs(runs);
+  const std::vector<Summary> summaries = summarize(runs);
+  std::vector<Marker> markers(parts.size());
+  std::ranges::transform(parts, markers.begin(), &Part::marker);
   std::string text;
   for (const Part& part : parts) {
     text += part.before;
-    if (part.marker == Marker::kEnd) break;
-    std::string generated = "\n";
-    if (part.marker == Marker::kDevices) {
-      generated += devices_markdown(runs);
-    } else if (part.marker == Marker::kWins) {
-      generated +=
-          wins_markdown(comparisons, part.names.empty() ? algorithms_in(runs) : part.names);
-      generated += '\n';
-    } else if (part.names.empty()) {
-      generated += other_workloads_markdown(comparisons, parts);
-    } else {
-      for (const std::string& name : part.names) {
-        generated += workload_markdown(comparisons, name);
-      }
-    }
+    if (part.marker.word.empty()) break;
     // Its lines end as its marker's does.
-    for (const char letter : generated) {
+    for (const char letter : '\n' + generate(part.marker, {summaries, markers})) {
       if (letter == '\n' && part.before.ends_with("\r\n")) text += '\r';
       text += letter;
     }

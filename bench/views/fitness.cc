@@ -58,11 +58,18 @@ void find_flaws(const Run& run, std::vector<std::string>& flaws) {
 }
 
 void judge_cases(const Run& state, Fitness& fitness) {
+  const size_t timed = std::ranges::count_if(state.cases, &Case::timed);
   const size_t disturbed = std::ranges::count_if(state.cases, &Case::disturbed);
-  if (2 * disturbed > state.cases.size()) {
+  const size_t served = std::ranges::count_if(state.cases, &Case::hides_device);
+  const std::string cases = plural(timed, "timed case");
+  if (timed == 0 && !state.cases.empty()) fitness.flaws.emplace_back("no case was timed");
+  if (2 * disturbed > timed) {
+    fitness.flaws.push_back(fmt::format(
+        "other I/O disturbed {} of {}; run again when the device is idle", disturbed, cases));
+  }
+  if (2 * served > timed) {
     fitness.flaws.push_back(
-        fmt::format("other I/O disturbed {} of {}; run again when the device is idle", disturbed,
-                    plural(state.cases.size(), "case")));
+        fmt::format("a cache served {} of {}; a larger --scale avoids that", served, cases));
   }
   for (const Case& a_case : state.cases) {
     if (a_case.hides_device()) fitness.remarks.push_back("a cache served " + a_case.name);
@@ -103,6 +110,8 @@ Fitness judge_fitness(const std::filesystem::path& file) {
   Fitness fitness{.problems = find_private(document, local_names())};
   Run run = run_from(file, std::move(document));
   fitness.device = run.label;
+  const std::vector<workloads::Suite> suites = workloads::builtin_suites();
+  fitness.is_of_suite = std::ranges::count(suites, run.workload, &workloads::Suite::name) > 0;
   find_problems(run, fitness.problems);
   find_flaws(run, fitness.flaws);
   for (const Run& state : split_by_state(std::move(run))) {
@@ -112,6 +121,7 @@ Fitness judge_fitness(const std::filesystem::path& file) {
 }
 
 std::string contribution_text(std::span<const Fitness> results) {
+  if (!std::ranges::all_of(results, &Fitness::is_of_suite)) return "";
   std::string text = objection(results, &Fitness::problems, "not fit to contribute");
   if (text.empty()) text = objection(results, &Fitness::flaws, "not worth contributing");
   if (!text.empty()) return text;

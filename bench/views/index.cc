@@ -7,8 +7,8 @@
 
 #include "bench/output/format.h"
 #include "bench/output/text_table.h"
-#include "bench/views/findings.h"
-#include "bench/views/warnings.h"
+#include "bench/views/conclusion.h"
+#include "bench/views/document.h"
 
 namespace joinbench::bench {
 namespace {
@@ -53,18 +53,18 @@ TextTable file_table(std::span<const Run> runs, const std::filesystem::path& fol
 }  // namespace
 
 std::string markdown_index(std::span<const Run> runs, const std::filesystem::path& folder) {
-  std::string text = "# Results\n\nMade by `joinbench report --index`. Do not edit it.\n\n";
-  text += file_table(runs, folder).markdown();
-  for (const Comparison& comparison : compare_runs(runs)) {
-    text += fmt::format("\n## {}\n\n", escape_markdown(comparison.workload));
-    for (const std::string& sentence : findings(comparison)) {
-      text += fmt::format("- {}\n", escape_markdown(sentence));
-    }
-    for (const std::string& warning : warnings_of(comparison)) {
-      text += fmt::format("- Warning: {}\n", escape_markdown(warning));
-    }
+  Document document(Document::Form::kMarkdown);
+  document.heading(1, "Results");
+  document.paragraph("Made by joinbench report --index. Do not edit it.");
+  document.table(file_table(runs, folder));
+  for (const Summary& summary : summarize(runs)) {
+    const Conclusion conclusion = conclude(summary);
+    document.heading(2, summary.comparison.workload);
+    document.bullets(conclusion.summary);
+    if (!conclusion.doubts.empty()) document.paragraph("Reasons for doubt:");
+    document.bullets(conclusion.doubts);
   }
-  return text;
+  return document.text();
 }
 
 }  // namespace joinbench::bench

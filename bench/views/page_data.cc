@@ -13,10 +13,11 @@
 
 #include "bench/results/entry.h"
 #include "bench/results/json_file.h"
+#include "bench/summary/columns.h"
+#include "bench/summary/records.h"
 #include "bench/views/claim_words.h"
 #include "bench/views/comparison_json.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/time_parts.h"
 #include "io/units.h"
 
 namespace joinbench::bench {
@@ -31,7 +32,7 @@ constexpr size_t kMostShown = 3;
 // them, which keeps 500 files within what a browser reads in a second.
 constexpr size_t kDetailedBytes = 16 * io::kMiB;
 // Every pair among this many runs of a suite is judged. Pairs grow with the square of their number.
-constexpr size_t kMostPairedRuns = 10;
+constexpr size_t kMostPairedRuns = 20;
 
 Json pick(const Json& object, Keys keys) {
   Json picked = Json::object();
@@ -54,32 +55,18 @@ Json phase_json(const Json& phase) {
   return json;
 }
 
-// What the page shows of a timed case, beyond what `compare` exports.
-Json entry_json(const Run& run, const Case& a_case, bool detailed) {
-  Json entry = case_json(a_case);
-  entry.update(repetition_json(a_case.first()));
-  Json json = pick(entry, {"threads", "input_bytes", "rows_out", "read_bytes", "write_bytes",
-                           "sequential_requests", "skip_requests", "random_requests",
-                           "counted_pages", "paper_pages", "database", "database_version",
-                           "peak_rss_bytes", "device_mean_request_bytes"});
-  json.update(pick(entry.value("options", Json()), {"buffering"}));
-  json.update(pick(entry.value("details", Json()),
-                   {"spill_before_compression_bytes", "spill_after_compression_bytes"}));
-  if (a_case.hides_device()) json["hides_device"] = true;
-  if (const std::optional<TimeParts> parts = time_parts(run, a_case)) {
-    json["parts"] = {rounded(parts->transfer_seconds), rounded(parts->positioning_seconds),
-                     rounded(parts->processor_seconds)};
-    json["floor_seconds"] = rounded(parts->floor_seconds);
-  } else if (a_case.is_database() && a_case.first().medium_seconds) {
-    json["floor_seconds"] = rounded(*a_case.first().medium_seconds);
-  }
+// What the page draws of a case's first repetition, beyond what `compare` exports.
+Json first_repetition_json(const Case& a_case, bool detailed) {
+  const Json entry = repetition_json(a_case.first());
+  Json json = pick(entry, {"settings"});
+  json["seconds"] = a_case.first().seconds;
+  json.update(pick(case_json(a_case).value("options", Json()), {"buffering"}));
   if (!detailed) return json;
-  json.update(pick(entry, {"finish_seconds"}));
+  json.update(pick(entry, {"finish_seconds", "trace"}));
   for (const Json& join : entry.value("joins", Json::array())) {
     json["joins"].push_back(
         pick(join, {"algorithm", "chosen_algorithm", "memory_bytes", "start_seconds"}));
   }
-  json.update(pick(entry, {"trace"}));
   for (const Json& phase : entry.value("phases", Json::array())) {
     json["phases"].push_back(phase_json(phase));
   }
@@ -95,17 +82,24 @@ Json context_json(const Run& run, bool detailed) {
   return json;
 }
 
-Json run_json(const Run& run, const Comparison& alone, bool detailed) {
-  Json json = export_comparison(alone);
+Json run_json(const Summary& alone, bool detailed) {
+  const Run& run = *alone.runs.front().run;
+  Json json = export_summary(alone);
   json.erase("findings");
   json.erase("warnings");  // they are among the doubts
   json["detailed"] = detailed;
   json["context"] = context_json(run, detailed);
+  if (const std::optional<WriteRateChange>& change = alone.runs.front().rate_change) {
+    json["rate_change"] = {{"written_bytes", change->written_bytes},
+                           {"from", change->from_bytes_per_second},
+                           {"to", change->to_bytes_per_second},
+                           {"is_on_purpose", change->is_on_purpose}};
+  }
   for (Json& experiment : json["experiments"]) {
     for (Json& setting : experiment["settings"]) {
       for (Json& found : setting["runs"][0]["cases"]) {
         const Case& a_case = *run.find(found["name"].get<std::string>());
-        if (a_case.timed()) found["entry"] = entry_json(run, a_case, detailed);
+        if (a_case.timed()) found["first"] = first_repetition_json(a_case, detailed);
       }
     }
   }
@@ -126,16 +120,28 @@ Json index_line(const Run& run) {
   return json;
 }
 
-// The time of the fastest join in each setting, unless a cache decided it.
-Json best_seconds(const Comparison& alone) {
-  Json json = Json::object();
-  for (const Experiment& experiment : alone.experiments) {
-    for (const Setting& setting : experiment.settings) {
-      const Race& race = setting.races.front();
-      if (race.verdict.leaders.empty() || race.verdict.kind == Verdict::Kind::kCached) continue;
-      json[experiment.spec.name + '/' + setting.label()] =
-          rounded(race.cases[race.verdict.leaders.front()]->median_seconds());
+// Among the runs of each workload.
+void add_relative_times(std::vector<Json>& lines, std::span<const Run> runs,
+                        std::span<const Summary> summaries) {
+  std::map<std::pair<std::string, std::string>, std::vector<const Summary*>> workloads;
+  for (const Summary& alone : summaries) {
+    workloads[{alone.comparison.workload, alone.runs.front().run->fingerprint}].push_back(&alone);
+  }
+  for (const auto& [workload, alike] : workloads) {
+    const std::vector<std::optional<double>> times = relative_times(alike);
+    for (size_t i = 0; i < alike.size(); ++i) {
+      if (times[i]) lines[alike[i]->runs.front().run - runs.data()]["relative_time"] = *times[i];
     }
+  }
+}
+
+Json columns_json() {
+  constexpr std::array kUnits = {"text", "text", "number",  "time",
+                                 "size", "rate", "percent", "ratio"};
+  Json json;
+  for (const CaseColumn& column : case_columns()) {
+    json[column.key] = {{"title", column.title},
+                        {"unit", kUnits.at(static_cast<size_t>(column.unit))}};
   }
   return json;
 }
@@ -143,12 +149,16 @@ Json best_seconds(const Comparison& alone) {
 // What the emulated runs of each suite, taken together, say about trusting a claim's verdict.
 Json claim_notes(std::span<const Run> runs) {
   Json json = Json::array();
-  for (const Comparison& comparison : compare_runs(runs)) {
+  std::map<std::string, Comparison> suites;
+  for (const Run& run : runs) {
+    suites[run.workload].runs.push_back(&run);
+  }
+  for (const auto& [suite, comparison] : suites) {
     for (const JudgedClaim& judged : judge_claims(comparison)) {
       const std::vector<std::string> notes = notes_on(judged, comparison);
       if (notes.empty()) continue;
       Json& each = json.emplace_back();
-      each["suite"] = comparison.workload;
+      each["suite"] = suite;
       each["experiment"] = judged.experiment;
       each["says"] = judged.claim->says;
       each["notes"] = notes;
@@ -173,9 +183,10 @@ Json pair_conclusions(std::span<const Run> runs, std::span<const size_t> opening
   for (const auto& [suite, paired] : by_suite) {
     for (auto first = paired.begin(); first != paired.end(); ++first) {
       for (auto second = std::next(first); second != paired.end(); ++second) {
-        const std::array pair = {runs[*first], runs[*second]};
-        const Conclusion conclusion = conclude(compare_runs(pair).front());
+        const Summary pair({&runs[*first], &runs[*second]});
+        const Conclusion conclusion = conclude(pair);
         Json& each = json[fmt::format("{} {}", *first, *second)];
+        each["baseline"] = &baseline_of(pair.comparison.runs) - runs.data();
         each["summary"] = conclusion.summary;
         each["speeds"] = conclusion.speeds;
         each["doubts"] = conclusion.doubts;
@@ -243,6 +254,7 @@ PageData page_data(std::span<const Run> runs) {
   const std::vector<size_t> opening = opening_runs(runs, order.at(0));
   PageData data{.runs = std::vector<std::string>(runs.size())};
   std::vector<Json> lines(runs.size());
+  std::vector<Summary> summaries;
   size_t bytes = 0;
   for (const size_t position : order) {
     const Run& run = runs[position];
@@ -251,15 +263,16 @@ PageData page_data(std::span<const Run> runs) {
       data.runs[position] = json_text({{"context", context_json(run, /*detailed=*/true)}});
       continue;
     }
-    const Comparison alone = compare_runs({&run, 1}).front();
+    const Summary& alone = summaries.emplace_back(std::vector{&run});
     const bool opens = std::count(opening.begin(), opening.end(), position) > 0;
-    lines[position]["best_seconds"] = best_seconds(alone);
-    const Json json = run_json(run, alone, opens || bytes < kDetailedBytes);
+    const Json json = run_json(alone, opens || bytes < kDetailedBytes);
     data.runs[position] = json_text(json);
     bytes += data.runs[position].size();
     if (opens) data.opening_sentences.push_back(json["conclusion"]["gists"].front());
   }
+  add_relative_times(lines, runs, summaries);
   Json index;
+  index["columns"] = columns_json();
   index["runs"] = std::move(lines);
   index["opening"] = opening;
   index["pairs"] = pair_conclusions(runs, opening, order);

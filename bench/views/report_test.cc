@@ -1,9 +1,12 @@
+#include <sstream>
+
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "bench/output/format.h"
 #include "bench/results/read.h"
+#include "bench/summary/time_parts.h"
 #include "bench/testing/result_files.h"
-#include "bench/views/time_parts.h"
 
 namespace joinbench::bench {
 namespace {
@@ -11,6 +14,7 @@ namespace {
 using ::testing::HasSubstr;
 using ::testing::Not;
 
+constexpr const char* kBrowser = JOINBENCH_SOURCE_DIR "/tools/docs/headless-chromium";
 constexpr const char* kHostileLabel = "</script><img src=x>{{chart}}<!--";
 
 size_t occurrences(std::string_view text, std::string_view part) {
@@ -23,16 +27,37 @@ size_t occurrences(std::string_view text, std::string_view part) {
 
 class Report : public WithResultFiles {
  protected:
-  // The page as a browser has it after drawing, without the scripts. Empty if there is no browser.
+  static bool has_browser() {
+    return run_process({.arguments = {"--version"}, .program = kBrowser}).status != 127;
+  }
+
+  // The page as a browser has it after drawing, without the scripts.
   std::string drawn(const std::string& address = "") const {
     const Outcome browser = run_process(
         {.arguments = {"--dump-dom", "--enable-logging=stderr", "--virtual-time-budget=10000",
                        "file://" + path("report.html").string() + address},
-         .program = JOINBENCH_SOURCE_DIR "/tools/headless-chromium"});
-    if (browser.status == 127) return "";
+         .program = kBrowser});
     EXPECT_EQ(browser.status, 0) << browser;
     EXPECT_THAT(browser.err, Not(HasSubstr("CONSOLE")));
     return browser.out.substr(0, browser.out.find("<footer"));
+  }
+
+  // Every sentence of `compare` is on the page of the same files, and so is each leader's time.
+  void expect_to_agree_with_compare(const std::vector<std::string>& files) const {
+    const auto with_files = [&](std::vector<std::string> command) {
+      command.insert(command.end(), files.begin(), files.end());
+      return joinbench(command);
+    };
+    ASSERT_EQ(with_files({"report"}).status, 0);
+    const std::string page = drawn();
+    const auto compared =
+        nlohmann::json::parse(with_files({"compare", "--format=json"}).out)["comparisons"][0];
+    ASSERT_GT(compared["conclusion"]["summary"].size(), 1);
+    for (const std::string sentence : compared["conclusion"]["summary"]) {
+      EXPECT_THAT(page, HasSubstr(sentence));
+    }
+    const auto& race = compared["experiments"][0]["settings"][0]["runs"][0];
+    EXPECT_THAT(page, HasSubstr(format_seconds(race["cases"][0]["median_seconds"])));
   }
 
   // The later its day, the slower the device: hashing takes `day` seconds.
@@ -51,7 +76,7 @@ TEST_F(Report, OpensWithTheAnswerAndKeepsLabelsAsText) {
   const std::string page = read_file(path("report.html"));
   EXPECT_THAT(page, HasSubstr("\">On &lt;/script&gt;&lt;img src=x&gt;{{chart}}&lt;!--, to join "
                               "whole tables, use hash"));
-  EXPECT_THAT(page, HasSubstr("But at memory 8MiB, use sort: 3.0 times as fast as hash.</p>"));
+  EXPECT_THAT(page, HasSubstr("But at memory 8MiB, use sort. hash takes 3.0 times as long.</p>"));
   EXPECT_EQ(occurrences(page, "</script"), occurrences(page, "<script"));
   EXPECT_EQ(occurrences(page, "<img"), 0);
 }
@@ -59,8 +84,8 @@ TEST_F(Report, OpensWithTheAnswerAndKeepsLabelsAsText) {
 TEST_F(Report, DrawsEveryFigureInABrowser) {
   save_two_devices(kHostileLabel);
   ASSERT_EQ(joinbench({"report", "."}).status, 0);
+  if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
   const std::string page = drawn();
-  if (page.empty()) GTEST_SKIP() << "Chromium is not installed";
   EXPECT_THAT(page, HasSubstr("&lt;img src=x&gt;"));
   EXPECT_THAT(page, Not(HasSubstr("<img src=\"x\"")));
   EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 4);
@@ -80,12 +105,45 @@ TEST_F(Report, AmongManyRunsOpensWithTheNewestAndComparesAnyTwo) {
   EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 1);
   EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On disk12, to join whole tables, use hash"));
 
-  const std::string oldest = drawn("#run=disk1&run=disk4");
-  if (oldest.empty()) GTEST_SKIP() << "Chromium is not installed";
-  EXPECT_THAT(oldest, HasSubstr("takes 4.00× as long on disk4 as on disk1"));
-  EXPECT_THAT(oldest, HasSubstr("not tested for noise"));
+  if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
+  const std::string oldest = drawn("#run=disk1&run=disk4&run=disk99&setting=sweep/nothing");
+  EXPECT_THAT(oldest, HasSubstr("On disk4, whole-table joins take 4.0 times as long as on disk1"));
+  EXPECT_THAT(oldest, HasSubstr("asks for the run “disk99” and the setting “sweep/nothing”"));
+  EXPECT_THAT(oldest, HasSubstr(">and <select"));
   EXPECT_THAT(oldest, HasSubstr("All 12 runs of demo"));
   EXPECT_THAT(oldest, HasSubstr("<span class=\"value\">7.00×</span>"));
+}
+
+// The reference runs of a suite on some devices, in the order of those.
+std::vector<std::string> reference_runs(const std::string& suite,
+                                        const std::vector<std::string>& devices) {
+  std::vector<std::string> files;
+  for (const std::string& device : devices) {
+    std::istringstream lines(read_file(JOINBENCH_SOURCE_DIR "/results/reference.txt"));
+    for (std::string line; std::getline(lines, line);) {
+      if (line.find("/" + device + "/") != line.npos && line.ends_with("-" + suite + ".json")) {
+        files.push_back(JOINBENCH_SOURCE_DIR "/results/" + line);
+      }
+    }
+  }
+  EXPECT_EQ(files.size(), devices.size());
+  return files;
+}
+
+TEST_F(Report, AgreesWithCompareInBothOrdersOfTheFiles) {
+  if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
+  expect_to_agree_with_compare(
+      reference_runs("databases", {"emulated-sata-ssd", "emulated-nearline"}));
+  expect_to_agree_with_compare(
+      reference_runs("databases", {"emulated-nearline", "emulated-sata-ssd"}));
+  EXPECT_THAT(drawn("#setting=whole/memory+64MiB"),
+              ::testing::ContainsRegex("postgresql-hash: [^<]*work_mem = "));
+}
+
+TEST_F(Report, AgreesWithCompareOnADriveOfTwoSpeeds) {
+  if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
+  expect_to_agree_with_compare(reference_runs("sustained", {"emulated-qlc-ssd"}));
+  EXPECT_THAT(drawn(), HasSubstr("<dt>Writes after 42"));
 }
 
 TEST_F(Report, OpensWithTheLatestRunsOfTheDevicesThatTookTurns) {

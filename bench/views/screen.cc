@@ -3,25 +3,69 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <set>
 #include <sstream>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "bench/output/format.h"
-#include "bench/output/text_table.h"
+#include "bench/views/cells.h"
 #include "bench/views/phrases.h"
 
 namespace joinbench::bench {
 namespace {
 
-constexpr size_t kBarColumns = 12;
+using Lines = std::vector<std::string>;
 
-// In eighths of a column.
-std::string bar(double share) {
+// One row of the screen, with the headings that stand before it.
+struct ScreenRow {
+  std::string headings;
+  const Experiment* experiment;
+  const Setting* setting;
+  size_t contender;
+};
+
+bool starts_letter(char byte) { return (byte & 0xC0) != 0x80; }
+
+size_t width_of(std::string_view text) { return std::ranges::count_if(text, starts_letter); }
+
+size_t width_of(const Lines& lines) {
+  return width_of(std::ranges::max(lines, {}, [](const auto& line) { return width_of(line); }));
+}
+
+std::string padded(const std::string& text, size_t width) {
+  return text + std::string(width - std::min(width, width_of(text)), ' ');
+}
+
+Lines lines_of(const std::string& text) {
+  Lines lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) {
+    lines.push_back(line);
+  }
+  return lines;
+}
+
+// A bar follows the margin, so that the bars of a race are in the order of its verdict.
+double bar_seconds(const Race& race, size_t contender) {
+  const Case* each = race.cases[contender];
+  if (each == nullptr || !each->timed()) return 0;
+  const std::optional<Ratio>& margin = race.margins[contender];
+  return margin ? margin->value * race.fastest().median_seconds() : each->median_seconds();
+}
+
+// Against the slowest of its race. A lone contender is held against itself in other settings.
+std::string bar(const ScreenRow& row, size_t run, size_t columns) {
   constexpr std::array kEnds = {"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"};
-  const auto eighths = static_cast<size_t>(std::max(1L, std::lround(share * kBarColumns * 8)));
+  double longest = 0;
+  for (const Setting& setting : row.experiment->settings) {
+    if (&setting != row.setting && row.experiment->contenders.size() > 1) continue;
+    for (size_t i = 0; i < row.experiment->contenders.size(); ++i) {
+      longest = std::max(longest, bar_seconds(setting.races[run], i));
+    }
+  }
+  const double share = bar_seconds(row.setting->races[run], row.contender) / longest;
+  const auto eighths = static_cast<size_t>(std::max(1L, std::lround(share * columns * 8)));
   std::string text;
   for (size_t i = 0; i < eighths / 8; ++i) {
     text += "█";
@@ -29,121 +73,186 @@ std::string bar(double share) {
   return text + kEnds.at(eighths % 8);
 }
 
-std::string random_share(const Repetition& each) {
-  const std::optional<RequestShares> shares = request_shares(each);
-  return shares ? format_percent(shares->random) : "";
-}
-
-std::vector<std::string> timed_row(const Race& race, size_t contender, std::string name,
-                                   std::set<std::string>& notes) {
-  const Case& a_case = *race.cases[contender];
-  double longest_seconds = 0;
-  for (const Case* each : race.cases) {
-    if (each == nullptr || !each->timed()) continue;
-    longest_seconds = std::max(longest_seconds, each->median_seconds());
+class Screen {
+ public:
+  Screen(const Comparison& comparison, std::span<const size_t> positions, bool in_colour)
+      : comparison_(comparison), positions_(positions), in_colour_(in_colour) {
+    for (const Experiment& experiment : comparison.experiments) {
+      add_rows(experiment);
+    }
   }
-  std::string margin;
-  if (race.verdict.is_contested() && contender != race.verdict.leaders.front()) {
-    const Case& fastest = *race.cases[race.verdict.leaders.front()];
-    margin = format_ratio(judge(times_of(a_case), times_of(fastest)).value);
-  }
-  const Repetition& middle = a_case.middle();
-  if (!middle.chosen_algorithm.empty()) name += ": " + middle.chosen_algorithm;
-  const auto spill_bytes =
-      static_cast<uint64_t>(std::min(middle.spill_write_bytes.value_or(0), 0x1p63));
-  return {"  " + name,
-          bar(a_case.median_seconds() / longest_seconds),
-          format_median(a_case),
-          margin,
-          spill_bytes == 0 ? "" : io::format_size(spill_bytes),
-          random_share(middle),
-          marks_of(*race.run, a_case, notes)};
-}
 
-// The leaders first, and `auto` last.
-std::vector<size_t> by_standing(const Race& race) {
-  std::vector<size_t> order = race.verdict.leaders;
-  const size_t leaders = order.size();
-  for (size_t i = 0; i < race.cases.size(); ++i) {
-    if (race.cases[i] != nullptr && !race.verdict.is_led_by(i)) order.push_back(i);
-  }
-  std::ranges::stable_sort(std::span(order).subspan(leaders), {}, [&](size_t contender) {
-    const Case& each = *race.cases[contender];
-    return std::pair(each.is_auto(), each.timed() ? each.median_seconds() : HUGE_VAL);
-  });
-  return order;
-}
+  std::string text() {
+    if (rows_.empty()) return "";
+    std::vector<Lines> blocks;
+    size_t name_width = kScreenColumns;
+    for (const size_t run : positions_) {
+      name_width -= std::min(name_width, 2 + width_of(blocks.emplace_back(block(run))));
+    }
+    Lines names = {""};
+    for (const ScreenRow& row : rows_) {
+      names.push_back("  " + name_of(row));
+    }
+    name_width = std::min(name_width, width_of(names));
 
-// What stands before a row of the table, and how that row is set.
-struct Decoration {
-  std::string headings;
-  bool leads;
+    std::string text = is_pair() ? titles(blocks, name_width) : "";
+    for (size_t i = 0; i < names.size(); ++i) {
+      if (i > 0) text += rows_[i - 1].headings;
+      // A name that does not fit has a line to itself.
+      const bool fits = width_of(names[i]) <= name_width;
+      if (!fits) text += wrapped(names[i]);
+      std::string line = padded(fits ? names[i] : "", name_width);
+      for (size_t at = 0; at < blocks.size(); ++at) {
+        const bool is_last = at + 1 == blocks.size();
+        const std::string cells = padded(blocks[at][i], is_last ? 0 : width_of(blocks[at]));
+        line += "  " + (i > 0 && leads(rows_[i - 1], positions_[at]) ? paint("32", cells) : cells);
+      }
+      text += line + '\n';
+    }
+    for (const std::string& note : notes_) {
+      text += wrapped(note);
+    }
+    return text;
+  }
+
+ private:
+  bool is_pair() const { return positions_.size() > 1; }
+
+  std::string paint(const char* code, const std::string& text) const {
+    return in_colour_ ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : text;
+  }
+
+  static bool leads(const ScreenRow& row, size_t run) {
+    const Verdict& verdict = row.setting->races[run].verdict;
+    return verdict.is_contested() && verdict.is_led_by(row.contender);
+  }
+
+  void add_rows(const Experiment& experiment) {
+    const bool is_implied = experiment.has_one_algorithm() && experiment.contenders.size() > 1;
+    std::string headings =
+        paint("1", wrapped(experiment.title() +
+                           (is_implied ? ": " + experiment.contenders.front().algorithm : "")));
+    if (!rows_.empty()) headings.insert(0, "\n");
+    for (const Setting& setting : experiment.settings) {
+      std::vector<size_t> order;
+      for (const size_t run : positions_) {
+        for (const size_t contender : setting.races[run].standings()) {
+          if (std::ranges::count(order, contender) == 0) order.push_back(contender);
+        }
+      }
+      if (order.empty()) continue;
+      const Verdict& verdict = setting.races[positions_.front()].verdict;
+      const bool has_verdict = !is_pair() && experiment.contenders.size() > 1;
+      headings += wrapped(" " + setting.label() +
+                          (has_verdict ? ": " + describe(verdict, experiment) : ""));
+      for (const size_t contender : order) {
+        rows_.push_back({std::exchange(headings, ""), &experiment, &setting, contender});
+      }
+    }
+  }
+
+  // With what `auto` ran, if that was the same in every run.
+  std::string name_of(const ScreenRow& row) {
+    std::set<std::string> chosen;
+    for (const size_t run : positions_) {
+      const Race& race = row.setting->races[run];
+      if (race.cases[row.contender] == nullptr) continue;
+      chosen.insert(cell_text({*row.experiment, *row.setting, race, row.contender},
+                              "chosen_algorithm", notes_));
+    }
+    chosen.erase("");
+    const std::string name = short_name(*row.experiment, row.experiment->contenders[row.contender]);
+    return printable(chosen.size() == 1 ? name + ": " + *chosen.begin() : name);
+  }
+
+  std::vector<std::string_view> keys_for(size_t run) const {
+    std::vector<std::string_view> keys = {"median_seconds", "margin"};
+    if (!is_pair()) {
+      const bool has_databases =
+          std::ranges::any_of(comparison_.runs[run]->cases, &Case::is_database);
+      keys.insert(keys.end(),
+                  {"spill_write_bytes", has_databases ? "peak_rss_bytes" : "random_share"});
+    }
+    if (run > 0 && !comparison_.is_of_one_file()) keys.emplace_back("ratio_to_first");
+    return keys;
+  }
+
+  // One run's columns: a line of their titles, and a line for each row.
+  Lines block(size_t run) {
+    const std::vector<std::string_view> keys = keys_for(run);
+    std::vector<TextTable::Column> columns = {{""}};
+    for (const std::string_view key : keys) {
+      columns.push_back({column_for(key).title, TextTable::Align::kRight});
+    }
+    columns.push_back({""});
+    TextTable table(columns);
+    for (const ScreenRow& row : rows_) {
+      const CaseRow found{*row.experiment, *row.setting, row.setting->races[run], row.contender};
+      if (found.race.cases[row.contender] == nullptr) {
+        table.add_row({"not run"});
+      } else if (!found.a_case().timed()) {
+        table.add_row({cell_text(found, "median_seconds", notes_)});
+      } else {
+        Lines cells = {bar(row, run, is_pair() ? 8 : 12)};
+        for (const std::string_view key : keys) {
+          cells.push_back(cell_text(found, key, notes_));
+        }
+        if (is_pair()) cells[2] += standing_of(found);
+        cells.push_back(marks_of(found, notes_));
+        table.add_row(std::move(cells));
+      }
+    }
+    return lines_of(table.terminal());
+  }
+
+  // Each run's name over its columns.
+  std::string titles(const std::vector<Lines>& blocks, size_t name_width) const {
+    const size_t width = width_of(blocks[0]);
+    Lines left = lines_of(wrapped(comparison_.runs[positions_[0]]->title, width));
+    Lines right = lines_of(wrapped(comparison_.runs[positions_[1]]->title, width_of(blocks[1])));
+    left.resize(std::max(left.size(), right.size()));
+    right.resize(left.size());
+    std::string text;
+    for (size_t i = 0; i < left.size(); ++i) {
+      text += paint("1", padded("", name_width + 2) + padded(left[i], width + 2) + right[i]) + '\n';
+    }
+    return text;
+  }
+
+  const Comparison& comparison_;
+  std::span<const size_t> positions_;
+  bool in_colour_;
+  std::vector<ScreenRow> rows_;
+  Notes notes_;
 };
 
 }  // namespace
 
-std::string screen_text(const Comparison& comparison, size_t position, bool in_colour) {
-  using enum TextTable::Align;
-  const auto paint = [&](const char* code, const std::string& line) {
-    return in_colour ? fmt::format("\x1b[{}m{}\x1b[0m", code, line) : line;
-  };
-  TextTable table({{""},
-                   {""},
-                   {"median", kRight},
-                   {"margin", kRight},
-                   {"spill", kRight},
-                   {"random", kRight},
-                   {""}});
-  std::vector<Decoration> decorations = {{"", false}};
-  std::set<std::string> notes;
-  for (const Experiment& experiment : comparison.experiments) {
-    const std::string& title = experiment.spec.title;
-    std::string headings = paint("1", wrapped(title.empty() ? experiment.spec.name : title));
-    if (decorations.size() > 1) headings.insert(0, "\n");
-    for (const Setting& setting : experiment.settings) {
-      const Race& race = setting.races[position];
-      const std::vector<size_t> order = by_standing(race);
-      if (order.empty()) continue;
-      headings += wrapped(
-          fmt::format(" {}: {}", setting.label(), describe(race.verdict, experiment.contenders)));
-      for (const size_t contender : order) {
-        const Case& a_case = *race.cases[contender];
-        const std::string& name = experiment.contenders[contender];
-        table.add_row(a_case.timed() ? timed_row(race, contender, name, notes)
-                                     : std::vector{"  " + name, why_untimed(a_case, notes)});
-        decorations.push_back({std::exchange(headings, ""),
-                               race.verdict.is_contested() && race.verdict.is_led_by(contender)});
-      }
-    }
-  }
-  if (table.empty()) return "";
-  std::istringstream lines(table.terminal());
-  std::string text;
-  for (const auto& [headings, leads] : decorations) {
-    std::string line;
-    std::getline(lines, line);
-    text += headings + (leads ? paint("32", line) : line) + '\n';
-  }
-  for (const std::string& note : notes) {
-    text += wrapped(note);
-  }
-  return text;
+std::string race_screen(const Comparison& comparison, std::span<const size_t> positions,
+                        bool in_colour) {
+  return Screen(comparison, positions, in_colour).text();
 }
 
-std::string wrapped(std::string_view text) {
+std::string wrapped(std::string_view text, size_t columns) {
   std::string lines = printable(text);
   size_t column = 0;
   size_t space = std::string::npos;
   size_t space_column = 0;
   for (size_t i = 0; i < lines.size(); ++i) {
-    if ((lines[i] & 0xC0) != 0x80) ++column;
+    if (!starts_letter(lines[i])) continue;
+    ++column;
     if (lines[i] == ' ') {
       space = i;
       space_column = column;
     }
-    if (column <= kScreenColumns || space == std::string::npos) continue;
-    lines[std::exchange(space, std::string::npos)] = '\n';
-    column -= space_column;
+    if (column <= columns) continue;
+    if (space == std::string::npos) {  // a word that is longer than the line
+      lines.insert(i++, 1, '\n');
+      column = 1;
+    } else {
+      lines[std::exchange(space, std::string::npos)] = '\n';
+      column -= space_column;
+    }
   }
   return lines + '\n';
 }

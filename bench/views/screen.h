@@ -1,7 +1,8 @@
-// One run on one screen: for each setting its joins, with a bar, the time, the margin, the spill
-// and the share of random requests.
+// The races of one run, or of two side by side, in 100 columns: each contender has a bar, its time
+// and its margin.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -11,10 +12,11 @@ namespace joinbench::bench {
 
 inline constexpr size_t kScreenColumns = 100;
 
-// For the comparison's run at `position`.
-std::string screen_text(const Comparison& comparison, size_t position, bool in_colour);
+// For the comparison's runs at one or two `positions`.
+std::string race_screen(const Comparison& comparison, std::span<const size_t> positions,
+                        bool in_colour);
 
 // Users' text, made printable and broken at spaces to fit the screen. It ends in a line break.
-std::string wrapped(std::string_view text);
+std::string wrapped(std::string_view text, size_t columns = kScreenColumns);
 
 }  // namespace joinbench::bench

@@ -1,26 +1,37 @@
 // The first screen: the sentences that `run` ends with, and one picture.
-/* global element, note, folded, barTable, caseOf, raceOf, pairConclusion, isAuto */
-/* global runHeads, timeBar, slowestOf, verdictText, leadersDiffer, byStanding, caveatsOf */
+/* global element, note, folded, barTable, caseOf, raceOf, catalog, isAuto */
+/* global runHeads, timeBar, slowestOf, leadersDiffer, byStanding, caveatsOf */
 /* exported answerSection, doubtsSection, tellingSettings, sentencesOf */
 
 const MOST_SENTENCES = 6;
 const MOST_PICTURED_SETTINGS = 4;
 const MOST_PICTURED_CONTENDERS = 5;
 
-function pairsOf(view) {
-  return view.runs.slice(1).map((run) => pairConclusion(view, view.runs[0], run));
+// What `compare` says of two runs. The page has that only among a suite's newest runs.
+function pairOf(a, b) {
+  return catalog.pairs[`${Math.min(a.id, b.id)} ${Math.max(a.id, b.id)}`];
+}
+
+// As in `compare`, each run is held against the one with the fastest device.
+function pairsOf({ runs }) {
+  const pairsWith = (run) => runs.filter((other) => other !== run).map((b) => pairOf(run, b));
+  const isBaseline = (run) => pairsWith(run).every((pair) => pair && pair.baseline === run.id);
+  const baseline = runs.find(isBaseline);
+  return baseline ? pairsWith(baseline) : [];
 }
 
 // All that the runs come to: `answer` for the first screen, and the `rest`.
 function sentencesOf(view) {
   const all = (key) => view.runs.flatMap(({ conclusion }) => conclusion[key]);
   const pairs = pairsOf(view);
-  const [whole] = pairs.length === 0 ? [view.runs[0].conclusion] : pairs;
-  const summary = pairs.length < 2 && whole.summary ||
-    [...pairs.flatMap((pair) => pair.speeds), ...new Set(all("changes")), ...all("gists")];
+  const isAlone = view.runs.length === 1;
+  const speeds = pairs.length > 0 ? pairs.flatMap((pair) => pair.speeds) :
+    ["This page has too many runs to compare these. A report of just their files does."];
+  const whole = isAlone ? view.runs[0].conclusion : pairs.length === 1 && pairs[0];
+  const summary = whole ? whole.summary : [...speeds, ...new Set(all("changes")), ...all("gists")];
   return {
     answer: summary.slice(0, MOST_SENTENCES),
-    rest: [...summary.slice(MOST_SENTENCES), ...all("limits")],
+    rest: [...summary.slice(MOST_SENTENCES), ...(isAlone ? [] : all("limits"))],
   };
 }
 
@@ -62,15 +73,6 @@ function racePanel(view, setting) {
       strong,
     }));
   };
-  const verdict = (run) => {
-    const race = raceOf(setting, run);
-    const [names, remark] = verdictText(race);
-    const count = race.leaders.length;
-    const within = Math.ceil(100 * (race.leaders_within - 1));
-    const undecided = within <= 50 ? `${count} are within ${within}%` : `undecided among ${count}`;
-    const ties = { level: `${count} are level`, undecided };
-    return ties[race.verdict] || `${names} ${remark}`;
-  };
   const { experiment, label } = setting;
   return element("div.panel",
     element("h4", `${label || experiment.name} `,
@@ -78,7 +80,7 @@ function racePanel(view, setting) {
     barTable({
       heads: runHeads(view),
       rows: contenders.map((name) => [name, ...view.runs.map((run) => cell(run, name))]),
-      feet: view.runs.map(verdict),
+      feet: view.runs.map((run) => raceOf(setting, run).summary),
     }));
 }
 
@@ -86,6 +88,8 @@ function pictureCaption(view, shown) {
   const pictured = shown.flatMap((setting) => picturedContenders(view, setting)
     .flatMap((name) => view.runs.map((run) => caseOf(setting, run, name) || {})));
   const caveats = [...new Set(pictured.flatMap(caveatsOf))];
+  const databases = new Set(pictured.filter((found) => found.database_version)
+    .map((found) => `${found.database} ${found.database_version}`));
   const provenances = [...new Set(view.runs.map(({ provenance }) => provenance))];
   const isCut = shown.some((setting) =>
     byStanding(view, setting).filter((name) => !isAuto(name)).length > MOST_PICTURED_CONTENDERS);
@@ -97,6 +101,7 @@ function pictureCaption(view, shown) {
       `These are ${shown.length} of the ${view.settings.length} settings.`,
     isCut && `Each has only its first ${MOST_PICTURED_CONTENDERS} joins.`,
     provenances.includes("emulated") && "An emulated drive imitates the timing of a real one.",
+    databases.size > 0 && `The databases are ${[...databases].join(", ")}.`,
     caveats.length > 0 && `* In some repetition: ${caveats.join(", or ")}.`,
   ].filter((part) => part).join(" "));
 }
@@ -106,8 +111,9 @@ function answerSection(view, experimentName) {
   const telling = tellingSettings(view, wanted.length > 0 ? wanted : view.settings);
   const shown = view.settings.filter((setting) => telling.includes(setting));
   const dates = [...new Set(view.runs.map(({ date }) => date.slice(0, 10)))];
-  return element("section.answer",
-    element("h1", "Which join wins? ", element("small", `${view.suite}, ${dates.join(" and ")}`)),
+  const [{ scale }] = view.runs;
+  const about = `${view.suite}${scale === 1 ? "" : ` at --scale ${scale}`}, ${dates.join(" and ")}`;
+  return element("section.answer", element("h1", "Which join wins? ", element("small", about)),
     sentencesOf(view).answer.map((sentence) => element("p.lead", sentence)),
     shown.length === 0 ? note("This run holds no joins.") : element("figure",
       element("div.races", shown.map((setting) => racePanel(view, setting))),

@@ -23,8 +23,10 @@ function claimItem(view, claim) {
       [run.title, each.pair, each.standing, each.figures, each.no_gain ? "no gain" : each.reason]));
   const { notes = [] } =
     catalog.claim_notes.find((known) => known.suite === view.suite && isSame(known)) || {};
+  const { title = claim.experiment } =
+    view.experiments.find(({ name }) => name === claim.experiment) || {};
   return element("li",
-    element("p", claim.says),
+    element("p", element("b", `${title}: `), claim.says),
     element("div.chips", view.runs.map((run) => standingChip(run, judgedIn(run)))),
     view.runs.some(({ provenance }) => provenance === "emulated") && notes.map(note),
     folded("The evidence", note(`The test: ${claim.test}.`),

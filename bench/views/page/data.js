@@ -1,5 +1,5 @@
 // The runs in the page, and a few of them lined up as a view. Every verdict comes with its run.
-/* exported catalog, readRun, runsOfSuite, lineUp, caseOf, entryOf, raceOf */
+/* exported catalog, readRun, runsOfSuite, lineUp, caseOf, firstOf, raceOf */
 
 const catalog = JSON.parse(document.getElementById("index").textContent);
 catalog.runs.forEach((line, id) => (line.id = id));
@@ -25,7 +25,7 @@ function runsOfSuite(suite) {
 
 // Gives each setting of any of the runs a race for every run, which is empty if the run lacks it.
 function lineUp(runs) {
-  const noRace = { verdict: "none", summary: "not run", leaders: [], cases: [] };
+  const noRace = { verdict: "none", summary: "not run", leaders: [], standings: [], cases: [] };
   const experiments = new Map();
   runs.forEach((run, index) => {
     for (const source of run.experiments) {
@@ -56,7 +56,7 @@ function caseOf(setting, run, contender) {
   return raceOf(setting, run).cases.find((found) => found.contender === contender);
 }
 
-// The figures of a case's first repetition; empty if it was not timed.
-function entryOf(found) {
-  return (found && found.entry) || {};
+// What only a case's first repetition records; empty if it was not timed.
+function firstOf(found) {
+  return (found && found.first) || {};
 }

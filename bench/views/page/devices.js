@@ -2,7 +2,7 @@
 /* global element, panel, panels, badge, format, legend, plot, seriesStyle, tickedAxis, valueAxis */
 /* exported devicesSection */
 
-function deviceFacts(context) {
+function deviceFacts({ context, rate_change: change }) {
   const { device = {}, filesystem = {}, cpu = {}, engine = {}, device_profile: profile } = context;
   const list = (...parts) => parts.filter((part) => part).join(", ");
   const claim = new Map([[true, "claims to rotate"], [false, "claims not to rotate"]]);
@@ -10,6 +10,8 @@ function deviceFacts(context) {
     ["Behaviour", profile.seek_bound ? "bound by seeks" : "not bound by seeks"],
     ["Sequential read", format.rate(profile.sequential_read_bytes_per_second)],
     ["Sequential write", format.rate(profile.sequential_write_bytes_per_second)],
+    [`Writes after ${change && format.number(change.written_bytes / 1e9)} GB`,
+      change && format.rate(change.to)],
     ["Random 4 KiB read", format.seconds(profile.random_read_seconds)],
     ["Random reads a second", profile.random_reads_per_second &&
       `${format.number(profile.random_reads_per_second)} at depth 32`],
@@ -59,20 +61,26 @@ function probeChart({ context, device }, allRates) {
   return [chart, legend(datasets)];
 }
 
-// The gauge's readings, which show whether the device kept its speed through the run.
-function rateChart({ context: { readings = [] }, device }) {
+// A file whose soak left no readings still says where the rate fell. Without these two points the
+// line would slope across all that the soak wrote.
+function fallPoints(readings, change) {
+  if (!change || !change.is_on_purpose || readings.some((each) => !each.gauge_bytes)) return [];
+  return [change.from, change.to].map((rate) => ({
+    x: change.written_bytes / 1e9, y: rate / 1e6, tip: `at the fall: ${format.rate(rate)}` }));
+}
+
+// The readings show whether the device kept its speed through the run.
+function rateChart({ context: { readings = [] }, rate_change: change, device }) {
   if (readings.length < 2) return null;
-  const datasets = ["write", "read"].map((kind, i) => ({
-    label: `the gauge's ${kind}s`,
-    showLine: true,
-    data: readings.map((reading) => {
-      const rate = reading[`${kind}_bytes_per_second`];
-      const tip = `${format.seconds(reading.seconds)} into the run: ${format.rate(rate)}`;
-      return { x: reading.written_bytes / 1e9, y: rate / 1e6, tip };
-    }),
-    ...seriesStyle(i),
-    pointRadius: 2,
-  }));
+  const pointsOf = (key) => readings.filter((reading) => reading[key]).map((reading) => {
+    const tip = `${format.seconds(reading.seconds)} into the run: ${format.rate(reading[key])}`;
+    return { x: reading.written_bytes / 1e9, y: reading[key] / 1e6, tip };
+  });
+  const writes = [...pointsOf("write_bytes_per_second"), ...fallPoints(readings, change)];
+  writes.sort((a, b) => a.x - b.x);
+  const series = { writes, reads: pointsOf("read_bytes_per_second") };
+  const datasets = Object.entries(series).map(([label, data], i) => (
+    { label, data, showLine: true, ...seriesStyle(i), pointRadius: 2 }));
   const values = (axis) => datasets.flatMap(({ data }) => data.map((point) => point[axis]));
   const chart = plot({
     datasets,
@@ -88,7 +96,7 @@ function devicesSection(runs) {
   const curves = runs.flatMap(({ context }) => probeCurves(context.device_profile));
   const allRates = curves.flatMap(({ data }) => data.map(({ y }) => y));
   const card = (run) =>
-    panel([run.title, badge(run.provenance)], deviceFacts(run.context), probeChart(run, allRates),
+    panel([run.title, badge(run.provenance)], deviceFacts(run), probeChart(run, allRates),
       rateChart(run));
   return panels(runs.map(card));
 }

@@ -1,18 +1,15 @@
 // An experiment's charts, one panel for each device.
 /* global format, note, panel, panels, legend, plot, seriesStyle, tickedAxis, valueAxis */
-/* global element, caseOf, entryOf, bar, barTable */
+/* global element, caseOf, firstOf, bar, barTable, groupBy */
 /* exported seriesOf, timeFigure, pagesFigure */
 
-// One series for each contender in a slice. A lone contender gets one for each slice instead.
-function seriesOf(view, experiment, sweep, slice) {
-  const contenders = experiment.contenders.filter(view.shows);
-  if (experiment.contenders.length === 1 && sweep.slices.length > 1) {
-    return contenders.flatMap((contender) =>
-      sweep.slices.map(({ label, settings }, i) => (
-        { label: `${contender}, ${label}`, contender, settings, style: seriesStyle(i) })));
-  }
-  return contenders.map((contender) => (
-    { label: contender, contender, settings: slice.settings, style: view.styleOf(contender) }));
+// The series of one slice, or the one series of each of several.
+function seriesOf(view, slices) {
+  return slices.flatMap((slice, i) =>
+    groupBy(slice.items.filter(({ contender }) => view.shows(contender)), (item) => item.series)
+      .map(([name, items]) => (slices.length === 1
+        ? { label: name, items, style: view.styleOf(name) }
+        : { label: `${name}, ${slice.label}`, items, style: seriesStyle(i) })));
 }
 
 function seriesLegend(series) {
@@ -20,14 +17,12 @@ function seriesLegend(series) {
 }
 
 // `read` gives a point's y and tip from its case, or nothing. A missing point breaks the line.
-function pointsOf(sweep, { label, contender, settings }, run, read) {
-  return settings.map((setting) => {
+function pointsOf({ label, items }, run, read) {
+  return items.map(({ setting, contender, column, value }) => {
     const found = caseOf(setting, run, contender);
     const point = found && found.status === "timed" ? read(found) : {};
-    const column = sweep.column(setting);
     const y = point.y === undefined ? null : point.y;
-    const tip = `${label}, ${column}: ${point.tip}`;
-    return { ...point, x: sweep.value(setting), y, column, tip };
+    return { ...point, x: value, y, column, tip: `${label}, ${column}: ${point.tip}` };
   });
 }
 
@@ -71,49 +66,41 @@ function chartOf(sweep, datasets, title, write) {
   return (sweep.isCurve ? curveChart : barChart)(sweep, datasets, title, write);
 }
 
-function untimedNote(sweep, series, run) {
-  const parts = series.flatMap(({ label, contender, settings }) => {
-    const untimed = new Map();
-    for (const setting of settings) {
-      const { status } = caseOf(setting, run, contender) || { status: "timed" };
-      untimed.set(status, [...(untimed.get(status) || []), sweep.column(setting)]);
-    }
-    untimed.delete("timed");
-    return [...untimed].map(([status, columns]) =>
-      `${label} ${status.replace("_", " ")} at ${columns.join(", ")}`);
-  });
-  return parts.length > 0 && note(`Not timed: ${parts.join("; ")}.`);
-}
-
-// Names the cases whose times are not the device's own.
-function caveatNote(sweep, series, run, title, applies) {
-  const parts = series.flatMap(({ label, contender, settings }) => {
-    const columns = settings
-      .filter((setting) => applies(caseOf(setting, run, contender) || {}))
-      .map(sweep.column);
-    if (columns.length === settings.length) return [label];
+// Names the cases that `applies` to, after a `title`.
+function casesNote(series, run, title, applies) {
+  const parts = series.flatMap(({ label, items }) => {
+    const columns = items
+      .filter(({ setting, contender }) => applies(caseOf(setting, run, contender) || {}))
+      .map(({ column }) => column);
+    if (columns.length === items.length) return [label];
     return columns.length > 0 ? [`${label} at ${columns.join(", ")}`] : [];
   });
   return parts.length > 0 && note(`${title}: ${parts.join("; ")}.`);
 }
 
+const CASE_NOTES = [
+  ["Timed out", (found) => found.status === "timed_out"],
+  ["Skipped", (found) => found.status === "skipped"],
+  ["Failed", (found) => ["failed", "wrong_answer"].includes(found.status)],
+  ["Served by a cache", (found) => found.cache_served],
+  ["Bound by the processor", (found) => found.bound === "processor"],
+];
+
 function timeFigure(view, sweep, series) {
   const figure = (run) => {
     const datasets = series.map((one) => (
-      { label: one.label, data: pointsOf(sweep, one, run, timePoint), showLine: true, ...one.style }
+      { label: one.label, data: pointsOf(one, run, timePoint), showLine: true, ...one.style }
     ));
     const chart = chartOf(sweep, datasets, `${run.provenance} time`, format.seconds);
-    return panel(run.title, chart, untimedNote(sweep, series, run),
-      caveatNote(sweep, series, run, "Served by a cache", (found) => found.cache_served),
-      caveatNote(sweep, series, run, "Bound by the processor",
-        (found) => found.bound === "processor"));
+    return panel(run.title, chart,
+      CASE_NOTES.map(([title, applies]) => casesNote(series, run, title, applies)));
   };
   return [sweep.isCurve && seriesLegend(series), panels(view.runs.map(figure))];
 }
 
-function pagesDatasets(sweep, one, run) {
-  const points = (key, source) => pointsOf(sweep, one, run, (found) => {
-    const y = entryOf(found)[key];
+function pagesDatasets(one, run) {
+  const points = (key, source) => pointsOf(one, run, (found) => {
+    const y = found[key];
     return { y, tip: `${format.number(y)} pages ${source}` };
   });
   const line = { showLine: true, borderDash: [6, 4], pointRadius: 0, faint: true };
@@ -126,15 +113,13 @@ function pagesDatasets(sweep, one, run) {
 
 // The paper's figure: its formula as a line, beside the pages that were counted.
 function pagesFigure(view, sweep, series) {
-  const perRun = view.runs.map((run) => series.flatMap((one) => pagesDatasets(sweep, one, run)));
+  const perRun = view.runs.map((run) => series.flatMap((one) => pagesDatasets(one, run)));
   if (extentOf(perRun.flat().filter(({ faint }) => faint)).length === 0) return null;
   const key = sweep.isCurve ? "Points are counted pages; dashed lines" : "Pale bars";
   const figure = (run, i) =>
     panel(run.title, chartOf(sweep, perRun[i], "pages read and written", format.number));
-  const isTextbook = view.runs.some((run) => series.some(({ contender, settings }) => {
-    const { buffering } = entryOf(caseOf(settings[0], run, contender));
-    return buffering === "textbook";
-  }));
+  const isTextbook = view.runs.some((run) => sweep.items.some(({ setting, contender }) =>
+    firstOf(caseOf(setting, run, contender)).buffering === "textbook"));
   const caveat = isTextbook ? "" : " These joins spend memory on buffers that the formulas ignore.";
   return [
     element("h4.figure", "Pages moved"),

@@ -7,9 +7,11 @@ const format = (() => {
     (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en", {
       maximumFractionDigits: 12,
     });
-  const allDigits = (value) => (value >= 99.95 ? digits(value) : value.toPrecision(3));
+  const allDigits = (value) => value.toFixed((value < 99.95) + (value < 9.995));
 
   const secondsIn = (write) => (value) => {
+    if (value >= 7200) return `${write(value / 3600)} h`;
+    if (value >= 600) return `${write(value / 60)} min`;
     if (value === 0 || value >= 0.9995) return `${write(value)} s`;
     return value >= 0.9995e-3 ? `${write(value * 1e3)} ms` : `${write(value * 1e6)} µs`;
   };
@@ -21,12 +23,13 @@ const format = (() => {
   }
 
   return {
+    text: (text) => text || "",
     number: known(digits),
     seconds: known(secondsIn(digits)),
     time: known(secondsIn(allDigits)), // keeps its zeros, as in the terminal: "27.0 s"
     size: known(size),
     rate: known((bytesPerSecond) => `${digits(bytesPerSecond / 1e6)} MB/s`),
     percent: known((share) => `${Math.round(share * 100)}%`),
-    ratio: known((ratio) => `${ratio < 1 ? ratio.toFixed(2) : allDigits(ratio)}×`),
+    ratio: known((ratio) => `${ratio < 0.1 ? ratio.toPrecision(2) : allDigits(ratio)}×`),
   };
 })();

@@ -1,9 +1,10 @@
 // What to show, and the page that follows from it. The address keeps the choice:
-// report.html#suite=quick&run=ssd&run=hdd&theme=dark. With &picture, only the first screen's
-// picture is shown, and with &picture=EXPERIMENT only settings of that experiment.
+// report.html#suite=quick&run=ssd&run=hdd&setting=...&theme=dark. With &picture, only the first
+// screen's picture is shown, and with &picture=EXPERIMENT only settings of that experiment.
 /* global element, folded, lazilyFolded, selector, assignStyles, releaseCharts, note, button */
 /* global catalog, readRun, runsOfSuite, lineUp, answerSection, doubtsSection, whySection */
 /* global claimsSection, overviewSection, devicesSection, experimentSection, predictionSection */
+/* global settingKey, sweepOf */
 
 const MOST_RUNS = 3;
 
@@ -17,11 +18,20 @@ function navigate(change) {
 
 function show(lines) {
   navigate((address) => {
+    if (!address.has("suite") || address.get("suite") !== lines[0].suite) address.delete("setting");
     address.set("suite", lines[0].suite);
     address.delete("run");
     lines.forEach(({ title }) => address.append("run", title));
   });
   scrollTo(0, 0);
+}
+
+// Only the address changes, since the section has drawn itself.
+function rememberSetting(view, setting) {
+  const address = readAddress();
+  address.set("suite", view.suite);
+  address.set("setting", settingKey(setting));
+  history.replaceState(null, "", `#${address}`);
 }
 
 // A suite's newest run on each of the devices of `shown`, or else its newest of all.
@@ -45,7 +55,8 @@ function chosenLines(address) {
 function viewOf(lines) {
   const runs = lines.map((line, index) => ({ ...readRun(line), index }));
   const experiments = lineUp(runs);
-  const groups = experiments.map(({ contenders }) => contenders);
+  const groups = experiments.map((experiment) => [...new Set(
+    [...sweepOf(experiment).items.map(({ series }) => series), ...experiment.contenders])]);
   const hidden = new Set();
   return {
     suite: lines[0].suite,
@@ -63,20 +74,19 @@ function pickers(shown) {
   const { suite } = shown[0];
   const suites = [...new Set(catalog.runs.map((line) => line.suite))].filter((name) => name).sort();
   const lines = runsOfSuite(suite);
-  const titles = lines.map(({ title }) => title);
-  const replace = (place, line) =>
-    show([...new Set(Object.assign([...shown], { [place]: line }))].filter((one) => one));
-  const rival = (place) => selector(place === 1 ? "against" : "and", ["nothing", ...titles],
-    lines.indexOf(shown[place]) + 1, (i) => replace(place, lines[i - 1]));
+  // A menu leaves out the runs that the others show, so that every step through it is a change.
+  const runMenu = (title, place) => {
+    const free = lines.filter((line) => line === shown[place] || !shown.includes(line));
+    const choices = place === 0 ? free : [undefined, ...free];
+    return selector(title, choices.map((line) => (line ? line.title : "nothing")),
+      choices.indexOf(shown[place]),
+      (i) => show(Object.assign([...shown], { [place]: choices[i] }).filter((line) => line)));
+  };
+  const places = lines.length > 1 ? Math.min(shown.length + 1, lines.length) : 0;
   return [
     suites.length > 1 &&
       selector("Suite", suites, suites.indexOf(suite), (i) => show(counterparts(suites[i], shown))),
-    lines.length > 1 && [
-      selector(suites.length > 1 ? "on" : "Show", titles, lines.indexOf(shown[0]),
-        (i) => replace(0, lines[i])),
-      rival(1),
-      shown.length > 2 && rival(2),
-    ],
+    [suites.length > 1 ? "on" : "Show", "against", "and"].slice(0, places).map(runMenu),
     lines.length > MOST_RUNS && button(`All ${lines.length} runs`,
       () => document.querySelector(".all-runs").scrollIntoView()),
   ];
@@ -100,12 +110,26 @@ function detailsSection(view) {
   const contenders = new Set(view.experiments.flatMap((experiment) => experiment.contenders));
   draw();
   return element("section", element("h2", "Every setting"),
-    view.runs.map(({ conclusion }) =>
+    view.runs.length > 2 && view.runs.map(({ conclusion }) =>
       element("p", [...conclusion.choices, ...conclusion.exceptions].join(" "))),
     view.runs[0].claim && element("p.claim", `Expected: ${view.runs[0].claim}`),
     view.runs.flatMap(({ conclusion }) => conclusion.controls).map(note),
-    folded("Algorithms in the charts", element("div.legend", [...contenders].map(checkbox))),
+    folded("Contenders in the charts", element("div.legend", [...contenders].map(checkbox))),
     charts);
+}
+
+// Whatever the address asks for that the page does not show.
+function missingNotice(address, view) {
+  const shown = {
+    suite: [view.suite],
+    run: view.runs.map(({ title }) => title),
+    setting: view.settings.map(settingKey),
+  };
+  const missing = Object.entries(shown).flatMap(([key, names]) =>
+    address.getAll(key).filter((name) => !names.includes(name)).map((name) => `${key} “${name}”`));
+  return missing.length > 0 &&
+    element("p.doubts", `The address asks for the ${missing.join(" and the ")}, which this page ` +
+      `cannot show. It shows ${view.suite} on ${shown.run.join(" and ")}.`);
 }
 
 function sections(lines, address) {
@@ -116,7 +140,9 @@ function sections(lines, address) {
   const view = viewOf(lines);
   const answer = answerSection(view, address.get("picture"));
   if (address.has("picture")) return answer;
-  return [answer, doubtsSection(view), whySection(view), claimsSection(view),
+  const setting = view.settings.find((each) => settingKey(each) === address.get("setting"));
+  return [missingNotice(address, view), answer, doubtsSection(view),
+    whySection(view, setting, (chosen) => rememberSetting(view, chosen)), claimsSection(view),
     overviewSection(view, show), detailsSection(view),
     element("h2", "Devices"), devicesSection(view.runs),
     probes.length > 0 && lazilyFolded(`Probe files (${probes.length})`,

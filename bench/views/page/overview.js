@@ -4,37 +4,22 @@
 
 const FIRST_ROWS = 12;
 
-// By run: the geometric mean of its best times, over the least such mean. It covers the settings
-// that most runs of the shown workload have, and a run that lacks one of them gets none.
-function relativeTimes(lines, fingerprint) {
-  const alike = lines.filter((line) => line.fingerprint === fingerprint);
-  const counts = new Map();
-  for (const key of alike.flatMap((line) => Object.keys(line.best_seconds))) {
-    counts.set(key, (counts.get(key) || 0) + 1);
-  }
-  const keys = [...counts.keys()].filter((key) => 2 * counts.get(key) > alike.length);
-  const meanLog = (line) =>
-    keys.reduce((sum, key) => sum + Math.log(line.best_seconds[key]), 0) / keys.length;
-  const logs = alike.map((line) => [line, meanLog(line)]).filter(([, log]) => Number.isFinite(log));
-  const least = Math.min(...logs.map(([, log]) => log));
-  return { keys, times: new Map(logs.map(([line, log]) => [line, Math.exp(log - least)])) };
-}
-
 // Each has a `title`, a `key` to sort by, and a `cell`, which is told the longest time shown.
-function overviewColumns(times, fingerprint) {
+function overviewColumns(fingerprint) {
+  const timeOf = (line) => (line.fingerprint === fingerprint ? line.relative_time : undefined);
   const relative = (line, most) => {
-    if (!times.has(line)) {
+    const value = timeOf(line);
+    if (!value) {
       const reason = line.fingerprint === fingerprint ? "lacks a setting" : "another workload";
       return element("span.untimed", reason);
     }
-    const value = times.get(line);
     return bar({ most, text: format.ratio(value), parts: [{ value, color: "var(--device-0)" }] });
   };
   const plain = (title, key, write = (text) => text) =>
     ({ title, key: (line) => line[key], cell: (line) => write(line[key]) });
   return [
     plain("Device", "title"),
-    { title: "Relative time", key: (line) => times.get(line), cell: relative, look: "relative" },
+    { title: "Relative time", key: timeOf, cell: relative, look: "relative" },
     { ...plain("Sequential read", "read_bytes_per_second", format.rate), look: "figure" },
     { ...plain("Random read", "random_read_seconds", format.seconds), look: "figure" },
     plain("Machine", "machine"),
@@ -53,9 +38,7 @@ function sortedLines(lines, { key }, direction) {
 function overviewSection(view, show) {
   const lines = runsOfSuite(view.suite);
   if (lines.length <= view.runs.length) return null;
-  const { fingerprint } = view.runs[0];
-  const { keys, times } = relativeTimes(lines, fingerprint);
-  const columns = overviewColumns(times, fingerprint);
+  const columns = overviewColumns(view.runs[0].fingerprint);
   const state = { column: columns[1], direction: 1, all: false };
   let picked = view.runs.slice(0, 2).map(({ id }) => catalog.runs[id]);
 
@@ -73,7 +56,7 @@ function overviewSection(view, show) {
       .filter(({ title, machine }) => `${title} ${machine}`.toLowerCase().includes(wanted));
     const shown =
       matching.filter((line, i) => state.all || i < FIRST_ROWS || picked.includes(line));
-    const most = Math.max(...shown.map((line) => times.get(line) || 0));
+    const most = Math.max(...shown.map((line) => columns[1].key(line) || 0));
     table.replaceChildren(element("thead", element("tr", element("td"), columns.map(head))),
       element("tbody", shown.map((line) => row(line, most))));
     more.hidden = shown.length === matching.length;
@@ -107,8 +90,8 @@ function overviewSection(view, show) {
   search.addEventListener("input", () => update({}));
   update({});
   return element("section.all-runs", element("h2", `All ${lines.length} runs of ${view.suite}`),
-    note(`Relative time is the geometric mean of the fastest join's time in ${keys.length} ` +
-      "settings, against the best run's. It reflects the processor as well as the device. " +
+    note("Relative time is the geometric mean of the fastest join's time in each setting, " +
+      "against the best run's. It reflects the processor as well as the device. " +
       "Tick two runs to compare them."),
     element("p.controls", search, compare), element("div.scroll", table), element("p", more));
 }

@@ -1,14 +1,10 @@
 // One setting's race, as the parts of the page draw and name it.
 /* global element, format, bar, caseOf, raceOf */
-/* exported runHeads, untimedText, caveatsOf, timeBar, slowestOf, verdictText, leadersDiffer */
-/* exported byStanding, settingTitle, isAuto */
+/* exported runHeads, untimedText, caveatsOf, timeBar, slowestOf, leadersDiffer */
+/* exported byStanding, isAuto */
 
 function runHeads(view) {
   return view.runs.map((run) => element(`span.device-${run.index}`, run.title));
-}
-
-function settingTitle({ experiment, label }) {
-  return [experiment.title || experiment.name, label].filter((part) => part).join(": ");
 }
 
 function untimedText(found) {
@@ -28,6 +24,8 @@ function caveatsOf(found) {
     found.disturbed && "disturbed by other I/O",
     found.stalled && "stalled",
     found.cache_served && "served by a cache",
+    found.time_outs && "stopped at its time limit",
+    found.fastest_beside_seconds && "timed while the device had another speed than the fastest met",
   ].filter((caveat) => caveat);
 }
 
@@ -41,26 +39,11 @@ function slowestOf(setting, run, contenders) {
 function timeBar(found, most, look) {
   if (!found || found.status !== "timed") return element("span.untimed", untimedText(found));
   const caveats = caveatsOf(found);
-  const text = format.time(found.median_seconds) + (caveats.length > 0 ? "*" : "");
+  const text = (found.median_is_lower_bound ? "over " : "") + format.time(found.median_seconds) +
+    (caveats.length > 0 ? "*" : "");
   const drawn = bar({ most, text, ...look(found) });
   drawn.title = caveats.join(", ");
   return drawn;
-}
-
-// Who leads, and how firmly.
-function verdictText({ verdict, leaders, margin }) {
-  const names = leaders.length > 3 ? `${leaders.length} algorithms` : leaders.join(", ");
-  const lead = margin ? `by ${format.ratio(margin)}` : "as no rival finished";
-  const texts = {
-    winner: [names, `wins ${lead}`],
-    level: [names, "level"],
-    undecided: [names, "undecided"],
-    untested: [names, "led, but ran once"],
-    unopposed: [names, "no rival timed"],
-    cached: ["", "a cache decided"],
-    none: ["", "nothing timed"],
-  };
-  return texts[verdict];
 }
 
 // Only to choose what to show first. It is no verdict.
@@ -73,16 +56,10 @@ function isAuto(contender) {
   return contender.split(" ")[0] === "auto";
 }
 
-// The contenders that a setting has, those that come closest to a lead on any device first.
-// `auto` repeats one of the others, and comes last.
+// The contenders that a setting has, by their best place on any device.
 function byStanding(view, setting) {
-  const standing = (name) => Math.min(...view.runs.map((run) => {
-    const { cases, leaders } = raceOf(setting, run);
-    if (leaders.includes(name)) return -1 / (1 + leaders.indexOf(name));
-    const best = Math.min(...cases.map((found) => found.median_seconds || Infinity));
-    return (caseOf(setting, run, name) || {}).median_seconds / best || Number.MAX_VALUE;
-  }));
-  return setting.experiment.contenders
-    .filter((name) => view.runs.some((run) => caseOf(setting, run, name)))
-    .sort((a, b) => isAuto(a) - isAuto(b) || standing(a) - standing(b));
+  const lists = view.runs.map((run) => raceOf(setting, run).standings);
+  const place = (name) =>
+    Math.min(...lists.map((list) => list.indexOf(name)).filter((i) => i >= 0));
+  return [...new Set(lists.flat())].sort((a, b) => isAuto(a) - isAuto(b) || place(a) - place(b));
 }

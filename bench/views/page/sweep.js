@@ -1,31 +1,52 @@
-// How an experiment's settings are laid out: one parameter runs along the x axis, and the others
-// divide the settings into slices.
-/* exported sweepOf */
+// How an experiment is laid out: one parameter runs along the x axis, and the others divide it into
+// slices.
+/* exported layOut, sweepOf, groupBy */
 
-function sweepOf({ settings, figure = {} }) {
-  const textOf = (setting, key) => (setting.parameters[key] || { text: "" }).text;
-  const isNumeric = (key) => settings.every(({ parameters }) => "value" in (parameters[key] || {}));
-  const keys = new Set(settings.flatMap(({ parameters }) => Object.keys(parameters)));
-  const varying = [...keys].filter((key) => new Set(settings.map((s) => textOf(s, key))).size > 1);
-  const x = [figure.x, ...varying.filter(isNumeric), ...varying].find((k) => varying.includes(k));
+function groupBy(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) || []), item]);
+  return [...groups];
+}
 
-  const slices = new Map();
-  for (const setting of settings) {
-    const others = varying.filter((key) => key !== x);
-    const label = others.map((key) => `${key} ${textOf(setting, key)}`).join(", ");
-    slices.set(label, [...(slices.get(label) || []), setting]);
-  }
-  const fixed = [...keys].filter((key) => !varying.includes(key));
-  const column = (setting) => (x ? textOf(setting, x) : setting.label);
+// Each item has `parameters` and a `label`, and gets its `column` and its `value` on the axis.
+function layOut(all, wantedX) {
+  const textOf = (item, key) => (item.parameters[key] || { text: "default" }).text;
+  const isNumeric = (key) => all.every(({ parameters }) => "value" in (parameters[key] || {}));
+  const keys = [...new Set(all.flatMap(({ parameters }) => Object.keys(parameters)))];
+  const varying = keys.filter((key) => new Set(all.map((item) => textOf(item, key))).size > 1);
+  const x = [wantedX, ...varying.filter(isNumeric), ...varying].find((k) => varying.includes(k));
   const isCurve = x !== undefined && isNumeric(x);
-  const value = (setting) => (isCurve ? setting.parameters[x].value : 0);
+  const items = all.map((item) => ({
+    ...item,
+    column: x ? textOf(item, x) : item.label,
+    value: isCurve ? item.parameters[x].value : 0,
+  })).sort((a, b) => a.value - b.value);
+  const describe = (item, some) => some.map((key) => `${key} ${textOf(item, key)}`).join(", ");
+  const slices = groupBy(items, (item) => describe(item, varying.filter((key) => key !== x)));
   return {
     x,
     isCurve,
-    value,
-    column,
-    columns: [...new Set([...settings].sort((a, b) => value(a) - value(b)).map(column))],
-    slices: [...slices].map(([label, members]) => ({ label, settings: members })),
-    fixed: fixed.map((key) => `${key} ${textOf(settings[0], key)}`).join(", "),
+    items,
+    columns: [...new Set(items.map(({ column }) => column))],
+    slices: slices.map(([label, members]) => ({ label, items: members })),
+    fixed: describe(items[0], keys.filter((key) => !varying.includes(key))),
   };
+}
+
+// An item for each contender in each setting. If the axis is a choice, such as the request size,
+// then the contenders that differ in nothing else make one series.
+function sweepOf({ settings, figure: { x } = {} }) {
+  const items = settings.flatMap((setting) =>
+    groupBy(setting.races.flatMap(({ cases }) => cases), (found) => found.contender)
+      .map(([contender, [{ algorithm, parameters }]]) => {
+        const choices = Object.entries(parameters).filter(([key, it]) => it.choice && key !== x);
+        return {
+          setting,
+          contender,
+          label: setting.label,
+          series: [algorithm, ...choices.map(([, { choice }]) => choice)].join(" "),
+          parameters: { ...setting.parameters, ...(parameters[x] && { [x]: parameters[x] }) },
+        };
+      }));
+  return layOut(items, x);
 }

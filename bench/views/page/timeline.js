@@ -1,5 +1,5 @@
 // When each join of a batch ran.
-/* global element, note, format, bar, barTable, fillColor, caseOf, entryOf, runHeads */
+/* global element, note, format, bar, barTable, fillColor, caseOf, firstOf, runHeads */
 /* exported timelineFigure, joinLabel */
 
 function joinLabel(join, index) {
@@ -22,7 +22,7 @@ function joinBars({ joins, finish_seconds: finishes }, most) {
 }
 
 function timelineFigure(view, contenders, setting) {
-  const entry = (run, name) => entryOf(caseOf(setting, run, name));
+  const entry = (run, name) => firstOf(caseOf(setting, run, name));
   const most = (run) =>
     Math.max(...contenders.flatMap((name) => entry(run, name).finish_seconds || []));
   const rows = contenders

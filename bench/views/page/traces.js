@@ -1,6 +1,6 @@
 // Disk address against time, for the joins of one setting.
 /* global element, note, lazilyFolded, panel, panels, format, legend, plot, themeColor, valueAxis */
-/* global caseOf, entryOf, patternShares, untimedText, fillColor, joinLabel */
+/* global caseOf, firstOf, untimedText, fillColor, joinLabel */
 /* exported traceFigure */
 
 const FIRST_TRACED_CONTENDERS = 3;
@@ -79,13 +79,14 @@ function traceChart(trace, styles) {
 
 function tracePanel(setting, run, contender) {
   const found = caseOf(setting, run, contender);
-  const entry = entryOf(found);
+  const entry = firstOf(found);
   const title = [contender, " on ", element(`span.device-${run.index}`, run.title)];
   if (!found || found.status !== "timed") {
     return panel(title, note(`No trace: ${untimedText(found)}.`));
   }
   if (!entry.trace || entry.trace.seconds.length === 0) return panel(title, note("No trace."));
-  const [sequential, skip, random] = patternShares(entry);
+  const [sequential, skip, random] =
+    [found.sequential_share, found.skip_share, found.random_share].map(format.percent);
   const byJoin = isOfSeveralJoins(entry);
   return panel(title, byJoin && legend(joinStyles(entry.joins, OPERATIONS.slice(0, 1))),
     traceChart(entry.trace, byJoin ? joinStyles(entry.joins, OPERATIONS) : patternStyles()),
@@ -94,13 +95,13 @@ function tracePanel(setting, run, contender) {
 
 function traceFigure(view, contenders, setting) {
   const traced = contenders.filter((name) =>
-    view.runs.some((run) => entryOf(caseOf(setting, run, name)).trace));
+    view.runs.some((run) => firstOf(caseOf(setting, run, name)).trace));
   const grid = (names) => {
     const rows = names.map((name) => view.runs.map((run) => tracePanel(setting, run, name)));
     return view.runs.length > 1 ? rows.map(panels) : panels(rows);
   };
   const entries = view.runs.flatMap((run) =>
-    traced.map((name) => entryOf(caseOf(setting, run, name))).filter(({ trace }) => trace));
+    traced.map((name) => firstOf(caseOf(setting, run, name))).filter(({ trace }) => trace));
   const rest = traced.slice(FIRST_TRACED_CONTENDERS);
   return [
     element("h3", "Disk address against time"),

@@ -1,14 +1,27 @@
 // The map of winners: a row for each device and slice, a column for each value of the sweep.
-/* global element, entryOf, raceOf, verdictText */
+/* global element, raceOf, layOut, format */
 /* exported winnersMap */
 
 function formulaChoice(race) {
-  const pages = (found) => entryOf(found).paper_pages;
+  const pages = (found) => found.paper_pages;
   const priced = race.cases.filter(pages);
   if (priced.length < 2) return null;
   const least = Math.min(...priced.map(pages));
   const cheapest = priced.filter((found) => pages(found) === least);
   return element("small", `formula: ${cheapest.map(({ contender }) => contender).join(" = ")}`);
+}
+
+// Who leads, and how firmly.
+function verdictText({ verdict, leaders, margin }) {
+  const names = leaders.length > 3 ? `${leaders.length} contenders` : leaders.join(", ");
+  const texts = {
+    winner: [names, margin ? `wins by ${format.ratio(margin)}` : "wins, as no rival finished"],
+    untested: [names, "led, but ran once"],
+    unopposed: [names, "no rival timed"],
+    cached: ["", "a cache decided"],
+    none: ["", "nothing timed"],
+  };
+  return texts[verdict] || [names, verdict];
 }
 
 function winnerCell(view, setting, run, withFormula) {
@@ -24,12 +37,13 @@ function winnerCell(view, setting, run, withFormula) {
   return cell;
 }
 
-function winnersMap(view, experiment, sweep) {
+function winnersMap(view, experiment) {
   if (experiment.contenders.length < 2) return null;
+  const sweep = layOut(experiment.settings, (experiment.figure || {}).x);
   const withFormula = "y_parameter" in (experiment.figure || {});
-  const row = (run, { label, settings }) => {
+  const row = (run, { label, items }) => {
     const cells = sweep.columns.map((column) => {
-      const setting = settings.find((candidate) => sweep.column(candidate) === column);
+      const setting = items.find((item) => item.column === column);
       return winnerCell(view, setting, run, withFormula);
     });
     return element("tr", element("th", label ? `${run.title}, ${label}` : run.title), cells);

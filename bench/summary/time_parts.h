@@ -12,7 +12,7 @@
 
 namespace joinbench::bench {
 
-// The first repetition's shares of the median time. The three parts add up to it.
+// The middle repetition's shares of the median time. The three parts add up to it.
 struct TimeParts {
   double transfer_seconds;
   double positioning_seconds;
