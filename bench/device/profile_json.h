@@ -29,7 +29,7 @@ struct SavedProfile {
   std::string provenance;
   std::string cpu_model = {};  // empty in a probe file
   std::string device = {};     // as JSON text
-  bool is_borrowed = false;  // the file is a result that was made with another device's profile
+  bool is_borrowed = false;    // the file is a result that was made with another device's profile
 
   // Whether the kernel describes the two devices alike.
   bool is_of(const Target& target) const;
