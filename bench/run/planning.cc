@@ -104,10 +104,9 @@ void plan_gauge(DeviceRun& run) {
   constexpr double kLeastWatchedBytes = 256 * io::kMiB;
   constexpr double kWrittenPerGaugeByte = 64;
   const double written_bytes = forecast_of(run).written_bytes;
-  // Readings of two sizes would not compare, so a resumed run keeps its gauge.
-  double bytes = run.result.readings.empty() ? 0 : run.result.readings.front().gauge_bytes;
-  if (bytes == 0 && written_bytes >= kLeastWatchedBytes)
-    bytes = written_bytes / kWrittenPerGaugeByte;
+  double bytes = written_bytes < kLeastWatchedBytes ? 0 : written_bytes / kWrittenPerGaugeByte;
+  // Readings of two sizes would not compare, so a resumed run keeps to its first.
+  if (!run.result.readings.empty()) bytes = run.result.readings.front().gauge_bytes;
   if (run.testbed.target.cached || bytes == 0) return;
   run.testbed.gauge_bytes =
       std::clamp<uint64_t>(saturated_bytes(bytes) / io::kMiB, 8, 64) * io::kMiB;
