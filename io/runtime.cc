@@ -85,6 +85,14 @@ void Runtime::stop() {
   }
 }
 
+uint64_t Runtime::allocated_bytes() const {
+  uint64_t bytes = 0;
+  for (const auto& space : spaces_) {
+    bytes += space->allocated_bytes();
+  }
+  return bytes;
+}
+
 Space& Runtime::open_space(Role role, SpillLayout layout) {
   return *spaces_.emplace_back(std::make_unique<Space>(config_.spill_folders, role, layout));
 }

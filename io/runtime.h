@@ -71,6 +71,7 @@ class Runtime {
   // Space for a join's temporary data. It stays allocated until drop_spaces, so that deleting it
   // is not part of the join's time, and the next join starts on fresh files.
   Space& open_space(Role role, SpillLayout layout);
+  uint64_t allocated_bytes() const;  // by those spaces
   void drop_spaces() { spaces_.clear(); }
 
  private:

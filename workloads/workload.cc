@@ -12,6 +12,7 @@
 #include "workloads/load/sweep.h"
 #include "workloads/load/values.h"
 #include "workloads/text.h"
+#include "workloads/threads.h"
 
 namespace joinbench::workloads {
 
@@ -91,14 +92,19 @@ void time_alike(std::span<Case> cases) {
   }
 }
 
-void refuse_counting_databases(const Node& node, std::span<const Claim> claims,
-                               std::span<const Case> cases) {
+void refuse_unfounded(const Node& node, std::span<const Claim> claims,
+                      std::span<const Case> cases) {
   for (const Case& a_case : cases) {
     const auto names_it = [&](const Claim::Pair& pair) {
       return pair.subject == a_case.name || pair.rival == a_case.name;
     };
     for (const Claim& claim : claims) {
-      if (a_case.database && claim.is_counted() && std::ranges::any_of(claim.pairs, names_it)) {
+      if (std::ranges::none_of(claim.pairs, names_it)) continue;
+      if (a_case.seeks_least_memory) {
+        node.refuse(
+            "with 'memory: least' each contender has other memory, so no claim can compare them");
+      }
+      if (a_case.database && claim.is_counted()) {
         node.refuse(fmt::format("the pages of {} cannot be counted from outside; claim its time",
                                 a_case.algorithm->name));
       }
@@ -121,7 +127,7 @@ void add_experiment(Workload& workload, Sweeper& sweeper, const Settings& settin
   experiment.figure = read_figure(settings, sweep.cases);
   if (const Setting* claims = find_setting(own, "claims")) {
     experiment.claims = read_claims(*claims->node, sweep, workload.scale);
-    refuse_counting_databases(*claims->node, experiment.claims, sweep.cases);
+    refuse_unfounded(*claims->node, experiment.claims, sweep.cases);
   }
   workload.experiments.push_back(std::move(experiment));
   std::ranges::move(sweep.cases, std::back_inserter(workload.cases));
@@ -141,7 +147,7 @@ std::string fingerprint_of(std::span<const Case> cases) {
 }
 
 Workload read_workload(const Node& root, const std::filesystem::path& origin, double scale,
-                       FileAccess csv_files, FileAccess recipes) {
+                       FileAccess csv_files, Contenders contenders) {
   if (root.type == Node::Type::kEmpty) {
     root.refuse("the file is empty; a workload needs 'left:', 'right:' and 'algorithms:'");
   }
@@ -154,7 +160,7 @@ Workload read_workload(const Node& root, const std::filesystem::path& origin, do
   workload.time_budget_seconds = read_time_budget(settings, scale);
 
   CsvFiles files(origin.parent_path(), csv_files);
-  Sweeper sweeper(files, {origin.parent_path(), recipes}, scale);
+  Sweeper sweeper(files, std::move(contenders), scale);
   if (const Setting* experiments = find_setting(settings, "experiments")) {
     if (const Setting* claims = find_setting(settings, "claims")) {
       claims->node->refuse("claims compare the cases of one experiment; move them under it");
@@ -176,10 +182,12 @@ std::string suite_name(std::string_view file_name) {
   return std::filesystem::path(file_name).stem();
 }
 
-Workload load_file(const std::filesystem::path& path, double scale, FileAccess recipes) {
+Workload load_file(const std::filesystem::path& path, double scale, FileAccess recipes,
+                   const VersionFinder& version_of) {
   std::string bytes(kMaxWorkloadBytes + 1, '\0');
   bytes.resize(open_file(path).read(bytes));
-  return parse_workload(bytes, path == "-" ? "stdin" : path, scale, FileAccess::kAllowed, recipes);
+  return parse_workload(bytes, path == "-" ? "stdin" : path, scale, FileAccess::kAllowed, recipes,
+                        version_of);
 }
 
 }  // namespace
@@ -190,6 +198,18 @@ std::vector<const Case*> Case::all_joins() const {
     all.push_back(&further);
   }
   return all;
+}
+
+Case Case::with_memory(size_t bytes) const {
+  // The kernel may read several megabytes ahead, for each of a few files.
+  constexpr uint64_t kLeastDefaultPageCacheBytes = 16 * io::kMiB;
+  Case changed = *this;
+  changed.memory_bytes = bytes;
+  if (threads_are_auto) changed.threads = auto_threads(changed);
+  if (database && std::ranges::count(parameters, "page_cache", &Parameter::key) == 0) {
+    changed.page_cache_bytes = std::max<uint64_t>(bytes, kLeastDefaultPageCacheBytes);
+  }
+  return changed;
 }
 
 std::vector<std::filesystem::path> Case::csv_files() const {
@@ -212,7 +232,8 @@ std::vector<Suite> builtin_suites() {
   return suites;
 }
 
-Workload load_workload(std::string_view suite_or_path, double scale, FileAccess recipes) {
+Workload load_workload(std::string_view suite_or_path, double scale, FileAccess recipes,
+                       const VersionFinder& version_of) {
   std::vector<std::string> names;
   for (const auto& file : suite_files()) {
     names.push_back(suite_name(file.first));
@@ -224,12 +245,13 @@ Workload load_workload(std::string_view suite_or_path, double scale, FileAccess 
   const std::filesystem::path path(suite_or_path);
   std::error_code ignored;
   const bool like_a_file = path.has_extension() || path.has_parent_path() || path == "-";
-  if (like_a_file || std::filesystem::exists(path, ignored)) return load_file(path, scale, recipes);
+  if (like_a_file || std::filesystem::exists(path, ignored))
+    return load_file(path, scale, recipes, version_of);
   throw io::UsageError(io::unknown_name("suite", suite_or_path, names));
 }
 
 Workload parse_workload(std::string_view bytes, const std::filesystem::path& origin, double scale,
-                        FileAccess csv_files, FileAccess recipes) {
+                        FileAccess csv_files, FileAccess recipes, const VersionFinder& version_of) {
   if (!(scale >= 1e-6 && scale <= 1e6)) {
     throw io::UsageError(fmt::format("--scale must be from 0.000001 to 1000000, not {}", scale));
   }
@@ -238,7 +260,8 @@ Workload parse_workload(std::string_view bytes, const std::filesystem::path& ori
                                      origin.string(), io::format_size(kMaxWorkloadBytes)));
   }
   try {
-    return read_workload(parse_yaml(std::string(bytes)), origin, scale, csv_files, recipes);
+    return read_workload(parse_yaml(std::string(bytes)), origin, scale, csv_files,
+                         {origin.parent_path(), recipes, version_of});
   } catch (const LineError& error) {
     throw io::UsageError(fmt::format("{}:{}: {}", origin.string(), error.line(), error.what()));
   }

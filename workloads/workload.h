@@ -2,10 +2,12 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "io/engine.h"
@@ -18,6 +20,12 @@
 namespace joinbench::workloads {
 
 struct Recipe;
+
+// Names with their values, in the order of the file.
+using DatabaseSettings = std::vector<std::pair<std::string, std::string>>;
+
+// Before a setting's name, in the key of its Parameter.
+inline constexpr std::string_view kSettingPrefix = "settings.";
 
 // One thing that tells a case from its neighbours, such as {"memory", "64MiB", 67108864}.
 struct Parameter {
@@ -44,6 +52,8 @@ struct Case {
   joins::Kind kind = joins::Kind::kInner;
   joins::Options options;  // those that no algorithm of the case heeds are at their defaults
   size_t memory_bytes = 0;
+  // Each repetition searches for the least memory that will do, and starts from `memory_bytes`.
+  bool seeks_least_memory = false;
   size_t threads = 1;
   size_t repetitions = 1;
   double time_limit_seconds = 0;  // for each repetition
@@ -63,6 +73,7 @@ struct Case {
 
   // Set if a database runs the join. It then holds the algorithm, which cannot be run itself.
   std::shared_ptr<const Recipe> database;
+  DatabaseSettings tuned_settings;  // the workload's, which replace the recipe's of their names
   std::optional<uint64_t> page_cache_bytes;  // that the database's files may take, if limited
   // One of our joins races a database. Its time then includes touching its memory and deleting its
   // spill, as the database's must.
@@ -76,6 +87,8 @@ struct Case {
   // Itself, and then the further ones.
   std::vector<const Case*> all_joins() const;
   std::vector<std::filesystem::path> csv_files() const;
+  // With that much, and with whatever follows from it.
+  Case with_memory(size_t bytes) const;
   joins::Pool pool() const { return {memory_bytes, threads, threads_are_auto}; }
 };
 
@@ -120,16 +133,21 @@ std::vector<Suite> builtin_suites();
 
 enum class FileAccess { kAllowed, kRefused };
 
+// Asks the program that a recipe was given for its version. Throws UsageError.
+using VersionFinder = std::function<std::string(const Recipe&)>;
+
 // Loads a built-in suite or a file. `scale` multiplies rows and memory alike. Throws UsageError,
 // with the file, the line and the fix. Whether the memory is enough for each algorithm is left to
-// check_case.
+// check_case. Only with `recipes` may it name recipe files, programs and any setting at all.
 Workload load_workload(std::string_view suite_or_path, double scale = 1,
-                       FileAccess recipes = FileAccess::kRefused);
+                       FileAccess recipes = FileAccess::kRefused,
+                       const VersionFinder& version_of = {});
 
 // The same for a file's bytes. `origin` names it in messages, gives the default name, and is where
 // the paths of CSV files and recipes start from.
 Workload parse_workload(std::string_view bytes, const std::filesystem::path& origin,
                         double scale = 1, FileAccess csv_files = FileAccess::kAllowed,
-                        FileAccess recipes = FileAccess::kRefused);
+                        FileAccess recipes = FileAccess::kRefused,
+                        const VersionFinder& version_of = {});
 
 }  // namespace joinbench::workloads

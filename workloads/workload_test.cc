@@ -265,7 +265,7 @@ TEST(Suites, EveryCaseCanRun) {
 
 TEST(Suites, StateClaimsAtAnyScale) {
   for (const Suite& suite : builtin_suites()) {
-    if (suite.name == "smoke") continue;
+    if (suite.name == "smoke" || suite.name == "postgresql") continue;  // which ends in advice
     for (const double scale : {0.25, 1.0, 4.0}) {
       for (const Experiment& experiment : load_workload(suite.name, scale).experiments) {
         EXPECT_FALSE(experiment.claims.empty()) << suite.name << " " << experiment.name;

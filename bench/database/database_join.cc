@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "bench/results/privacy.h"
 #include "io/clock.h"
 #include "io/device/attribute.h"
 #include "workloads/load/values.h"
@@ -31,7 +32,7 @@ std::string cut_at_word(const std::string& text, size_t most_bytes) {
 std::string abridged(const std::string& plan) {
   constexpr size_t kMostLineBytes = 160;
   constexpr size_t kMostPlanBytes = 4000;
-  std::istringstream lines(without_absolute_paths(plan));
+  std::istringstream lines(hide_paths(plan));
   std::string text;
   std::string one_line;
   for (std::string line; std::getline(lines, line);) {
@@ -59,7 +60,7 @@ DatabaseJoin::DatabaseJoin(const Instance& instance, const workloads::Recipe& re
       session_(start_engine(instance, a_case)),
       processes_(session_->supervisor()) {
   for (auto& [name, value] : report_.settings) {
-    value = without_absolute_paths(value);
+    value = hide_paths(value);
   }
   report_.version =
       abridged(io::trimmed(session_->ask_briefly("give its version", recipe.version)));
@@ -81,11 +82,13 @@ DatabaseJoin::DatabaseJoin(const Instance& instance, const workloads::Recipe& re
 std::unique_ptr<Session> DatabaseJoin::start_engine(const Instance& instance,
                                                     workloads::Case a_case) {
   for (;; a_case.threads = report_.threads) {
-    report_.settings = settings_for(recipe_.settings, a_case);
+    report_.settings =
+        workloads::with_tuned(settings_for(recipe_.settings, a_case), a_case.tuned_settings);
     std::unique_ptr<Session> session = instance.open(recipe_, report_.settings);
     const std::string plan = session->ask_briefly(
         "plan the join", workloads::Placeholders{{{"query", report_.query}}}.fill(recipe_.explain));
     report_.plan = abridged(plan);
+    report_.chosen_plan = workloads::first_match(plan, recipe_.plan_name).value_or("");
     report_.threads = workloads::planned_threads(recipe_, plan, a_case.threads);
     if (report_.threads < a_case.threads) continue;
     // Settings only discourage a plan, and the case's name promises one.

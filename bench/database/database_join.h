@@ -20,7 +20,8 @@ struct DatabaseReport {
   workloads::DatabaseSettings settings = {};
   std::string query = {};
   std::string plan = {};
-  size_t threads = 1;  // that the plan uses
+  std::string chosen_plan = {};  // its name, if the engine is free to choose
+  size_t threads = 1;            // that the plan uses
 
   std::optional<TreeUsage> usage = {};
   uint64_t peak_rss_bytes = 0;

@@ -142,16 +142,5 @@ TEST_F(DatabaseParts, OnAnOverlayOneRoundDropsWhatWasJustWritten) {
   umount2((root / "merged").c_str(), MNT_DETACH);
 }
 
-TEST(DatabaseTexts, LoseTheirAbsolutePaths) {
-  for (const auto& [text, clean] : std::vector<std::pair<const char*, const char*>>{
-           {"cannot open \"/home/a b/c d\": full", "cannot open \"<path>\": full"},
-           {"cannot open '/home/it's mine/c': full", "cannot open '<path>': full"},
-           {"at /home/a b/c: full", "at <path>: full"},
-           {"/tmp", "<path>"},
-           {"a / b, MB/s, https://example.org/a", "a / b, MB/s, https://example.org/a"}}) {
-    EXPECT_EQ(without_absolute_paths(text), clean);
-  }
-}
-
 }  // namespace
 }  // namespace joinbench::bench

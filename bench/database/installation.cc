@@ -43,12 +43,25 @@ std::string output_of(const Script& script) {
   }
 }
 
-std::vector<std::string> programs_found(const workloads::Recipe::Way& way) {
+// A folder that the workload names is searched as if it came first on the PATH, and nothing outside
+// it will do.
+std::vector<std::string> programs_found(const workloads::Recipe::Way& way,
+                                        const std::filesystem::path& named) {
+  if (!named.empty() && !std::filesystem::is_directory(named)) return {named};
+  Script script{way.find, users_environment()};
+  if (!named.empty()) {
+    script.text.insert(0, "PATH=$PROGRAM:$PROGRAM/bin:$PATH\n");
+    std::erase_if(script.environment,
+                  [](const auto& each) { return each.starts_with("PROGRAM="); });
+    script.environment.push_back("PROGRAM=" + named.string());
+  }
   std::vector<std::string> programs;
   try {
-    std::istringstream lines(output_of({way.find, users_environment()}));
+    std::istringstream lines(output_of(script));
     for (std::string line; std::getline(lines, line) && !line.empty();) {
-      programs.push_back(std::filesystem::absolute(line));
+      if (named.empty() || line.starts_with((named / "").string())) {
+        programs.push_back(std::filesystem::absolute(line));
+      }
     }
   } catch (const ScriptEnded&) {
     return {};
@@ -98,7 +111,7 @@ Script Installation::script(const std::string& text) const {
 Installation require_installation(const workloads::Recipe& recipe) {
   std::string first_failure;
   for (const workloads::Recipe::Way& way : recipe.storage.ways) {
-    for (const std::string& program : programs_found(way)) {
+    for (const std::string& program : programs_found(way, recipe.storage.program)) {
       Installation found{way, program, account_for(recipe), "", first_failure};
       try {
         const std::string reply = output_of(found.script("cd /\n" + way.check));
@@ -110,16 +123,12 @@ Installation require_installation(const workloads::Recipe& recipe) {
     }
   }
   if (!first_failure.empty()) throw DatabaseError(first_failure);
+  if (!recipe.storage.program.empty()) {
+    throw DatabaseError(
+        fmt::format("{} was not found in '{}'", recipe.engine, recipe.storage.program.string()));
+  }
   throw DatabaseError(fmt::format("{} was not found{}{}", recipe.engine,
                                   recipe.install.empty() ? "" : "; to get it, ", recipe.install));
-}
-
-std::optional<Installation> find_installation(const workloads::Recipe& recipe) {
-  try {
-    return require_installation(recipe);
-  } catch (const DatabaseError&) {
-    return std::nullopt;
-  }
 }
 
 }  // namespace joinbench::bench

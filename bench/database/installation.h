@@ -32,7 +32,5 @@ struct Installation {
 // The first program that a way finds and that passes its check. Throws DatabaseError with the
 // remedy, Stopped after an interrupt, or IoError.
 Installation require_installation(const workloads::Recipe& recipe);
-// Absent where that would throw DatabaseError.
-std::optional<Installation> find_installation(const workloads::Recipe& recipe);
 
 }  // namespace joinbench::bench

@@ -46,30 +46,6 @@ bool write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
 
 }  // namespace
 
-std::string without_absolute_paths(std::string_view text) {
-  constexpr std::string_view kBefore = " \t\n=:,;'\"`([";
-  std::string clean;
-  for (size_t at = 0; at < text.size();) {
-    const char before = at == 0 ? ' ' : text[at - 1];
-    if (text[at] != '/' || kBefore.find(before) == std::string_view::npos ||
-        at + 1 == text.size() || text[at + 1] == ' ' || text[at + 1] == '/') {
-      clean += text[at++];
-      continue;
-    }
-    // A path may hold spaces, so it is taken to run to its quote, or else to the last word of its
-    // clause that has a slash.
-    const bool is_quoted = before == '"' || before == '\'';
-    size_t end = is_quoted ? text.find(before, at) : std::string_view::npos;
-    if (end == std::string_view::npos) end = at;
-    const size_t clause_end = std::min(text.find(": ", end), text.find('\n', end));
-    const size_t last_slash = text.rfind('/', clause_end);
-    if (last_slash >= end) end = std::min(text.find_first_of(" \n:,'\")", last_slash), text.size());
-    clean += "<path>";
-    at = end;
-  }
-  return clean;
-}
-
 std::string Session::ask(std::string_view purpose, const std::string& statements,
                          double deadline_seconds, const PeriodicTask& task) {
   try {

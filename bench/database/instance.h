@@ -16,9 +16,6 @@
 
 namespace joinbench::bench {
 
-// With "<path>" for each absolute path, so that a result may hold it.
-std::string without_absolute_paths(std::string_view text);
-
 // An engine's client, which reads SQL and prints rows.
 class Session {
  public:

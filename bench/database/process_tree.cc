@@ -100,6 +100,10 @@ TreeUsage TreeUsage::operator-(const TreeUsage& earlier) const {
           io::minus_or_zero(cancelled_bytes, earlier.cancelled_bytes)};
 }
 
+uint64_t resident_bytes(pid_t process) {
+  return read_counts(process, "status")["VmRSS"] * io::kKiB;
+}
+
 std::vector<pid_t> ProcessTree::members() {
   std::map<pid_t, bool> verdicts;
   std::vector<pid_t> found;

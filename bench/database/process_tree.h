@@ -21,6 +21,9 @@ struct TreeUsage {
   TreeUsage operator-(const TreeUsage& earlier) const;
 };
 
+// Of one process, now. Zero if it is unknown.
+uint64_t resident_bytes(pid_t process);
+
 class ProcessTree {
  public:
   // `root` adopts its orphans, and outlives this.

@@ -8,7 +8,6 @@
 #include <fmt/format.h>
 
 #include "bench/output/format.h"
-#include "bench/output/text_table.h"
 #include "joins/model/predict.h"
 
 namespace joinbench::bench {
@@ -16,9 +15,6 @@ namespace {
 
 constexpr double kDatabasePageBytes = 8 * io::kKiB;  // PostgreSQL's
 constexpr size_t kProbedBytes = 4 * io::kKiB;        // of the probe's small requests
-// The range of io_combine_limit in PostgreSQL 17.
-constexpr size_t kLeastCombinedBytes = 8 * io::kKiB;
-constexpr size_t kMostCombinedBytes = 256 * io::kKiB;
 constexpr double kNearlyBest = 0.9;
 // A brief probe reads in sequence with two sizes of request, and a full one with five.
 constexpr size_t kMiddleRequestBytes = 64 * io::kKiB;
@@ -94,27 +90,6 @@ std::string depth_text(const Meaning& meaning) {
   return fmt::format("{}{}", meaning.deeper_may_gain ? "at least " : "", *meaning.random_depth);
 }
 
-std::string postgres_lines(const Meaning& meaning) {
-  TextTable table({{"PostgreSQL's setting"}, {"cold cache", TextTable::Align::kRight}, {"is"}});
-  table.add_row({"random_page_cost", two_digits(meaning.random_page_cost),
-                 "a random page's cost, if seq_page_cost is 1"});
-  if (meaning.random_depth) {
-    table.add_row(
-        {"effective_io_concurrency", depth_text(meaning), "the random reads to keep in flight"});
-  }
-  if (meaning.scan) {
-    const size_t bytes =
-        std::clamp(meaning.scan->request_bytes, kLeastCombinedBytes, kMostCombinedBytes);
-    table.add_row({"io_combine_limit", fmt::format("{}kB", bytes / io::kKiB),
-                   bytes == meaning.scan->request_bytes
-                       ? fmt::format("a scan's request, at depth {}", meaning.scan->depth)
-                       : "the nearest to a scan's request that it accepts"});
-  }
-  return table.terminal() +
-         "These are cold-cache measurements, not values to paste. A server finds many pages in\n"
-         "memory, and PostgreSQL's default random_page_cost of 4 counts on that.\n";
-}
-
 }  // namespace
 
 Meaning meaning_of(const Profile& profile) {
@@ -169,7 +144,8 @@ std::string meaning_text(const Meaning& meaning) {
   text += fmt::format("  A gap of up to {} is cheaper to read through than to skip.\n",
                       io::format_size(meaning.gap_bytes));
   if (meaning.index_crossover_rows) text += crossover_sentence(*meaning.index_crossover_rows);
-  return text + '\n' + postgres_lines(meaning);
+  return text +
+         "`joinbench run postgresql` measures which of PostgreSQL's settings suit this disk.\n";
 }
 
 }  // namespace joinbench::bench

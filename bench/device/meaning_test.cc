@@ -21,7 +21,7 @@ TEST(Meaning, PricesARandomPageInSequentialOnes) {
   EXPECT_NEAR(meaning.queued_random_page_cost, 100.5, 1e-6);
   EXPECT_FALSE(meaning.scan);
   EXPECT_THAT(meaning_text(meaning), HasSubstr("as much as 200 sequential ones"));
-  EXPECT_THAT(meaning_text(meaning), HasSubstr("not values to paste"));
+  EXPECT_THAT(meaning_text(meaning), HasSubstr("joinbench run postgresql"));
 }
 
 TEST(Meaning, FindsTheLeastThatGetsNineTenthsOfTheBest) {
@@ -46,16 +46,6 @@ TEST(Meaning, FindsTheLeastThatGetsNineTenthsOfTheBest) {
 
   add(kRandom, 4, 64, 8e6);
   EXPECT_THAT(meaning_text(meaning_of(profile)), HasSubstr("at a depth of at least 64"));
-}
-
-TEST(Meaning, OffersOnlyAnIoCombineLimitThatPostgresqlAccepts) {
-  for (const auto& [kib, offered] :
-       {std::pair<size_t, std::string>(4, "8kB"), {64, "64kB"}, {1024, "256kB"}}) {
-    Profile profile = disk(100e6, 10e-3);
-    profile.points = {{{io::Pattern::kSequential, Operation::kRead, kib * io::kKiB, 8}, 100}};
-    EXPECT_THAT(meaning_text(meaning_of(profile)),
-                ::testing::ContainsRegex("io_combine_limit +" + offered));
-  }
 }
 
 TEST(Meaning, AnIndexStopsPayingWhenItsSeeksTakeAsLongAsTheScan) {

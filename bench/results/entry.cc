@@ -45,8 +45,13 @@ void visit_keys(AnyRepetition& each, Visit visit) {
   visit("input_bytes", each.input_bytes);
   visit("page_bytes", each.page_bytes);
   visit("peak_memory_bytes", each.peak_memory_bytes);
+  visit("peak_rss_bytes", each.peak_rss_bytes);
+  visit("temp_peak_bytes", each.temp_peak_bytes);
+  visit("least_memory_bytes", each.least_memory_bytes);
+  visit("threads_used", each.threads_used);
   visit("predicted_seconds", each.predicted_seconds);
   visit("chosen_algorithm", each.chosen_algorithm);
+  visit("chosen_plan", each.chosen_plan);
   visit("database_version", each.database_version);
   visit("device_state", each.device_state);
   visit("readings_before", each.readings_before);
@@ -92,7 +97,7 @@ std::optional<DeviceState> state_from(const Json& name) {
 // What Google Benchmark's tools need, and what the case holds.
 constexpr std::array kKeysOfNoRepetition = {
     "name",    "run_name",   "run_type",  "repetition_index", "iterations",
-    "options", "parameters", "time_unit", "more_repetitions"};
+    "options", "parameters", "time_unit", "more_repetitions", "tuned_settings"};
 
 struct Writer {
   Json& json;
@@ -185,6 +190,11 @@ Json case_json(const Case& a_case) {
   for (const auto& [name, value] : a_case.options) {
     json["options"][name] = value;
   }
+  for (const TunedSetting& setting : a_case.tuned_settings) {
+    json["tuned_settings"][setting.name] = {{"text", setting.text},
+                                            {"default", setting.default_value},
+                                            {"is_default", setting.is_default}};
+  }
   return json;
 }
 
@@ -194,6 +204,11 @@ Case case_from(const Json& entry) {
   for (const auto& [key, written] : entry.at("parameters").items()) {
     a_case.parameters.push_back({key, written.at("text"), {}});
     Reader{written}("value", a_case.parameters.back().value);
+  }
+  const Json tuned = entry.value("tuned_settings", Json::object());
+  for (const auto& [name, setting] : tuned.items()) {
+    a_case.tuned_settings.push_back(
+        {name, setting.at("text"), setting.at("default"), setting.at("is_default")});
   }
   if (!entry.contains("options")) return a_case;
   for (const auto& [name, value] : entry.at("options").items()) {

@@ -29,6 +29,11 @@ bool Case::has_parameters_of(const Case& other) const {
   });
 }
 
+bool Case::seeks_least_memory() const {
+  return !parameters.empty() && parameters.front().key == "memory" &&
+         parameters.front().text == "least";
+}
+
 bool Case::is_batch() const {
   return std::ranges::count(parameters, "sharing", &workloads::Parameter::key) > 0;
 }

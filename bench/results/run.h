@@ -60,8 +60,13 @@ struct Repetition {
   std::optional<double> input_bytes = {};
   std::optional<double> page_bytes = {};
   std::optional<double> peak_memory_bytes = {};
+  std::optional<double> peak_rss_bytes = {};
+  std::optional<double> temp_peak_bytes = {};
+  std::optional<double> least_memory_bytes = {};
+  std::optional<double> threads_used = {};
   std::optional<double> predicted_seconds = {};
   std::string chosen_algorithm = {};
+  std::string chosen_plan = {};
   std::string database_version = {};
 
   std::optional<DeviceState> device_state = {};  // absent if nothing watched the device's speed
@@ -82,6 +87,14 @@ struct Repetition {
   double moved_bytes() const { return read_bytes.value_or(0) + write_bytes.value_or(0); }
 };
 
+// A setting of a database that the workload has chosen.
+struct TunedSetting {
+  std::string name;
+  std::string text;           // in the engine's syntax: "io_method = io_uring"
+  std::string default_value;  // the engine's own
+  bool is_default = false;
+};
+
 // One algorithm with one value of each parameter.
 struct Case {
   enum class Status { kTimed, kTimedOut, kSkipped, kFailed, kWrongAnswer };
@@ -95,6 +108,7 @@ struct Case {
   std::optional<double> memory_bytes = {};
   std::optional<double> threads = {};
   std::vector<std::pair<std::string, std::string>> options = {};  // that are not the default
+  std::vector<TunedSetting> tuned_settings = {};
   // These three matter only while it runs, and are not in the file.
   bool is_entered = true;  // it has results, or is to get some
   bool adapts = false;     // the schedule chooses its repetitions
@@ -123,6 +137,7 @@ struct Case {
   bool is_auto() const { return algorithm == "auto"; }
   bool is_database() const { return !database.empty(); }
   bool is_batch() const;
+  bool seeks_least_memory() const;
 
   // The repetitions and the time-outs in its state, by round. None if it failed or was skipped.
   std::vector<const Repetition*> counted() const;

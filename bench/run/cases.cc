@@ -19,6 +19,7 @@ Case describe_case(const workloads::Case& spec) {
               .threads = spec.threads,
               .adapts = spec.repetitions_are_auto,
               .threads_are_auto = spec.threads_are_auto};
+  if (spec.seeks_least_memory) a_case.memory_bytes.reset();  // until it is found
   if (spec.database) a_case.database = spec.database->engine;
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const std::string value = option.get(spec.options);

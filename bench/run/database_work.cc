@@ -46,6 +46,8 @@ void DatabaseWork::finish(Measurement& measured) {
   measured.joins = {{.answer = answer_.value_or(joins::Answer())}};
   measured.time = split(report, measured.paused_seconds);
   measured.deletes_spill = true;
+  measured.peak_rss_bytes = report.peak_rss_bytes;
+  measured.temp_peak_bytes = report.temp_peak_bytes;
   const std::optional<uint64_t> requests = device_requests(target_.device);
   if (requests && requests_before_) measured.device_requests = *requests - *requests_before_;
   if (!report.usage) return;
@@ -60,7 +62,7 @@ void DatabaseWork::finish(Measurement& measured) {
 // waiting. The engine's threads also queue behind each other, and so it has lost no more time than
 // other processes have used.
 TimeSplit DatabaseWork::split(const DatabaseReport& report, double paused_seconds) const {
-  const auto threads = static_cast<double>(case_.threads);
+  const auto threads = static_cast<double>(report.threads);
   TimeSplit time{.cpu_seconds = report.usage ? report.usage->cpu_seconds : 0,
                  .stalled_seconds = threads * paused_seconds};
   const std::optional<io::ProcessorCounters> processors = io::read_processor_counters();

@@ -5,40 +5,47 @@
 
 #include <fmt/format.h>
 
-#include "bench/database/installation.h"
+#include "bench/database/settings_check.h"
 #include "bench/output/format.h"
+#include "workloads/sql/statements.h"
 #include "workloads/sql/table.h"
 
 namespace joinbench::bench {
 
-void skip_unfit_databases(DeviceRun& run) {
+void check_databases(DeviceRun& run, bool with_settings) {
   std::set<std::string> told;
   const auto tell = [&](const std::string& text) {
     if (told.insert(text).second) warn(text);
   };
   std::map<const workloads::Recipe*, Installation> installed;
-  const auto why_not = [&](const workloads::Case& spec) -> std::optional<std::string> {
+  SettingsCheck settings(run.testbed.target.folder.path());
+  const auto check = [&](const workloads::Case& spec, Case& result) {
     const workloads::Recipe& recipe = *spec.database;
-    if (!run.testbed.stripes.empty()) return "a database cannot stripe its spill";
-    if (auto reason = workloads::why_no_sql(spec)) return reason;
-    try {
-      if (!installed.contains(&recipe)) installed.emplace(&recipe, require_installation(recipe));
-    } catch (const DatabaseError& error) {
-      return error.what();
-    }
+    if (!run.testbed.stripes.empty()) throw DatabaseError("a database cannot stripe its spill");
+    if (const auto reason = workloads::why_no_sql(spec)) throw DatabaseError(*reason);
+    if (!installed.contains(&recipe)) installed.emplace(&recipe, require_installation(recipe));
     const Installation& found = installed.at(&recipe);
     if (!found.passed_over.empty()) {
       tell(fmt::format("using '{}', since {}", found.program, found.passed_over));
     }
-    return why_unsuited(recipe, found.version, spec.kind);
+    if (const auto reason = why_unsuited(recipe, found.version, spec.kind))
+      throw DatabaseError(*reason);
+    if (with_settings) result.tuned_settings = settings.check(spec, found);
   };
   for (ScheduledCase& each : run.cases) {
     if (!each.spec->database || !each.may_run()) continue;
-    const std::optional<std::string> reason = why_not(*each.spec);
-    if (!reason) continue;
-    tell(fmt::format("skipping {}: {}", each.result->algorithm, *reason));
-    each.skip(*reason);
+    try {
+      check(*each.spec, *each.result);
+    } catch (const DatabaseError& error) {
+      tell(fmt::format("skipping {}: {}", each.result->algorithm, error.what()));
+      each.skip(error.what());
+    }
   }
+}
+
+bool ran_out_of_memory(const workloads::Case& a_case, const std::string& failure) {
+  return a_case.database && !a_case.database->out_of_memory.empty() &&
+         workloads::has_match(failure, a_case.database->out_of_memory);
 }
 
 // PostgreSQL's is the largest: a row has 28 bytes beside its columns, and 22 in an index.

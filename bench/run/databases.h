@@ -9,8 +9,12 @@
 
 namespace joinbench::bench {
 
-// Skips, and warns of, the cases whose engine is missing or that no database can run.
-void skip_unfit_databases(DeviceRun& run);
+// Skips, and warns of, the cases whose engine is missing or cannot run them. Trying their settings
+// writes an empty database. Throws UsageError for a setting that nobody knows.
+void check_databases(DeviceRun& run, bool with_settings);
+
+// Whether that is what a case's failure says.
+bool ran_out_of_memory(const workloads::Case& a_case, const std::string& failure);
 
 // A generous guess at what the case's tables take in a database, with an index.
 uint64_t guess_database_bytes(const workloads::Case& a_case);

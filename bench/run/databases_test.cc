@@ -24,7 +24,13 @@ using ::testing::Not;
 // The reason to skip a test, or nothing. In CI these two engines must be there.
 std::string lacks(const std::string& database) {
   for (const auto& recipe : workloads::builtin_recipes()) {
-    if (recipe->algorithm.name == database && find_installation(*recipe)) return "";
+    if (recipe->algorithm.name != database) continue;
+    try {
+      require_installation(*recipe);
+      return "";
+    } catch (const DatabaseError&) {
+      break;
+    }
   }
   const bool is_required = database == "sqlite" || database.starts_with("postgresql");
   if (is_required && std::getenv("CI") != nullptr) ADD_FAILURE() << database << " is missing";
@@ -250,18 +256,91 @@ TEST_F(Databases, AParallelHashJoinNeedsNoRoomInDevShm) {
   EXPECT_THAT(by_algorithm()["postgresql-hash"].at("plan"), HasSubstr("Parallel Hash"));
 }
 
-TEST_F(Databases, ReadsThroughIoUringAreCounted) {
+TEST_F(Databases, TwoVersionsRaceTheirSettings) {
   if (newer("postgresql").empty()) GTEST_SKIP() << kNoNewer;
-  for (const char* method : {"sync", "io_uring"}) {
-    write_file(path(std::string(method) + ".yaml"),
-               fmt::format("extends: postgresql-hash\nsettings: {{io_method: {}}}", method));
-  }
-  write_workload("algorithms: [sync.yaml, io_uring.yaml]\nmemory: 2MiB\nrepetitions: 1\n", 2);
-  const Outcome outcome = run_with(newer("postgresql"), {"--allow-recipes"});
+  write_workload(fmt::format(R"(memory: 2MiB
+repetitions: 1
+algorithms:
+  - postgresql-hash
+  - algorithm: postgresql-hash
+    program: {}
+    settings: {{io_method: [worker, io_uring, "it's"], work_mem: 4096kB}})",
+                             newer("postgresql").string()),
+                 2);
+  const Outcome outcome = run({"--allow-recipes"});
   if (outcome.err.find("setup io_uring") != std::string::npos) GTEST_SKIP() << outcome.err;
   ASSERT_EQ(outcome.status, 0) << outcome;
-  const double sync_bytes = by_algorithm()["sync"].at("read_bytes");
-  EXPECT_NEAR(by_algorithm()["io_uring"].at("read_bytes"), sync_bytes, sync_bytes / 10);
+  const std::vector<Json> entries = joins_of(result());
+  ASSERT_EQ(entries.size(), 3);
+  const Json& worker = entries[1];
+  const Json& ring = entries[2];
+  EXPECT_THAT(ring.at("name"),
+              ::testing::ContainsRegex("/version:18[.0-9]+/settings.io_method:io_uring"));
+  EXPECT_THAT(ring.at("database_version"), ::testing::StartsWith("18."));
+  EXPECT_EQ(ring.at("tuned_settings").at("io_method"),
+            Json({{"text", "io_method = io_uring"}, {"default", "worker"}, {"is_default", false}}));
+  EXPECT_EQ(worker.at("tuned_settings").at("io_method").at("is_default"), true);
+  EXPECT_EQ(worker.at("tuned_settings").at("work_mem").at("is_default"), true);  // it says 4MB
+  EXPECT_EQ(worker.at("settings").at("work_mem"), "4096kB");
+  EXPECT_THAT(result().at("unfinished").at(0).at("message"), HasSubstr("\"it's\""));
+
+  // The kernel does not count the reads through the ring. And a hash join writes all its batches
+  // before it deletes one.
+  const double read_bytes = worker.at("read_bytes");
+  const double write_bytes = worker.at("write_bytes");
+  EXPECT_NEAR(ring.at("read_bytes"), read_bytes, read_bytes / 10);
+  EXPECT_GT(worker.at("temp_peak_bytes"), write_bytes / 2);
+  EXPECT_LT(worker.at("temp_peak_bytes"), write_bytes * 1.1);
+  EXPECT_EQ(run_process(command({"check", "out.json"})).status, 0);
+}
+
+TEST_F(Databases, AnUnknownSettingIsRefusedAndOneThatAVersionLacksIsSkipped) {
+  write_small("algorithms: [{algorithm: sqlite, settings: {cache_sise: 10}}]");
+  expect_refusal(run({"--allow-recipes"}), "did you mean 'cache_size'");
+  EXPECT_TRUE(fs::is_empty(path("disk")));
+
+  write_file(path("mine.yaml"), "extends: sqlite\ntunable: [of_the_future]");
+  write_small("algorithms: [sqlite, {algorithm: mine.yaml, settings: {of_the_future: 1}}]");
+  EXPECT_EQ(run({"--allow-recipes"}).status, 0);
+  EXPECT_THAT(by_algorithm("unfinished")["mine"].value("message", ""),
+              HasSubstr("has no setting of_the_future"));
+}
+
+TEST_F(Databases, AProgramsFolderMustHoldTheEngine) {
+  write_small("algorithms: [{algorithm: postgresql-hash, program: disk}]");
+  expect_refusal(run({"--allow-recipes"}), "PostgreSQL was not found in");
+}
+
+TEST_F(Databases, TheFreePlannerSaysWhatItChose) {
+  write_file(path("tiny.yaml"), R"(left: {rows: 50, keys: uniform}
+right: {rows: 50000, keys: unique}
+repetitions: 1
+algorithms: [{algorithm: postgresql, settings: {random_page_cost: [1, 1000]}}])");
+  const Outcome outcome = run();
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  EXPECT_EQ(joins_of(result()).at(0).at("chosen_plan"), "Nested Loop");
+  EXPECT_EQ(joins_of(result()).at(1).at("chosen_plan"), "Hash Join");
+}
+
+TEST_F(Databases, RunningOutOfMemoryIsWhatASearchFinds) {
+  write_file(path("needy.yaml"), R"(extends: sqlite
+out_of_memory: too little
+settings: {needs: "{memory}"}
+ways:
+  - name: program
+    find: command -v sqlite3
+    start: |
+      bytes=$(echo "$SETTINGS" | sed -n 's/.*needs = \([0-9]*\);/\1/p')
+      [ "${bytes:-5000000}" -ge 5000000 ] || { echo too little >&2; exit 1; }
+      exec "$PROGRAM" -batch -bail -init /dev/null data.db)");
+  write_small("memory: least\nalgorithms: [needy.yaml]");
+  const Outcome outcome = run({"--allow-recipes"});
+  ASSERT_EQ(outcome.status, 0) << outcome;
+  const Json entry = by_algorithm()["needy"];
+  EXPECT_GE(entry.at("least_memory_bytes"), 5'000'000);
+  EXPECT_LE(entry.at("least_memory_bytes"), 5'500'000);
+  EXPECT_EQ(entry.at("settings").at("needs"), entry.at("least_memory_bytes").dump());
+  EXPECT_EQ(entry.at("memory_bytes"), entry.at("least_memory_bytes"));
 }
 
 TEST_F(Databases, AnEngineThatCannotBeUsedIsSkippedWithTheCause) {

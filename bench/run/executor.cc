@@ -9,6 +9,8 @@
 
 #include "bench/run/case_joins.h"
 #include "bench/run/database_work.h"
+#include "bench/run/databases.h"
+#include "bench/run/least_memory.h"
 #include "bench/run/medium.h"
 #include "io/clock.h"
 #include "io/error.h"
@@ -89,9 +91,43 @@ void Executor::make_decoy() {
 }
 
 Measurement Executor::time(const workloads::Case& a_case, bool with_trace) {
+  CaseFixture& fixture = fixtures_.at(&a_case);
+  return a_case.seeks_least_memory ? search(a_case, fixture, with_trace)
+                                   : time_join(a_case, fixture, with_trace);
+}
+
+Measurement Executor::search(const workloads::Case& a_case, CaseFixture& fixture, bool with_trace) {
+  const auto fit = [&](size_t bytes) -> const workloads::Case& {
+    const workloads::Case& sized = fixture.at_least_memory.emplace(a_case.with_memory(bytes));
+    workloads::check_case(sized);
+    fixture.tune(sized, testbed_);
+    return sized;
+  };
+  const MemoryRange range = search_range(a_case);
+  Measurement last;
+  std::optional<Measurement> kept;  // the last that finished, unless one has given a wrong answer
+  const auto finishes = [&](size_t bytes) {
+    if (kept && kept->wrong_answer(fixture.expected)) return false;
+    try {
+      last = time_join(fit(bytes), fixture, with_trace);
+    } catch (const io::UsageError&) {
+      if (bytes == range.most_bytes) throw;
+      return false;
+    } catch (const DatabaseError& error) {
+      if (bytes == range.most_bytes || !ran_out_of_memory(a_case, error.what())) throw;
+      return false;
+    }
+    if (!last.timed_out) kept = last;
+    return !last.timed_out;
+  };
+  if (const std::optional<size_t> least = find_least_memory(range, finishes)) fit(*least);
+  return kept.value_or(last);
+}
+
+Measurement Executor::time_join(const workloads::Case& a_case, CaseFixture& fixture,
+                                bool with_trace) {
   Measurement measured;
   tidily([&] {
-    CaseFixture& fixture = fixtures_.at(&a_case);
     if (fixture.is_for_slow != testbed_.is_slow) fixture.tune(a_case, testbed_);
     // A database would inherit this thread's core, and housekeeping starts on untouched memory.
     if (a_case.database || a_case.times_housekeeping) runtimes_.reset();
@@ -102,7 +138,7 @@ Measurement Executor::time(const workloads::Case& a_case, bool with_trace) {
       measured = measure(work, testbed_.targets());
       return;
     }
-    io::RuntimeGroup& runtimes = runtimes_for(a_case);
+    io::RuntimeGroup& runtimes = runtimes_for(a_case, fixture);
     quieten(fixture);
     TraceSample sample(testbed_.target.folder.device_number());
     Observers observers;
@@ -119,13 +155,13 @@ Measurement Executor::time(const workloads::Case& a_case, bool with_trace) {
 
 void Executor::write_log(const workloads::Case& a_case, const std::filesystem::path& folder,
                          const std::string& name) {
-  workloads::Case unhurried = a_case;
+  const CaseFixture& fixture = fixtures_.at(&a_case);
+  workloads::Case unhurried = fixture.at_least_memory.value_or(a_case);
   unhurried.time_limit_seconds = std::numeric_limits<double>::infinity();
   untimed([&] {
     IoLog log(folder, name);
     JoinWork work(
-        runtimes_for(a_case), unhurried, fixtures_.at(&a_case),
-        testbed_.target.topology.usable_cpus,
+        runtimes_for(unhurried, fixture), unhurried, fixture, testbed_.target.topology.usable_cpus,
         {.in_order = [&log](const io::TraceEntry& request, size_t /*join*/) { log.add(request); }});
     measure(work, testbed_.targets());
     log.commit(io::tuning_for(testbed_.profile.device).stream.depth);
@@ -137,9 +173,10 @@ void Executor::rest() {
   is_settled_ = false;  // two folders may share a device
 }
 
-io::RuntimeGroup& Executor::runtimes_for(const workloads::Case& a_case) {
+io::RuntimeGroup& Executor::runtimes_for(const workloads::Case& a_case,
+                                         const CaseFixture& fixture) {
   std::vector<io::RuntimeConfig> configs;
-  for (const joins::Slot& slot : fixtures_.at(&a_case).slots) {
+  for (const joins::Slot& slot : fixture.slots) {
     io::RuntimeConfig& config =
         configs.emplace_back(testbed_.target.runtime_config(slot.resources.memory_bytes));
     for (const Target& stripe : testbed_.stripes) {

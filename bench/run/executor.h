@@ -31,7 +31,8 @@ class Executor {
   // If the testbed has one, and it is not there yet.
   void make_decoy();
 
-  // The case is prepared.
+  // The case is prepared. With `memory: least` this is the join in the least memory that a search
+  // finds, or else the one that did not finish in the most.
   Measurement time(const workloads::Case& a_case, bool with_trace);
   // Writes the case's requests for fio to replay. That takes one more join, which is not timed: the
   // log can be far larger than memory, and writing it would disturb a measurement.
@@ -44,7 +45,9 @@ class Executor {
   void rest();
 
  private:
-  io::RuntimeGroup& runtimes_for(const workloads::Case& a_case);
+  Measurement time_join(const workloads::Case& a_case, CaseFixture& fixture, bool with_trace);
+  Measurement search(const workloads::Case& a_case, CaseFixture& fixture, bool with_trace);
+  io::RuntimeGroup& runtimes_for(const workloads::Case& a_case, const CaseFixture& fixture);
   io::RuntimeGroup& runtimes_for(std::vector<io::RuntimeConfig> configs);
   void quieten(CaseFixture& fixture);
   double zone_factor(const workloads::Query& query);

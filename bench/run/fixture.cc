@@ -89,7 +89,7 @@ CaseFixture GroupFixture::prepare(io::Runtime& runtime, const workloads::Case& a
       fixture.index_build_seconds = fixture.index_build_seconds.value_or(0) + *seconds;
     }
   }
-  fixture.tune(a_case, testbed);
+  if (!a_case.seeks_least_memory) fixture.tune(a_case, testbed);
   return fixture;
 }
 
@@ -104,9 +104,7 @@ void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& t
   if (!known->failure.empty()) throw DatabaseError(known->failure);
   try {
     if (!known->instance) {
-      std::optional<Installation> installation = find_installation(recipe);
-      if (!installation) throw DatabaseError(recipe.engine + " is no longer installed");
-      known->instance.emplace(recipe, std::move(*installation), testbed.target.folder.path());
+      known->instance.emplace(recipe, require_installation(recipe), testbed.target.folder.path());
     }
     fixture.index_build_seconds = known->instance->load(recipe, a_case);
     fixture.database = &*known->instance;

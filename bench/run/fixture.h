@@ -27,6 +27,8 @@ struct CaseFixture {
   double zone_factor = 1;    // see DeviceWork
   bool is_for_slow = false;  // as the device was at the last tuning
   const Instance* database = nullptr;
+  // With `memory: least`, the case in the memory that the last search ended with.
+  std::optional<workloads::Case> at_least_memory = {};
 
   // Gives the queries their profile and their slots, and makes the predictions, for the device as
   // it is now.

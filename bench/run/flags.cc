@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "bench/database/installation.h"
 #include "bench/device/flag_values.h"
 #include "bench/output/format.h"
 #include "bench/run/schedule.h"
@@ -128,11 +129,19 @@ void parse_flags(RunFlags& flags) {
   }
 }
 
+std::string version_of(const workloads::Recipe& recipe) {
+  try {
+    return require_installation(recipe).version;
+  } catch (const DatabaseError& error) {
+    throw io::UsageError(error.what());
+  }
+}
+
 workloads::Workload load_workload(const RunFlags& flags) {
   using enum workloads::FileAccess;
   workloads::Workload workload =
       workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale),
-                               flags.allow_recipes ? kAllowed : kRefused);
+                               flags.allow_recipes ? kAllowed : kRefused, version_of);
   std::set<std::string> counted;
   for (const workloads::Experiment& experiment : workload.experiments) {
     if (counts_only(experiment)) counted.insert(experiment.name);

@@ -7,6 +7,7 @@
 #include "bench/device/decoy.h"
 #include "bench/run/case_joins.h"
 #include "bench/run/databases.h"
+#include "bench/run/least_memory.h"
 #include "io/device/machine.h"
 #include "workloads/describe.h"
 #include "workloads/preparation.h"
@@ -27,7 +28,7 @@ constexpr double kHousekeepingBytesPerSecond = 4e9;
 std::optional<joins::Prediction> predict_case(const workloads::Case& spec,
                                               const io::DeviceProfile& device,
                                               const joins::CpuProfile& cpu) {
-  if (spec.database) return std::nullopt;
+  if (spec.database || spec.seeks_least_memory) return std::nullopt;
   std::vector<workloads::Query> queries;
   for (const workloads::Case* join : spec.all_joins()) {
     queries.push_back(with_profile(workloads::estimate_query(*join), device, cpu));
@@ -41,7 +42,9 @@ std::optional<joins::Prediction> predict_case(const workloads::Case& spec,
 joins::Prediction forecast_or_guess(const ScheduledCase& each, const io::DeviceProfile& device) {
   if (each.forecast) return *each.forecast;
   if (each.spec->database) {
-    const uint64_t bytes = each.spec->database->indexed ? 0 : guess_database_bytes(*each.spec);
+    const workloads::Recipe& recipe = *each.spec->database;
+    const uint64_t bytes =
+        recipe.indexed && recipe.plan_name.empty() ? 0 : guess_database_bytes(*each.spec);
     return {.read_bytes = 2 * bytes, .write_bytes = bytes, .peak_spill_bytes = bytes};
   }
   uint64_t bytes = 0;
@@ -72,6 +75,7 @@ double turnaround_seconds(const ScheduledCase& each, const Testbed& testbed) {
 double likely_joins(const ScheduledCase& each) {
   const bool times_out = each.forecast && each.forecast->seconds > each.spec->time_limit_seconds &&
                          each.result->repetitions.empty();
+  if (each.spec->seeks_least_memory) return static_cast<double>(kJoinsInSearch * each.joins_left());
   return static_cast<double>(times_out ? std::min<size_t>(each.joins_left(), 1)
                                        : each.joins_left());
 }

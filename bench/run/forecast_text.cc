@@ -14,6 +14,17 @@ namespace {
 
 std::string size_of(double bytes) { return io::format_size(saturated_bytes(bytes)); }
 
+constexpr const char* kOfSearches =
+    "A search for the least memory runs its join many times, some of them up to the time limit, "
+    "and "
+    "so may take far more.";
+
+bool seeks_least_memory(const DeviceRun& run) {
+  return std::ranges::any_of(run.cases, [](const ScheduledCase& each) {
+    return each.spec->seeks_least_memory && each.joins_left() > 0;
+  });
+}
+
 // "7 s and 2 GiB"
 std::string further_rounds_cost(const DeviceRun& run) {
   return fmt::format("{} and {}", format_seconds(run.result.budget_left_seconds()),
@@ -46,14 +57,22 @@ void add_probe(Forecast& forecast, ProbeLength length, const io::DeviceProfile& 
 
 std::string cases_table(const DeviceRun& run) {
   using enum TextTable::Align;
-  TextTable table({{"case"}, {"joins", kRight}, {"predicted", kRight}, {"writes", kRight}, {""}});
+  TextTable table({{"case"},
+                   {"joins", kRight},
+                   {"predicted", kRight},
+                   {"writes", kRight},
+                   {"temp", kRight},
+                   {""}});
   for (const ScheduledCase& each : run.cases) {
     if (!each.selected || (each.joins_left() == 0 && !each.result->is_unfinished())) continue;
-    const char* unknown = each.spec->database && each.joins_left() > 0 ? "unknown" : "";
+    const char* unknown =
+        (each.spec->database || each.spec->seeks_least_memory) && each.joins_left() > 0 ? "unknown"
+                                                                                        : "";
     const char* role = each.is_control ? "twice, as the control" : "";
     table.add_row({each.spec->name, std::to_string(each.joins_left()),
                    each.forecast ? format_seconds(each.forecast->seconds) : unknown,
                    each.forecast ? io::format_size(each.forecast->write_bytes) : "",
+                   each.forecast ? io::format_size(each.forecast->peak_spill_bytes) : "",
                    each.result->is_unfinished() ? status_name(each.result->status) : role});
   }
   return table.terminal();
@@ -71,6 +90,7 @@ std::string cost_sentence(const DeviceRun& run, const Forecast& forecast) {
                     : fmt::format("take {}, and writes", format_seconds(forecast.seconds)),
       size_of(forecast.written_bytes), size_of(forecast.space_bytes));
   if (has_databases) text += " " + database_sentences(run, forecast);
+  if (seeks_least_memory(run)) text += std::string(" ") + kOfSearches;
   if (run.result.budget_left_seconds() > 0) {
     text += fmt::format(" Close races may take up to {} more.", further_rounds_cost(run));
     if (testbed.gauge_bytes > 0 && !testbed.is_slow) {
@@ -110,6 +130,7 @@ std::string dry_run_text(DeviceRun& run, std::optional<ProbeLength> probe) {
   } else if (run.result.budget_seconds) {
     text += "  budget   none for close races (--time-budget)\n";
   }
+  if (seeks_least_memory(run)) text += wrapped(kOfSearches);
   return has_databases ? text + wrapped(database_sentences(run, forecast)) : text;
 }
 

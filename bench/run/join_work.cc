@@ -1,5 +1,7 @@
 #include "bench/run/join_work.h"
 
+#include <unistd.h>
+
 #include <cmath>
 #include <utility>
 
@@ -56,6 +58,7 @@ void JoinWork::run() {
     for (const size_t join : fixture_.slots[slot].joins) {
       run_join(runtimes_[slot], join);
     }
+    temp_bytes_ += runtimes_[slot].allocated_bytes();  // which only grows, until it is dropped
     if (joins_.front()->times_housekeeping) runtimes_[slot].drop_spaces();
   });
 }
@@ -74,6 +77,9 @@ void JoinWork::finish(Measurement& measured) {
   }
   measured.joins = outcomes_;
   measured.deletes_spill = joins_.front()->times_housekeeping;
+  measured.temp_peak_bytes = temp_bytes_;
+  // A runtime keeps every page that the join has touched.
+  measured.peak_rss_bytes = resident_bytes(getpid());
   measured.engine = engine_info();
   measured.engine.registered_io_bytes -= registered_before_bytes_;
   for (io::Runtime& runtime : runtimes_) {

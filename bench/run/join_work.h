@@ -1,6 +1,7 @@
 // Our own joins, one or a batch of them, as work to be timed.
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <functional>
 #include <mutex>
@@ -51,6 +52,7 @@ class JoinWork final : public Work {
   uint64_t registered_before_bytes_;
   std::optional<ThreadTimer> timer_;
   double ledgers_started_seconds_ = 0;
+  std::atomic<uint64_t> temp_bytes_ = 0;
   double started_seconds_ = 0;
 };
 

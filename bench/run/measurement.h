@@ -42,6 +42,8 @@ struct Measurement {
   bool timed_out = false;  // if so, the outcomes mean nothing
   size_t threads = 1;      // of all slots
   uint64_t peak_memory_bytes = 0;
+  uint64_t peak_rss_bytes = 0;  // zero if it is unknown
+  uint64_t temp_peak_bytes = 0;
   std::optional<io::ProcessCounters> kernel;
   std::vector<FolderMeasurement> folders;  // the one with the tables first
   std::vector<SampledRequest> trace;

@@ -1,5 +1,6 @@
 #include "bench/run/record.h"
 
+#include <algorithm>
 #include <utility>
 
 #include <fmt/format.h>
@@ -8,7 +9,6 @@
 #include "bench/results/write.h"
 #include "bench/run/databases.h"
 #include "bench/run/repetition.h"
-#include "workloads/sql/statements.h"
 
 namespace joinbench::bench {
 namespace {
@@ -106,6 +106,7 @@ void record_repetition(Run& run, Case& a_case, Repetition repetition) {
   }
   a_case.status = Status::kTimed;
   a_case.message.clear();
+  a_case.memory_bytes = std::max(a_case.memory_bytes, repetition.least_memory_bytes);
   a_case.repetitions.push_back(std::move(repetition));
 }
 
@@ -130,7 +131,8 @@ void record_join(DeviceRun& run, const ScheduledJoin& join, Repetition condition
     return record_failure(run, each, "the engine's version has changed since the first round");
   }
   record_warnings(run, *each.spec, measured);
-  Repetition repetition = make_repetition(std::move(conditions), measured, *each.spec, fixture,
+  const workloads::Case& as_run = fixture.at_least_memory ? *fixture.at_least_memory : *each.spec;
+  Repetition repetition = make_repetition(std::move(conditions), measured, as_run, fixture,
                                           run.testbed, run.result.scale, !result.timed());
   if (!join.is_control) return record_repetition(run.result, result, std::move(repetition));
   run.result.control.rounds.push_back(join.round);
@@ -140,12 +142,10 @@ void record_join(DeviceRun& run, const ScheduledJoin& join, Repetition condition
 void record_failure(DeviceRun& run, ScheduledCase& each, const std::string& cause, bool tell) {
   const workloads::Case& spec = *each.spec;
   Case& result = *each.result;
-  const bool lacked_memory = spec.database && !spec.database->out_of_memory.empty() &&
-                             workloads::has_match(cause, spec.database->out_of_memory);
   each.is_closed = true;
   std::string outcome = "failed";
   if (result.repetitions.empty()) {
-    result.status = lacked_memory ? Status::kSkipped : Status::kFailed;
+    result.status = ran_out_of_memory(spec, cause) ? Status::kSkipped : Status::kFailed;
     result.message = without_own_paths(cause, run, spec);
     result.time_limit_seconds.reset();  // which would mean that it was too slow
     outcome = status_name(result.status);

@@ -208,6 +208,8 @@ void add_own_joins(Repetition& each, Json& json, const Measurement& measured,
 void add_database(Repetition& each, Json& json, const Measurement& measured, bool is_first) {
   const DatabaseReport& report = *measured.database;
   each.database_version = report.version;
+  each.chosen_plan = report.chosen_plan;
+  each.threads_used = report.threads;
   json["database_way"] = report.way;
   set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
   const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
@@ -223,7 +225,6 @@ void add_database(Repetition& each, Json& json, const Measurement& measured, boo
     json["kernel_read_bytes"] = usage->read_bytes;
     json["kernel_write_bytes"] = usage->write_bytes;
   }
-  if (report.peak_rss_bytes > 0) json["peak_rss_bytes"] = report.peak_rss_bytes;
   if (const auto& allowance = report.page_cache) {
     json["page_cache_bytes"] = allowance->bytes;
     json["page_cache_peak_bytes"] = allowance->peak_bytes;
@@ -255,6 +256,14 @@ Repetition make_repetition(Repetition conditions, const Measurement& measured,
   each.rows_out = total.rows;
   each.verified = !measured.wrong_answer(fixture.expected);
   each.input_bytes = fixture.input_bytes;
+  each.temp_peak_bytes = measured.temp_peak_bytes;
+  // Elsewhere ours would say only that the budget was set aside beforehand.
+  const bool is_sized = measured.database || a_case.times_housekeeping || a_case.seeks_least_memory;
+  if (is_sized && measured.peak_rss_bytes > 0) each.peak_rss_bytes = measured.peak_rss_bytes;
+  if (a_case.seeks_least_memory) {
+    each.least_memory_bytes = a_case.memory_bytes;
+    each.threads_used = a_case.threads;
+  }
   each.disturbed = measured.disturbed();
   each.cache_served = measured.cache_served();
   each.stalled = measured.time.stalled();

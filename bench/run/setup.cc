@@ -126,7 +126,7 @@ void check_cases(const RunFlags& flags, std::span<ScheduledCase> cases) {
     if (!each.selected) continue;
     io::require_memory(each.spec->memory_bytes, "lower `memory` or --scale", machine);
     try {
-      workloads::check_case(*each.spec);
+      if (!each.spec->seeks_least_memory) workloads::check_case(*each.spec);
     } catch (const io::UsageError& error) {
       const std::string complaint = fmt::format("{}: {}", each.spec->name, error.what());
       if (!is_built_in) throw io::UsageError(complaint);
@@ -192,7 +192,7 @@ std::vector<DeviceRun> set_up(const RunFlags& flags, const workloads::Workload& 
     check_cases(flags, run.cases);
     if (!flags.dry_run || flags.resume) run.file = result_file_for(flags, i, run);
     find_profile(flags, i, run);
-    skip_unfit_databases(run);
+    check_databases(run, /*with_settings=*/!flags.dry_run);
     predict_cases(run);
     plan_gauge(run);
   }

@@ -39,6 +39,7 @@ Json ranked_json(const Advice& advice, const joins::Scenario& scenario,
   json["slowdown_seconds"] = prediction.slowdown_seconds;
   json["read_bytes"] = prediction.read_bytes;
   json["write_bytes"] = prediction.write_bytes;
+  json["temp_peak_bytes"] = prediction.peak_spill_bytes;
   json["bound_by"] =
       joins::limit_of(prediction, advice.request.devices[scenario.device].seek_bound);
   json["hopeless"] = scenario.is_hopeless(ranked);

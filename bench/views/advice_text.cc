@@ -50,6 +50,9 @@ std::string winner_lines(const Advice& advice, const joins::Scenario& scenario) 
     text += fmt::format("The drive's slowing down accounts for {} of that.\n",
                         format_seconds(slowdown));
   }
+  if (const uint64_t bytes = scenario.best().prediction.peak_spill_bytes; bytes > 0) {
+    text += fmt::format("It needs about {} of temporary space.\n", io::format_size(bytes));
+  }
   const std::vector<std::string> close = scenario.close_rivals();
   if (close.empty()) return text;
   return text + fmt::format("Within {} of it, too close for the model to call: {}.\n",

@@ -6,6 +6,7 @@
 
 #include "io/names.h"
 #include "workloads/load/values.h"
+#include "workloads/sql/recipe.h"
 #include "workloads/text.h"
 #include "workloads/threads.h"
 
@@ -14,8 +15,6 @@ namespace {
 
 constexpr size_t kDefaultMemoryBytes = 64 * io::kMiB;
 constexpr size_t kDefaultRepetitions = 3;
-// The kernel may read several megabytes ahead, for each of a few files.
-constexpr uint64_t kLeastDefaultPageCacheBytes = 16 * io::kMiB;
 constexpr double kDefaultTimeLimitSeconds = 300;
 constexpr Bounds<uint64_t> kMemoryBytes = {io::kAlignment, uint64_t{1} << 44U};
 
@@ -76,7 +75,6 @@ void read_threads(Point& point, Case& a_case) {
   const Node* node = point.find("threads");
   if (node != nullptr && io::find_name(node->scalar(), kAuto)) {
     a_case.threads_are_auto = true;
-    a_case.threads = auto_threads(a_case);
     point.label({"threads", "auto"});
   } else if (node != nullptr && !parse_count(node->scalar())) {
     point.refuse_value("threads", "auto or a whole number from 1 to 1024");
@@ -99,18 +97,38 @@ void read_page_cache(Point& point, Case& a_case) {
     point.refuse_value("page_cache", "unlimited or a size with its unit, such as 64MiB");
   }
   a_case.page_cache_bytes =
-      point.scaled_bytes("page_cache", kMemoryBytes, a_case.tables.page_bytes)
-          .value_or(std::max<uint64_t>(a_case.memory_bytes, kLeastDefaultPageCacheBytes));
+      point.scaled_bytes("page_cache", kMemoryBytes, a_case.tables.page_bytes);
+}
+
+// The search must be what decides the memory of one join.
+void check_least_memory(const Point& point, const Case& a_case) {
+  if (a_case.sharing) point.refuse("memory", "'memory: least' is for one join, and not a batch");
+  for (const auto& [name, value] :
+       a_case.database ? a_case.database->settings : DatabaseSettings()) {
+    const std::string key = std::string(kSettingPrefix) + name;
+    if (point.find(key) == nullptr || value.find("{memory") == std::string::npos) continue;
+    point.refuse(key,
+                 fmt::format("'memory: least' searches by changing {}; delete one of them", name));
+  }
+}
+
+void read_memory(Point& point, Case& a_case) {
+  a_case.memory_bytes =
+      io::round_up(static_cast<uint64_t>(kDefaultMemoryBytes * point.scale()), io::kAlignment);
+  const Node* node = point.find("memory");
+  if (node != nullptr && lowercase(node->scalar()) == "least") {
+    a_case.seeks_least_memory = true;
+    check_least_memory(point, a_case);
+    return point.label({"memory", "least"});
+  }
+  a_case.memory_bytes = point.scaled_bytes("memory", kMemoryBytes, a_case.tables.page_bytes)
+                            .value_or(a_case.memory_bytes);
+  point.label({"memory", io::exact_size(a_case.memory_bytes), a_case.memory_bytes});
 }
 
 void read_resources(Point& point, Case& a_case) {
   static const std::vector<std::string> kEngines = {"auto", "io_uring", "sync"};
-  const uint64_t scaled_default =
-      io::round_up(static_cast<uint64_t>(kDefaultMemoryBytes * point.scale()), io::kAlignment);
-  a_case.memory_bytes =
-      point.scaled_bytes("memory", kMemoryBytes, a_case.tables.page_bytes).value_or(scaled_default);
-  point.label({"memory", io::exact_size(a_case.memory_bytes), a_case.memory_bytes});
-
+  read_memory(point, a_case);
   read_threads(point, a_case);
   if (a_case.database) return read_page_cache(point, a_case);
   if (const auto engine = point.choice("engine", kEngines)) {
@@ -120,8 +138,9 @@ void read_resources(Point& point, Case& a_case) {
 }
 
 void read_timing(Point& point, Case& a_case) {
-  a_case.repetitions = point.count("repetitions", {1, 1000}).value_or(kDefaultRepetitions);
-  a_case.repetitions_are_auto = point.find("repetitions") == nullptr;
+  a_case.repetitions = point.count("repetitions", {1, 1000})
+                           .value_or(a_case.seeks_least_memory ? 1 : kDefaultRepetitions);
+  a_case.repetitions_are_auto = point.find("repetitions") == nullptr && !a_case.seeks_least_memory;
   const std::optional<double> seconds =
       point.read("time_limit", parse_seconds).value_or(kDefaultTimeLimitSeconds);
   if (!seconds || *seconds <= 0 || *seconds > 1e7) {
@@ -224,6 +243,7 @@ std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& 
   const joins::Algorithm& algorithm = *contender.algorithm;
   Case a_case;
   a_case.database = contender.database;
+  a_case.tuned_settings = contender.tuned_settings;
   a_case.experiment = experiment;
   a_case.algorithm = &algorithm;
   if (const auto kind = point.read("kind", joins::parse_kind)) {
@@ -240,11 +260,12 @@ std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& 
   read_timing(point, a_case);
 
   a_case.parameters = point.parameters();
+  std::ranges::copy(contender.labels, std::back_inserter(a_case.parameters));
   a_case.name = experiment + "/" + algorithm.name;
   for (const Parameter& parameter : a_case.parameters) {
     a_case.name += fmt::format("/{}:{}", parameter.key, parameter.text);
   }
-  return a_case;
+  return a_case.with_memory(a_case.memory_bytes);
 }
 
 }  // namespace joinbench::workloads

@@ -7,6 +7,7 @@
 #include "io/names.h"
 #include "joins/options.h"
 #include "workloads/text.h"
+#include "workloads/workload.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -31,7 +32,7 @@ Names keys_of(Scope scope) {
   keys = Names{"memory", "threads",     "repetitions", "time_limit",
                "engine", "queue_depth", "sharing",     "page_cache"} +
          keys;
-  if (scope == Scope::kAlgorithm) return Names{"algorithm"} + keys;
+  if (scope == Scope::kAlgorithm) return Names{"algorithm", "program", "settings"} + keys;
   keys = of_tables + Names{"seed"} + keys;
   if (scope == Scope::kTogether) return keys;
   keys = Names{"name",       "title", "claim",    "claims", "figure",
@@ -53,6 +54,11 @@ std::string known_key(const Node& entry, const Names& known) {
   if (const std::optional<size_t> found = io::find_name(entry.key, known)) return known[*found];
   if (io::find_name(entry.key, table_keys()) && io::find_name("left", known)) {
     entry.refuse(quote(entry.key) + " belongs to a table; indent it under 'left:' or 'right:'");
+  }
+  if (io::find_name(entry.key, Names{"program", "settings"})) {
+    entry.refuse(quote(entry.key) +
+                 " belongs to a database, in an entry of 'algorithms' such as "
+                 "{algorithm: postgresql, settings: {work_mem: 8MB}}");
   }
   if (io::find_name(entry.key, keys_of(Scope::kWorkload))) {
     entry.refuse(quote(entry.key) + " cannot stand here; move it to the top level of the file");
@@ -86,6 +92,13 @@ void add_table(Settings& settings, size_t table, const Node& map) {
   }
 }
 
+void add_database_settings(Settings& settings, const Node& map) {
+  require_map(map, "{work_mem: [4MB, 64MB]}");
+  for (const Node& entry : map.children) {
+    add(settings, std::string(kSettingPrefix), lowercase(entry.key), entry);
+  }
+}
+
 void add_chain(Settings& settings, const Node& chain) {
   size_t table = 2;
   for (const Node* map : chain.items()) {
@@ -115,6 +128,10 @@ Settings read_settings(const Node& map, Scope scope) {
     const std::string key = known_key(entry, known);
     if (key == "left" || key == "right") {
       add_table(settings, key == "left" ? 0 : 1, entry);
+      continue;
+    }
+    if (key == "settings") {
+      add_database_settings(settings, entry);
       continue;
     }
     add(settings, "", key, entry);

@@ -31,7 +31,8 @@ Contender contender_at(const Node& node, Contenders& contenders) {
 
 // An option that the entry itself names must do something.
 void refuse_unheeded(const Entry& entry) {
-  const auto& [algorithm, database] = entry.contender;
+  const joins::Algorithm* algorithm = entry.contender.algorithm;
+  const bool is_database = entry.contender.database != nullptr;
   const auto refuse = [&, &name = algorithm->name](const std::string& key) {
     const Setting* setting = find_setting(entry.settings, key);
     if (setting == nullptr) return;
@@ -40,11 +41,11 @@ void refuse_unheeded(const Entry& entry) {
   for (const joins::OptionInfo& option : joins::option_catalog()) {
     const Setting* setting = find_setting(entry.settings, option.name);
     if (setting == nullptr || entry.contender.heeds(option.name)) continue;
-    if (option.name == "compression" && !database)
+    if (option.name == "compression" && !is_database)
       setting->node->refuse(joins::why_uncompressed(*algorithm) + "; delete it");
     refuse(option.name);
   }
-  if (!database) return refuse("page_cache");
+  if (!is_database) return refuse("page_cache");
   refuse("engine");
   refuse("queue_depth");
 }
@@ -140,7 +141,8 @@ Sweep Sweeper::expand(const std::string& experiment, const Settings& settings, s
       points_ += point.count_points(kMaxPoints);
       if (points_ > kMaxPoints) refuse_size(line);
       do {
-        std::optional<Case> a_case = read_case(point, files_, experiment, entry.contender);
+        const Contender contender = contenders_.configure(entry.contender, entry.settings, point);
+        std::optional<Case> a_case = read_case(point, files_, experiment, contender);
         if (!a_case) continue;
         if (has_claims) add_values(values_by_name[a_case->name], *a_case, point);
         const size_t joins = 1 + a_case->further_joins.size();

@@ -52,6 +52,10 @@ explain: EXPLAIN actions = 1 {query};
 plan_has: GraceHashJoin
 out_of_memory: Too many grace hash join buckets
 bit_and: bitAnd({a}, toInt64({b}))
+show: SELECT getSetting('{name}');
+tunable: [
+  max_bytes_in_join, grace_hash_join_initial_buckets, grace_hash_join_max_buckets, max_block_size,
+  temporary_files_codec, local_filesystem_read_method, min_bytes_to_use_direct_io]
 settings:
   join_algorithm: grace_hash
   max_bytes_in_join: "{memory}"

@@ -36,6 +36,12 @@ finish_table: CHECKPOINT;
 explain: EXPLAIN (FORMAT json) {query};
 plan_has: HASH_JOIN|EMPTY_RESULT
 out_of_memory: Out of Memory Error
+show: SELECT current_setting('{name}');
+tunable: [
+  memory_limit, threads, preserve_insertion_order, max_temp_directory_size, temp_file_encryption,
+  allocator_background_threads, allocator_flush_threshold,
+  allocator_bulk_deallocation_flush_threshold, storage_block_prefetch, disabled_optimizers,
+  debug_force_external]
 settings:
   memory_limit: "{memory}B"
   threads: "{threads}"

@@ -21,13 +21,15 @@ ways:
     # Its programs must be able to return to their working folder by name, so they start in /.
     create: |
       cd /
-      "$PROGRAM" --pgdata="$FOLDER/data" --username=joinbench --auth=trust --locale=C --no-sync
+      bin=$(dirname "$(realpath "$PROGRAM")")
+      "$bin/initdb" --pgdata="$FOLDER/data" --username=joinbench --auth=trust --locale=C --no-sync
     start: |
       cd /
       bin=$(dirname "$(realpath "$PROGRAM")")
       export PGHOST="$FOLDER" PGUSER=joinbench PGDATABASE=postgres
       printf %s "$SETTINGS" >"$FOLDER/data/postgresql.auto.conf"
-      "$bin/postgres" -D "$FOLDER/data" -C work_mem >/dev/null  # names any setting that is wrong
+      # This names any setting that is wrong.
+      "$bin/postgres" -D "$FOLDER/data" -C work_mem -c log_line_prefix= >/dev/null
       "$bin/postgres" -D "$FOLDER/data" -k "$FOLDER" -c listen_addresses= -c autovacuum=off \
         -c wal_level=minimal -c max_wal_senders=0 -c max_connections=8 -c log_min_messages=fatal \
         -c log_line_prefix= >&2 &
@@ -55,6 +57,15 @@ bytes_read: |
   SELECT blks_read * current_setting('block_size')::int + temp_bytes
     FROM pg_stat_database WHERE datname = current_database();
   \endif
+tunable: [
+  work_mem, hash_mem_multiplier, shared_buffers, effective_cache_size, huge_pages, temp_file_limit,
+  io_method, io_workers, io_max_concurrency, io_combine_limit, io_max_combine_limit,
+  effective_io_concurrency, debug_io_direct, jit,
+  random_page_cost, seq_page_cost, cpu_tuple_cost, cpu_index_tuple_cost, cpu_operator_cost,
+  parallel_setup_cost, parallel_tuple_cost, parallel_leader_participation,
+  max_parallel_workers_per_gather, enable_parallel_hash, enable_hashjoin, enable_mergejoin,
+  enable_nestloop, enable_seqscan, enable_indexscan, enable_bitmapscan, enable_memoize,
+  enable_material]
 settings:
   # A scan goes through a small ring of buffers, so the join gets most of the memory. Each process
   # may take work_mem.

@@ -19,6 +19,8 @@ load_rows: .import --csv {file} {table}
 version: SELECT sqlite_version();
 explain: EXPLAIN QUERY PLAN {query};
 plan_has: SEARCH .* USING (COVERING )?INDEX
+show: PRAGMA {name};
+tunable: [cache_size, mmap_size, temp_store]
 settings:
   cache_size: "-{memory / 1024}"  # in KiB
   automatic_index: "OFF"  # or it may build one within the timed query

@@ -119,6 +119,15 @@ std::vector<joins::Kind> read_kinds(const Node& list) {
   return kinds;
 }
 
+KeyReader names_into(std::vector<std::string>& names) {
+  return [&names](const Node& list) {
+    names.clear();
+    for (const Node* node : list.items()) {
+      names.push_back(lowercase(node->scalar()));
+    }
+  };
+}
+
 KeyReader versions_into(std::map<joins::Kind, std::string>& versions) {
   return [&versions](const Node& map) {
     if (!map.is_map()) map.refuse(quote(map.key) + " should hold kinds with versions");
@@ -166,9 +175,12 @@ void read_into(Recipe& recipe, const Node& root) {
                    {"smaller_last", switch_into(recipe.smaller_last)},
                    {"filters_in_join", switch_into(recipe.filters_in_join)},
                    {"settings", settings_into(recipe.settings)},
+                   {"tunable", names_into(recipe.tunable)},
+                   {"show", pattern_into(recipe.show, {"name"})},
                    {"version", text_into(recipe.version)},
                    {"explain", pattern_into(recipe.explain, {"query"})},
                    {"plan_has", expression_into(recipe.plan_has)},
+                   {"plan_name", expression_into(recipe.plan_name)},
                    {"plan_workers", expression_into(recipe.plan_workers)},
                    {"bytes_read", text_into(recipe.bytes_read)},
                    {"out_of_memory", expression_into(recipe.out_of_memory)},
@@ -214,6 +226,14 @@ void check_recipe_name(const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+DatabaseSettings with_tuned(DatabaseSettings settings, const DatabaseSettings& tuned) {
+  for (const auto& setting : tuned) {
+    std::erase_if(settings, [&](const auto& old) { return old.first == setting.first; });
+    settings.push_back(setting);
+  }
+  return settings;
+}
 
 std::optional<std::string> why_unsuited(const Recipe& recipe, const std::string& version,
                                         joins::Kind kind) {

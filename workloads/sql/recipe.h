@@ -9,17 +9,14 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "joins/registry.h"
+#include "workloads/workload.h"
 
 namespace joinbench::workloads {
 
 inline constexpr std::string_view kDatabaseFamily = "database";
-
-// Names with their values, in the order of the file.
-using DatabaseSettings = std::vector<std::pair<std::string, std::string>>;
 
 struct Recipe {
   // One form in which the engine may be installed. The rest are shell scripts, which get every
@@ -37,6 +34,7 @@ struct Recipe {
   // All that decides what is on the device. Recipes that agree in it share their tables.
   struct Storage {
     std::vector<Way> ways = {};
+    std::filesystem::path program = {};  // or its folder, if a workload names one
     bool refuses_root = false;
     int stop_signal = SIGKILL;
     std::string set = "SET {name} = {value};";
@@ -63,16 +61,22 @@ struct Recipe {
   bool smaller_last = false;     // in the join's FROM clause
   bool filters_in_join = false;  // for a right table that an outer join keeps
   DatabaseSettings settings = {};
+  std::vector<std::string> tunable = {};  // the settings that any workload may change
+  std::string show = "SHOW {name};";
   std::string version = "SELECT version();";
   std::string explain = "EXPLAIN {query};";
   std::string bytes_read = {};
   std::string bit_and = "({a} & {b})";
   // Regular expressions.
   std::string plan_has = {};
+  std::string plan_name = {};      // set if the engine chooses among plans
   std::string plan_workers = {};   // their number is its first group
   std::string out_of_memory = {};  // in the message of a join that fails
   uint64_t digest = 0;             // of the text of a user's file; 0 if built in
 };
+
+// `tuned` comes last, and replaces any of its names.
+DatabaseSettings with_tuned(DatabaseSettings settings, const DatabaseSettings& tuned);
 
 // Absent if the recipe suits that version of its engine, or the version is empty.
 std::optional<std::string> why_unsuited(const Recipe& recipe, const std::string& version,

@@ -156,6 +156,62 @@ settings: {work_mem: "{memory / threads - 5 max 7}B {{x}", jit: })");
   EXPECT_THAT(settings, Not(Contains(Key("jit"))));
 }
 
+std::vector<Case> cases_with(const std::string& entries,
+                             FileAccess recipes = FileAccess::kRefused) {
+  return parse_workload("left: {rows: 1}\nright: {rows: 1}\nalgorithms: [" + entries + "]",
+                        "t.yaml", 1, FileAccess::kAllowed, recipes,
+                        [](const Recipe& /*recipe*/) { return "18.1"; })
+      .cases;
+}
+
+TEST_F(Sql, EachProgramAndValueMakesAContenderWhoseNameHoldsNoPath) {
+  std::vector<std::string> names;
+  for (const Case& a_case : cases_with(R"(
+{algorithm: postgresql, program: [/usr, /etc, /usr/.], settings: {JIT: [on, off]}},
+{algorithm: duckdb, settings: {temp_directory: [/a/b, /c]}})",
+                                       FileAccess::kAllowed)) {
+    names.push_back(a_case.name);
+  }
+  EXPECT_THAT(names,
+              ::testing::ElementsAre("t/postgresql/memory:64MiB/version:18.1/settings.jit:on",
+                                     "t/postgresql/memory:64MiB/version:18.1/settings.jit:off",
+                                     "t/postgresql/memory:64MiB/version:18.1-2/settings.jit:on",
+                                     "t/postgresql/memory:64MiB/version:18.1-2/settings.jit:off",
+                                     "t/duckdb/memory:64MiB/settings.temp_directory:path",
+                                     "t/duckdb/memory:64MiB/settings.temp_directory:path-2"));
+}
+
+TEST_F(Sql, AStrangersWorkloadMayOnlyTune) {
+  for (const auto& [entry, message] : std::vector<std::pair<std::string, std::string>>{
+           {"postgresql, program: /usr", "--allow-recipes"},
+           {"postgresql, settings: {archive_command: id}", "--allow-recipes"},
+           {"postgresql-hash, settings: {Shared_Preload_Libraries: x}", "--allow-recipes"},
+           {"postgresql-merge, settings: {listen_addresses: localhost}", "--allow-recipes"},
+           {"duckdb, settings: {temp_directory: x}", "--allow-recipes"},
+           {"sqlite, settings: {temp_store_directory: x}", "--allow-recipes"},
+           {"postgresql, settings: {work_men: 1MB}", "did you mean 'work_mem'"},
+           {R"(postgresql, settings: {jit: "on\nport = 1"})", "one line"},
+           {R"(clickhouse, settings: {max_block_size: '1\'})", "no backslash"},
+           {"postgresql, settings: {jit: " + std::string(201, 'x') + "}", "at most 200 bytes"},
+           {"postgresql, settings: {jit: }", "has no value"},
+           {"jm2, settings: {jit: on}", "only a database"},
+           {"duckdb, memory: least, settings: {memory_limit: 1GB}", "searches by changing"},
+           {"jm2, memory: least, concurrent: 2", "not a batch"}}) {
+    const auto load = [&, &text = entry] { cases_with("{algorithm: " + text + "}"); };
+    EXPECT_THAT(load, ThrowsMessage<io::UsageError>(HasSubstr(message))) << entry;
+  }
+}
+
+TEST_F(Sql, AValueStaysText) {
+  const Case a_case =
+      cases_with(R"({algorithm: sqlite, settings: {cache_size: "1'; SELECT {memory}; --"}})")[0];
+  const Recipe& sqlite = *a_case.database;
+  EXPECT_EQ(SqlTables(a_case).ask(settings_text(sqlite, a_case.tuned_settings)), "");
+  EXPECT_EQ(settings_text(sqlite, a_case.tuned_settings),
+            "PRAGMA cache_size = '1''; SELECT {memory}; --';\n");
+  EXPECT_EQ(settings_text(sqlite, {{"cache_size", "-2000"}}), "PRAGMA cache_size = -2000;\n");
+}
+
 TEST_F(Sql, ARecipeSuitsItsVersionsToTheEdge) {
   const auto mine = recipe("extends: clickhouse\nkinds_since: {full: '25.10'}");
   for (const char* version : {"25.4", "25.4.1.2", "25.12.1", "26.8.99", ""}) {
