@@ -72,6 +72,9 @@ const Repetition& Case::first() const {
 const Repetition& Case::middle() const {
   std::vector<const Repetition*> whole = counted();
   std::erase_if(whole, [](const Repetition* each) { return each->is_folded || !each->has_ended; });
+  if (seeks_least_memory() && !whole.empty()) {
+    return *std::ranges::max(whole, {}, &Repetition::least_memory_bytes);
+  }
   std::ranges::sort(whole, {}, &Repetition::seconds);
   return whole.empty() ? first() : *whole[(whole.size() - 1) / 2];
 }

@@ -12,6 +12,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "bench/results/warning.h"
+#include "io/units.h"
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
@@ -87,6 +88,9 @@ struct Repetition {
   double moved_bytes() const { return read_bytes.value_or(0) + write_bytes.value_or(0); }
 };
 
+// `memory: least` tries no less for a database, whose own least settings then decide what it takes.
+inline constexpr size_t kLeastSoughtDatabaseBytes = io::kMiB;
+
 // A setting of a database that the workload has chosen.
 struct TunedSetting {
   std::string name;
@@ -145,7 +149,8 @@ struct Case {
   size_t count_time_outs() const;  // of those that count
   // The first that counts and has all its keys, or else the very first. The case is timed.
   const Repetition& first() const;
-  // That of median time, among those that have all their keys.
+  // That of median time, among those that have all their keys. Of searches, the one that found
+  // most.
   const Repetition& middle() const;
   std::vector<double> seconds() const;  // of counted(); empty unless timed
   double median_seconds() const;

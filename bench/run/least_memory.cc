@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bench/results/run.h"
 #include "io/device/machine.h"
 #include "io/units.h"
 #include "workloads/dataset.h"
 
 namespace joinbench::bench {
 
-// Below a MiB a database's own least settings decide what it takes. With several times its tables
-// in memory, and room for an engine's fixed needs, a join that still does not finish lacks no
-// memory.
+// With several times its tables in memory, and room for an engine's fixed needs, a join that still
+// does not finish lacks no memory.
 MemoryRange search_range(const workloads::Case& a_case) {
   constexpr size_t kTablesFactor = 4;
-  const size_t least_bytes = a_case.database ? io::kMiB : io::kAlignment;
+  const size_t least_bytes = a_case.database ? kLeastSoughtDatabaseBytes : io::kAlignment;
   const size_t first_bytes = std::max(a_case.memory_bytes, least_bytes);
   const size_t enough_bytes = std::min<uint64_t>(
       kTablesFactor * workloads::estimate_bytes(a_case.tables) + (a_case.database ? io::kGiB : 0),

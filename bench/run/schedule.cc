@@ -8,6 +8,7 @@
 #include <set>
 
 #include "bench/summary/comparison.h"
+#include "bench/summary/setting_advice.h"
 
 namespace joinbench::bench {
 namespace {
@@ -205,6 +206,10 @@ std::vector<Schedule::Need> Schedule::review(size_t group) {
   }
   for (const std::vector<const Case*>& race : state.races) {
     review_race(race, wanted, needs);
+    // Its settings matter to a database's user, however far it trails another contender.
+    for (const std::vector<const Case*>& part : tuning_races(race)) {
+      if (part.size() < race.size()) review_race(part, wanted, needs);
+    }
   }
   bool owed = false;
   for (ScheduledCase* each : state.cases) {

@@ -228,7 +228,8 @@ std::vector<size_t> Race::standings() const {
     if (cases[i] != nullptr && !verdict.is_led_by(i)) order.push_back(i);
   }
   std::ranges::stable_sort(std::span(order).subspan(verdict.leaders.size()), {}, [&](size_t i) {
-    return std::tuple(cases[i]->is_auto(), margins[i] ? margins[i]->value : HUGE_VAL,
+    return std::tuple(verdict.is_search ? cases[i]->memory_bytes.value_or(HUGE_VAL) : 0,
+                      cases[i]->is_auto(), margins[i] ? margins[i]->value : HUGE_VAL,
                       cases[i]->timed() ? cases[i]->median_seconds() : HUGE_VAL);
   });
   return order;

@@ -61,7 +61,7 @@ bool answers_agree(const Case& a, const Case& b) {
 
 bool comparable(const Case* a, const Case* b) {
   const auto shows_device = [](const Case* each) {
-    return each != nullptr && each->timed() && !each->hides_device();
+    return each != nullptr && each->timed() && !each->hides_device() && !each->seeks_least_memory();
   };
   return shows_device(a) && shows_device(b) && a->first().input_bytes == b->first().input_bytes &&
          a->first().rows_out == b->first().rows_out;

@@ -21,8 +21,8 @@ bool outlasts(const Case& stopped, const Case& timed, double factor = 1);
 // Both are timed.
 bool answers_agree(const Case& a, const Case& b);
 
-// Whether both are timed on their devices and not a cache, on inputs and with answers of the same
-// size.
+// Whether both are timed on their devices and not a cache, in given memory, on inputs and with
+// answers of the same size.
 bool comparable(const Case* a, const Case* b);
 
 // Whether two devices ran their rounds in turn.

@@ -6,6 +6,8 @@
 #include <set>
 #include <tuple>
 
+#include "bench/summary/setting_advice.h"
+
 namespace joinbench::bench {
 namespace {
 
@@ -228,6 +230,15 @@ bool sweeps_options(const Experiment& experiment) {
          });
 }
 
+// Whether setting_advice.h has all that there is to say of it.
+bool only_tunes(const Race& race) {
+  const std::vector<std::vector<const Case*>> parts = tuning_races(race.cases);
+  return parts.size() == 1 && std::ranges::all_of(race.cases, [&](const Case* each) {
+           return each == nullptr || each->status > Case::Status::kTimedOut ||
+                  std::ranges::count(parts.front(), each) > 0;
+         });
+}
+
 // The tested races of an experiment: among all its contenders, or among those of one algorithm.
 Contests contests_of(const Experiment& experiment, size_t run, const std::string& algorithm = "") {
   Contests contests;
@@ -239,7 +250,7 @@ Contests contests_of(const Experiment& experiment, size_t run, const std::string
       }
       judge_race(race);
     }
-    if (race.verdict.kind > Verdict::Kind::kUntested)
+    if (race.verdict.kind > Verdict::Kind::kUntested && !only_tunes(race))
       contests.push_back({&experiment, &setting, race});
   }
   return contests;
@@ -274,7 +285,7 @@ std::vector<Decision> find_decisions(const Comparison& comparison, size_t run) {
   for (const Experiment& experiment : comparison.experiments) {
     for (const Setting& setting : experiment.settings) {
       const Race& race = setting.races[run];
-      if (race.verdict.kind == Verdict::Kind::kUntested)
+      if (race.verdict.kind == Verdict::Kind::kUntested && !only_tunes(race))
         untested.push_back({&experiment, &setting, race});
     }
     const Contests contests = contests_of(experiment, run);

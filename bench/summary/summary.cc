@@ -24,7 +24,8 @@ std::optional<MemorySweep> memory_sweep(const Experiment& experiment, size_t run
   std::vector<const Case*> cases;
   for (const Setting& setting : experiment.settings) {
     const Case* each = setting.races[run].cases[contender];
-    if (each == nullptr || std::ranges::count(cases, each) > 0) continue;
+    if (each == nullptr || each->seeks_least_memory() || std::ranges::count(cases, each) > 0)
+      continue;
     if (!each->is_database() && experiment.contenders.size() > 1) return std::nullopt;
     if (!cases.empty() && !differ_in_memory_alone(*each, *cases.front())) return std::nullopt;
     cases.push_back(each);
@@ -50,7 +51,8 @@ std::optional<Limit> limit_of(const Run& run) {
   double all_seconds = 0;
   double threads = 1;
   for (const Case& a_case : run.cases) {
-    if (!shows_its_device(a_case) || a_case.bound().empty()) continue;
+    if (!shows_its_device(a_case) || a_case.bound().empty() || a_case.seeks_least_memory())
+      continue;
     seconds[a_case.bound()] += a_case.median_seconds();
     all_seconds += a_case.median_seconds();
     threads = std::max(threads, a_case.threads.value_or(1));
@@ -113,6 +115,7 @@ RunSummary summarize_run(const Comparison& comparison, size_t position) {
   const Run& run = *comparison.runs[position];
   RunSummary summary{.run = &run,
                      .decisions = find_decisions(comparison, position),
+                     .setting_advice = advise_on_settings(comparison, position),
                      .limit = limit_of(run),
                      .rate_change = rate_change_of(run),
                      .noise = noise_of(run),
@@ -121,6 +124,8 @@ RunSummary summarize_run(const Comparison& comparison, size_t position) {
   for (const Experiment& experiment : comparison.experiments) {
     for (const Setting& setting : experiment.settings) {
       races.push_back(&setting.races[position]);
+      if (races.back()->verdict.is_search)
+        summary.searches.push_back({&experiment, &setting, *races.back()});
       summary.has_cached_race |= races.back()->verdict.kind == Verdict::Kind::kCached;
     }
     for (size_t contender = 0; contender < experiment.contenders.size(); ++contender) {

@@ -10,6 +10,7 @@
 
 #include "bench/summary/claims.h"
 #include "bench/summary/doubts.h"
+#include "bench/summary/setting_advice.h"
 
 namespace joinbench::bench {
 
@@ -51,6 +52,8 @@ struct ModelErrors {
 struct RunSummary {
   const Run* run;
   std::vector<Decision> decisions = {};
+  std::vector<SettingAdvice> setting_advice = {};
+  std::vector<Contest> searches = {};  // the races of `memory: least`
   bool has_cached_race = false;
   std::vector<MemorySweep> memory_sweeps = {};
   std::optional<Limit> limit = {};

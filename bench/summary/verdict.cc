@@ -91,6 +91,7 @@ Verdict decide(std::span<const Case* const> contenders) {
   if (answers_differ(contenders)) return {.answers_differ = true};
   const std::vector<Ranked> ranking = rank(contenders);
   if (ranking.empty()) return {};
+  if (contenders[ranking.front().position]->seeks_least_memory()) return {.is_search = true};
   const Case& best = *contenders[ranking.front().position];
   Verdict verdict{.leaders = {ranking.front().position},
                   .contenders = ranking.size() + std::ranges::count_if(contenders, was_stopped)};

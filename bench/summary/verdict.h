@@ -14,7 +14,7 @@ namespace joinbench::bench {
 
 struct Verdict {
   enum class Kind {
-    kNone,       // nothing finished, or the answers differ
+    kNone,       // nothing finished, or the answers or the memory differ
     kCached,     // a cache served a leader, so the lead is not the device's
     kUnopposed,  // no rival was measured
     kUntested,   // a single repetition cannot tell a lead from noise
@@ -30,6 +30,7 @@ struct Verdict {
   // The most that the rule allows two leaders' times to differ by. Absent if there is no limit.
   std::optional<double> bound;
   size_t contenders = 0;
+  bool is_search = false;       // each found its own least memory, so their times are not raced
   bool answers_differ = false;  // so the contenders did not run one join
 
   bool is_led_by(size_t contender) const { return std::ranges::count(leaders, contender) > 0; }

@@ -22,6 +22,8 @@ constexpr auto kDetailedColumns = std::to_array<std::string_view>({"setting",
                                                                    "contender",
                                                                    "device",
                                                                    "chosen_algorithm",
+                                                                   "chosen_plan",
+                                                                   "least_memory_bytes",
                                                                    "median_seconds",
                                                                    "low_seconds",
                                                                    "high_seconds",
@@ -31,6 +33,7 @@ constexpr auto kDetailedColumns = std::to_array<std::string_view>({"setting",
                                                                    "predicted_seconds",
                                                                    "io_bytes_per_second",
                                                                    "spill_write_bytes",
+                                                                   "temp_peak_bytes",
                                                                    "peak_rss_bytes",
                                                                    "sequential_share",
                                                                    "skip_share",
@@ -87,9 +90,11 @@ void add_all(Document& document, const Summary& summary) {
   document.bullets(sentences);
 }
 
-// Two devices stand side by side. The states of one have no ratio, and more would not fit.
+// Two devices stand side by side. The states of one have no ratio, and neither more devices
+// nor the sizes of their joins would fit.
 std::string screens(const Comparison& comparison, bool in_colour) {
-  if (comparison.runs.size() == 2 && !comparison.is_of_one_file()) {
+  if (comparison.runs.size() == 2 && !comparison.is_of_one_file() &&
+      !shows_sizes(*comparison.runs.front())) {
     return race_screen(comparison, std::array<size_t, 2>{0, 1}, in_colour);
   }
   std::string text;

@@ -42,7 +42,10 @@ constexpr auto kCsvColumns = std::to_array<std::string_view>({"workload",
                                                               "memory_bytes",
                                                               "rows_out",
                                                               "spill_write_bytes",
-                                                              "peak_rss_bytes"});
+                                                              "peak_rss_bytes",
+                                                              "temp_peak_bytes",
+                                                              "least_memory_bytes",
+                                                              "chosen_plan"});
 
 std::string csv_cell(const CellValue& value, Unit unit) {
   if (const auto* text = std::get_if<std::string>(&value)) return *text;
@@ -90,7 +93,7 @@ std::string repetitions_csv(std::span<const Run> runs) {
   TextTable table = table_titled(std::to_array<std::string_view>(
       {"name", "iterations", "real_time", "cpu_time", "time_unit", "label", "provenance",
        "moved_bytes", "spill_write_bytes", "io_wait_seconds", "bound", "disturbed", "stalled",
-       "cache_served", "device_state"}));
+       "cache_served", "device_state", "peak_rss_bytes", "temp_peak_bytes", "least_memory_bytes"}));
   for (const Run& run : runs) {
     for (const Case& a_case : run.cases) {
       for (const Repetition& each : a_case.repetitions) {
@@ -103,7 +106,9 @@ std::string repetitions_csv(std::span<const Run> runs) {
                        if_known(each.spill_write_bytes), if_known(each.io_wait_seconds), each.bound,
                        known(each.disturbed == true), known(each.stalled == true),
                        known(each.cache_served == true),
-                       each.device_state ? state_name(each.state()) : ""});
+                       each.device_state ? state_name(each.state()) : "",
+                       if_known(each.peak_rss_bytes), if_known(each.temp_peak_bytes),
+                       if_known(each.least_memory_bytes)});
       }
     }
   }

@@ -62,6 +62,7 @@ std::string describe(const Verdict& verdict, const Experiment& experiment) {
     case Verdict::Kind::kWinner:
       return fmt::format("{} wins{}", who, verdict.margin ? margin : ": no rival finished");
     default:
+      if (verdict.is_search) return "each in its own least memory, so the times are not raced";
       return verdict.answers_differ ? "not compared, since the answers differ"
                                     : "no contender was timed";
   }

@@ -8,6 +8,7 @@
 #include <fmt/ranges.h>
 
 #include "bench/output/format.h"
+#include "bench/views/database_advice_text.h"
 #include "bench/views/phrases.h"
 #include "io/units.h"
 
@@ -194,6 +195,12 @@ std::vector<std::string> advice_sentences(const RunSummary& summary) {
   Texts sentences;
   for (const Decision& decision : summary.decisions) {
     add_advice(sentences, decision);
+  }
+  for (const SettingAdvice& advice : summary.setting_advice) {
+    sentences.push_back(describe(advice));
+  }
+  for (const Contest& search : summary.searches) {
+    sentences.push_back(describe_search(search));
   }
   for (const MemorySweep& sweep : summary.memory_sweeps) {
     sentences.push_back(memory_advice(sweep));

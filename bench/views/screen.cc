@@ -151,14 +151,15 @@ class Screen {
     }
   }
 
-  // With what `auto` ran, if that was the same in every run.
+  // With what `auto` or a planner chose, if that was the same in every run.
   std::string name_of(const ScreenRow& row) {
     std::set<std::string> chosen;
     for (const size_t run : positions_) {
       const Race& race = row.setting->races[run];
       if (race.cases[row.contender] == nullptr) continue;
-      chosen.insert(cell_text({*row.experiment, *row.setting, race, row.contender},
-                              "chosen_algorithm", notes_));
+      for (const char* key : {"chosen_algorithm", "chosen_plan"}) {
+        chosen.insert(cell_text({*row.experiment, *row.setting, race, row.contender}, key, notes_));
+      }
     }
     chosen.erase("");
     const std::string name = short_name(*row.experiment, row.experiment->contenders[row.contender]);
@@ -167,11 +168,14 @@ class Screen {
 
   std::vector<std::string_view> keys_for(size_t run) const {
     std::vector<std::string_view> keys = {"median_seconds", "margin"};
-    if (!is_pair()) {
-      const bool has_databases =
-          std::ranges::any_of(comparison_.runs[run]->cases, &Case::is_database);
-      keys.insert(keys.end(),
-                  {"spill_write_bytes", has_databases ? "peak_rss_bytes" : "random_share"});
+    const std::vector<Case>& cases = comparison_.runs[run]->cases;
+    if (std::ranges::all_of(cases, &Case::seeks_least_memory)) keys.pop_back();
+    if (std::ranges::any_of(cases, &Case::seeks_least_memory))
+      keys.emplace_back("least_memory_bytes");
+    if (!is_pair() && shows_sizes(*comparison_.runs[run])) {
+      keys.insert(keys.end(), {"spill_write_bytes", "temp_peak_bytes", "peak_rss_bytes"});
+    } else if (!is_pair()) {
+      keys.insert(keys.end(), {"spill_write_bytes", "random_share"});
     }
     if (run > 0 && !comparison_.is_of_one_file()) keys.emplace_back("ratio_to_first");
     return keys;
@@ -193,7 +197,7 @@ class Screen {
       } else if (!found.a_case().timed()) {
         table.add_row({cell_text(found, "median_seconds", notes_)});
       } else {
-        Lines cells = {bar(row, run, is_pair() ? 8 : 12)};
+        Lines cells = {found.race.verdict.is_search ? "" : bar(row, run, is_pair() ? 8 : 12)};
         for (const std::string_view key : keys) {
           cells.push_back(cell_text(found, key, notes_));
         }
@@ -233,15 +237,22 @@ std::string race_screen(const Comparison& comparison, std::span<const size_t> po
   return Screen(comparison, positions, in_colour).text();
 }
 
+bool shows_sizes(const Run& run) {
+  return std::ranges::any_of(
+      run.cases, [](const Case& each) { return each.is_database() || each.seeks_least_memory(); });
+}
+
 std::string wrapped(std::string_view text, size_t columns) {
   std::string lines = printable(text);
   size_t column = 0;
   size_t space = std::string::npos;
   size_t space_column = 0;
+  bool is_code = false;  // between backticks, which may be pasted and so stays on one line
   for (size_t i = 0; i < lines.size(); ++i) {
     if (!starts_letter(lines[i])) continue;
     ++column;
-    if (lines[i] == ' ') {
+    is_code ^= lines[i] == '`';
+    if (lines[i] == ' ' && !is_code) {
       space = i;
       space_column = column;
     }

@@ -9,7 +9,7 @@ time_budget: 2min
 
 experiments:
   - name: work_mem
-    title: work_mem, for a hash join of whole tables
+    title: Memory for a hash join
     left: &build {size: 96MiB, row_size: 64, keys: unique}
     right: &probe {size: 256MiB, row_size: 64, keys: uniform}
     algorithms:
@@ -18,7 +18,7 @@ experiments:
         settings: {hash_mem_multiplier: 2, work_mem: [4MB, 16MB, 64MB, 256MB]}
 
   - name: io_method
-    title: io_method, for the same join
+    title: Reading whole tables
     left: *build
     right: *probe
     algorithms:
@@ -26,7 +26,7 @@ experiments:
 
   # Before version 18, only a bitmap scan heeds it.
   - name: effective_io_concurrency
-    title: effective_io_concurrency, for bitmap scans of 200 scattered rows each
+    title: Bitmap scans of scattered rows
     left: {rows: 20, row_size: 64, keys: uniform}
     right: {size: 256MiB, row_size: 64, keys: unique, duplicates: 200}
     algorithms:
@@ -35,7 +35,7 @@ experiments:
 
   # With this many rows the planner changes from the index to a scan within the list.
   - name: random_page_cost
-    title: random_page_cost, where the planner must choose between an index and a scan
+    title: Choosing between an index and a scan
     left: {rows: 12000, row_size: 64, keys: uniform}
     right: {size: 256MiB, row_size: 64, keys: unique}
     algorithms:

@@ -3,8 +3,9 @@
 /* global sweepOf, raceOf, seriesOf, timeFigure, pagesFigure, winnersMap, untimedText, catalog */
 /* exported experimentSection, caseTable */
 
-const NUMBER_COLUMNS = ["median_seconds", "low_seconds", "high_seconds", "repetitions", "margin",
-  "against_fastest", "predicted_seconds", "transfer_seconds", "positioning_seconds",
+const NUMBER_COLUMNS = ["least_memory_bytes", "median_seconds", "low_seconds", "high_seconds",
+  "repetitions", "margin", "against_fastest", "chosen_plan",
+  "predicted_seconds", "transfer_seconds", "positioning_seconds",
   "processor_seconds", "floor_seconds", "read_bytes", "spill_write_bytes", "temp_peak_bytes",
   "peak_rss_bytes", "sequential_share", "skip_share", "random_share", "device_mean_request_bytes",
   "bound"];
