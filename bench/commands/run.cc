@@ -4,6 +4,7 @@
 
 #include "bench/commands/command.h"
 #include "bench/device/flag_values.h"
+#include "bench/join/race.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/run/delivery.h"
@@ -33,9 +34,10 @@ int list_cases(const workloads::Workload& workload, const std::string& filter) {
   return 0;
 }
 
-int run_workload(RunFlags flags) {
+int run_workload(RunFlags flags, const RaceArguments& race) {
   parse_flags(flags);
-  const workloads::Workload workload = load_workload(flags);
+  const workloads::Workload workload =
+      race == RaceArguments() ? load_workload(flags) : load_race(race, flags);
   if (flags.list_tests) return list_cases(workload, flags.filter);
   for (const std::string& note : workload.notes) {
     warn(note);
@@ -60,7 +62,7 @@ std::vector<std::string> suite_names() {
   return names;
 }
 
-std::vector<Flag> flags_of(RunFlags& flags) {
+std::vector<Flag> flags_of(RunFlags& flags, RaceArguments& race) {
   return {
       {"WORKLOAD", "", "A built-in suite or a YAML file (default: quick)", &flags.workload, false,
        suite_names()},
@@ -99,6 +101,27 @@ std::vector<Flag> flags_of(RunFlags& flags) {
       {"--allow-cached", "", "Accept a folder whose reads reach no device", &flags.allow_cached},
       {"--allow-recipes", "", "Run the commands of the database recipes that the workload names",
        &flags.allow_recipes},
+      {"--left", "FILE",
+       "In place of a workload: race the databases and our joins on this CSV or Parquet file",
+       &race.left},
+      {"--right", "FILE", "The other file of that race", &race.right},
+      {"--on", "COL[=COL][,...]", "Their key columns, as for join", &race.on},
+      {"--kind",
+       "KIND",
+       "Their kind of join (default: inner)",
+       &race.kind,
+       false,
+       {joins::kind_names().begin(), joins::kind_names().end()}},
+      {"--memory", "SIZE", "For each contender of that race (default: 256MiB)", &race.memory},
+      {"--threads", "N", "The same (default: one for each 128MiB, up to the cores)", &race.threads},
+      {"--key-type",
+       "TYPE",
+       "Of the files' keys: text (default), or integer so that 007 matches 7",
+       &race.key_type,
+       false,
+       {"text", "integer"}},
+      {"--null", "TEXT", "A spelling of NULL in the CSV files; repeatable", &race.nulls},
+      {"--encoding", "NAME", "Of the CSV files (default: utf-8)", &race.encoding},
   };
 }
 
@@ -106,15 +129,17 @@ std::vector<Flag> flags_of(RunFlags& flags) {
 
 Command run_command() {
   const auto flags = std::make_shared<RunFlags>();
+  const auto race = std::make_shared<RaceArguments>();
   return {
       .name = "run",
       .summary = "Run a suite of joins on each folder's device, and save the results",
       .examples = {"joinbench run smoke",
                    "joinbench run --dir /mnt/ssd --label ssd --dir /mnt/hdd --label hdd",
+                   "joinbench run --left orders.parquet --right items.csv --on id=order_id",
                    "joinbench run standard --scale 4 --dry-run",
                    "joinbench run quick --benchmark_filter=hash --benchmark_repetitions=9"},
-      .flags = flags_of(*flags),
-      .run = [flags] { return run_workload(*flags); },
+      .flags = flags_of(*flags, *race),
+      .run = [flags, race] { return run_workload(*flags, *race); },
       .benchmark_flags = &flags->benchmark,
   };
 }

@@ -44,6 +44,22 @@ std::string abridged(const std::string& plan) {
   return text.substr(0, text.find_last_not_of(" \n") + 1);
 }
 
+// An engine may print a column's least and greatest values in its plan.
+std::string without_values(const std::string& plan) {
+  std::string text;
+  for (size_t at = 0; at < plan.size(); ++at) {
+    if (plan[at] == '\'') {
+      at = std::min(plan.find('\n', at), plan.size()) - 1;
+      text += "...";
+    } else if (plan[at] < '0' || plan[at] > '9') {
+      text += plan[at];
+    } else if (!text.ends_with('#')) {
+      text += '#';
+    }
+  }
+  return text;
+}
+
 }  // namespace
 
 std::optional<bool> DatabaseReport::cache_served() const {
@@ -87,7 +103,7 @@ std::unique_ptr<Session> DatabaseJoin::start_engine(const Instance& instance,
     std::unique_ptr<Session> session = instance.open(recipe_, report_.settings);
     const std::string plan = session->ask_briefly(
         "plan the join", workloads::Placeholders{{{"query", report_.query}}}.fill(recipe_.explain));
-    report_.plan = abridged(plan);
+    report_.plan = abridged(a_case.csv_files().empty() ? plan : without_values(plan));
     report_.chosen_plan = workloads::first_match(plan, recipe_.plan_name).value_or("");
     report_.threads = workloads::planned_threads(recipe_, plan, a_case.threads);
     if (report_.threads < a_case.threads) continue;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "bench/database/watched_files.h"
+#include "bench/output/format.h"
 #include "io/clock.h"
 #include "workloads/sql/statements.h"
 #include "workloads/sql/table.h"
@@ -24,8 +25,7 @@ constexpr int kMostSilentSeconds = 120;
 constexpr const char* kRowsFile = "rows.csv";
 constexpr uint64_t kRowsFileBytes = 128 * io::kMiB;
 
-// Returns false if there were no more rows.
-bool write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
+void write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
   constexpr mode_t kReadable = 0644;  // by the engine's account, whatever the umask
   constexpr const char* kFailure = "cannot write the rows for a database";
   const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, kReadable));
@@ -41,7 +41,6 @@ bool write_rows(const std::filesystem::path& path, workloads::CsvPieces& rows) {
     text.remove_prefix(written);
     bytes += written;
   }
-  return bytes > 0;
 }
 
 }  // namespace
@@ -105,16 +104,19 @@ std::unique_ptr<Session> Instance::open(const Recipe& recipe,
   return session;
 }
 
-std::optional<double> Instance::load(const Recipe& recipe, const workloads::Case& a_case) {
-  load_table(recipe, a_case, 0);
-  load_table(recipe, a_case, 1);
+std::optional<double> Instance::load(const Recipe& recipe, const workloads::Case& a_case,
+                                     const Progress& progress) {
+  load_table(recipe, a_case, 0, progress);
+  load_table(recipe, a_case, 1, progress);
   if (!recipe.indexed) return std::nullopt;
-  const std::string table = workloads::SqlTable(a_case, 1).name;
+  const workloads::SqlTable right(a_case, 1);
+  const std::string& table = right.name;
   if (!index_seconds_.contains(table)) {
     const auto session = open(recipe, settings_for(recipe.storage.load_settings, a_case));
     const double started = io::now_seconds();
     session->ask("build an index",
-                 Placeholders{{{"table", table}}}.fill(recipe.storage.create_index));
+                 Placeholders{{{"table", table}, {"key", right.key_names()}}}.fill(
+                     recipe.storage.create_index));
     index_seconds_[table] = io::now_seconds() - started;
     session->close();
     make_cold(folder());
@@ -122,19 +124,40 @@ std::optional<double> Instance::load(const Recipe& recipe, const workloads::Case
   return index_seconds_[table];
 }
 
-void Instance::load_table(const Recipe& recipe, const workloads::Case& a_case, size_t position) {
+void Instance::load_table(const Recipe& recipe, const workloads::Case& a_case, size_t position,
+                          const Progress& progress) {
   const workloads::SqlTable table(a_case, position);
   if (tables_.contains(table.name)) return;
   const Recipe::Storage& storage = recipe.storage;
   const Placeholders names{
-      {{"table", table.name}, {"columns", table.declarations()}, {"file", kRowsFile}}};
+      {{"table", table.name}, {"columns", table.declarations(storage)}, {"file", kRowsFile}}};
   const auto session = open(recipe, settings_for(storage.load_settings, a_case));
   session->ask_briefly("create a table", names.fill(storage.create_table));
-  workloads::CsvPieces rows(a_case, position);
-  for (bool has_more = true; has_more;) {
-    has_more = write_rows(folder() / kRowsFile, rows);
-    if (has_more) session->ask("load a table", names.fill(storage.load_rows));
+  workloads::CsvPieces rows(a_case, position, storage.restore_nulls.empty() ? "" : "\xFF");
+  const char* side = position == 0 ? "left" : "right";
+  while (rows.rows_given() < table.rows) {
+    const uint64_t first_row = rows.rows_given() + 1;
+    if (progress) {
+      progress(fmt::format("loading the {} table into {}: {}%", side, recipe.engine,
+                           100 * rows.rows_given() / table.rows));
+    }
+    write_rows(folder() / kRowsFile, rows);
+    try {
+      session->ask("load a table", names.fill(storage.load_rows));
+    } catch (const DatabaseError& error) {
+      if (!table.is_file) throw;
+      warn(error.what());
+      throw DatabaseError(fmt::format("{} could not load rows {} to {} of the {} file. {}",
+                                      recipe.engine, first_row, rows.rows_given(), side,
+                                      kUnloadable));
+    }
     std::filesystem::remove(folder() / kRowsFile);
+  }
+  for (const workloads::SqlTable::Column& column : table.columns) {
+    if (!column.type.nullable || storage.restore_nulls.empty()) continue;
+    session->ask(
+        "load a table",
+        Placeholders{{{"table", table.name}, {"column", column.name}}}.fill(storage.restore_nulls));
   }
   session->ask("load a table", names.fill(storage.finish_table));
   session->close();

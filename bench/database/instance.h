@@ -16,6 +16,10 @@
 
 namespace joinbench::bench {
 
+// Ends the message of an engine that cannot hold a user's file, which is a reason to skip it.
+inline constexpr std::string_view kUnloadable =
+    "Its own message may quote them, so it was shown and not saved";
+
 // An engine's client, which reads SQL and prints rows.
 class Session {
  public:
@@ -41,12 +45,15 @@ class Session {
 // is of no further use.
 class Instance {
  public:
+  using Progress = std::function<void(const std::string& activity)>;
+
   Instance(const workloads::Recipe& recipe, Installation installation,
            const std::filesystem::path& parent);
 
   // Adds the tables and the index that the case needs and it lacks. `recipe` has this instance's
   // storage. Returns the time that the index took, now or earlier.
-  std::optional<double> load(const workloads::Recipe& recipe, const workloads::Case& a_case);
+  std::optional<double> load(const workloads::Recipe& recipe, const workloads::Case& a_case,
+                             const Progress& progress = {});
 
   // Started and configured. It must end before the instance does.
   std::unique_ptr<Session> open(const workloads::Recipe& recipe,
@@ -58,7 +65,8 @@ class Instance {
  private:
   Script script(const workloads::Recipe& recipe, const std::string& text,
                 const std::string& settings) const;
-  void load_table(const workloads::Recipe& recipe, const workloads::Case& a_case, size_t position);
+  void load_table(const workloads::Recipe& recipe, const workloads::Case& a_case, size_t position,
+                  const Progress& progress);
 
   Installation installation_;
   PrivateFolder folder_;

@@ -55,4 +55,15 @@ std::array<std::vector<std::string>, 2> key_names(const std::vector<std::string>
   return keys;
 }
 
+std::array<std::vector<std::string>, 2> read_key_names(const std::vector<std::string>& on,
+                                                       joins::Kind kind) {
+  if (joins::is_set_operation(kind) != on.empty()) {
+    throw io::UsageError(
+        on.empty()
+            ? "name the key columns with --on, as in --on id or --on customer=id"
+            : fmt::format("--kind {} compares whole rows; leave out --on", joins::name_of(kind)));
+  }
+  return key_names(list_items(on, [](std::string_view /*item*/) { return true; }));
+}
+
 }  // namespace joinbench::bench

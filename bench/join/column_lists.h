@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "joins/kind.h"
+
 namespace joinbench::bench {
 
 // The items of all lists, as typed. The shell takes one pair of quotes away, so where some item of
@@ -20,5 +22,9 @@ std::optional<std::array<std::string, 2>> parse_key_pair(std::string_view item);
 
 // The left file's key names and the right's. Throws UsageError if an item is no such pair.
 std::array<std::vector<std::string>, 2> key_names(const std::vector<std::string>& items);
+
+// The same from --on, before any file is open. A set operation must have none.
+std::array<std::vector<std::string>, 2> read_key_names(const std::vector<std::string>& on,
+                                                       joins::Kind kind);
 
 }  // namespace joinbench::bench

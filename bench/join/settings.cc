@@ -81,18 +81,6 @@ uint64_t less_what_threads_take(uint64_t budget_bytes, size_t threads) {
   return left_bytes;
 }
 
-std::array<std::vector<std::string>, 2> read_keys(const JoinArguments& arguments,
-                                                  joins::Kind kind) {
-  if (joins::is_set_operation(kind) != arguments.on.empty()) {
-    throw io::UsageError(arguments.on.empty()
-                             ? "name the key columns with --on, as in --on id or --on customer=id"
-                             : fmt::format("--kind {} compares whole rows; leave out --on, and "
-                                           "choose columns with --select",
-                                           joins::name_of(kind)));
-  }
-  return key_names(list_items(arguments.on, [](std::string_view /*item*/) { return true; }));
-}
-
 void apply(const FileArguments& given, workloads::CsvFormat& format) {
   if (!given.delimiter.empty()) format.delimiter = workloads::parse_delimiter(given.delimiter);
   if (!given.encoding.empty()) format.encoding = workloads::parse_encoding(given.encoding);
@@ -165,7 +153,7 @@ std::array<workloads::CsvSettings, 2> read_csv_settings(const JoinArguments& arg
   if (arguments.paths[0] == "-" && arguments.paths[1] == "-") {
     throw io::UsageError("only one of the two files can be standard input");
   }
-  const std::array<std::vector<std::string>, 2> keys = read_keys(arguments, kind);
+  const std::array<std::vector<std::string>, 2> keys = read_key_names(arguments.on, kind);
   std::array<workloads::CsvSettings, 2> files;
   for (const size_t side : {0, 1}) {
     workloads::CsvSettings& file = files[side];

@@ -202,6 +202,36 @@ TEST_P(EachDatabase, JoinsTinyTablesAndManyDuplicates) {
                      3);
 }
 
+TEST_P(EachDatabase, JoinsNullAndTextKeysInRowsOfAnySize) {
+  expect_our_answers(R"(kind: left
+left: {rows: 300, row_size: 40..3000, null_share: 0.2, match_rate: 0.5}
+right: {rows: 400, row_size: 45..90, null_share: 0.1, filter: 0.5, projection: 30}
+key_type: multi-column)",
+                     1);
+}
+
+// Keys that a collation or a type could confuse, a column of each type, and names that are SQL.
+TEST_P(EachDatabase, JoinsFilesOfEveryTypeAndSavesNoValue) {
+  std::string text = "id,select,\"a\"\";\n--\",a\\,a\\,on,at,x,note\n";
+  for (const char* key : {"secret", "SECRET", "secret ", "é", "e", "007", "7", "", "\"\"", "NA"}) {
+    text += fmt::format(
+        "{},918273645,-2.50,1e300,true,9999-12-31,1969-12-31T23:59:59.9999999Z,\"\",\"it's\r\n\\."
+        "\n\"\"é\"\n",
+        key);
+    text += fmt::format("{},-7,0.49,-1e-5,FALSE,1901-01-01,2020-02-29 00:00:00,NA,\\N\n", key);
+    text += fmt::format("{},,,,,,,,\n", key);
+  }
+  write_file(path("l.csv"), text);
+  write_file(path("r.csv"), text + "other,918273999,1,1,true,,,,\n");
+  expect_our_answers(R"(kind: [left, anti]
+left: {file: r.csv, on: [id, select], nulls: NA}
+right: {file: l.csv, on: [id, select], nulls: NA})",
+                     1);
+  for (const char* value : {"secret", "9182736", "9999-", "1901-"}) {
+    EXPECT_THAT(read_file(path("out.json")), Not(HasSubstr(value)));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Engines, EachDatabase,
                          ::testing::ValuesIn(std::vector<EachDatabase::ParamType>{
                              {"postgresql-index", ""},
@@ -216,6 +246,50 @@ INSTANTIATE_TEST_SUITE_P(Engines, EachDatabase,
                            std::ranges::replace(name, '-', '_');
                            return each.param.second.empty() ? name : name + "_newer";
                          });
+
+TEST_F(Databases, RaceOnTwoFilesUnlessOneCannotHoldThem) {
+  const auto race = [&](size_t columns, const std::string& value) {
+    std::string header = "id";
+    std::string row = "1";
+    for (size_t column = 1; column < columns; ++column) {
+      header += fmt::format(",c{}", column);
+      row += "," + value;
+    }
+    write_file(path("l.csv"), header + "\n" + row + "\n");
+    write_file(path("r.csv"), "key\n1\n1\n2\n");
+    const Outcome outcome = run_process(command({"run",
+                                                 "--left",
+                                                 "l.csv",
+                                                 "--right",
+                                                 "r.csv",
+                                                 "--on",
+                                                 "id=key",
+                                                 "--kind",
+                                                 "right",
+                                                 "--memory",
+                                                 "8MiB",
+                                                 "--dir",
+                                                 "disk",
+                                                 "--allow-cached",
+                                                 "--profile",
+                                                 "profile.json",
+                                                 "--output",
+                                                 "out.json",
+                                                 "--force",
+                                                 "--benchmark_repetitions=1",
+                                                 "--benchmark_filter=jm2|l-hash|sqlite"}));
+    EXPECT_EQ(outcome.status, 0) << outcome;
+    EXPECT_EQ(by_algorithm()["jm2"]["rows_out"], 3);
+    EXPECT_TRUE(fs::is_empty(path("disk")));
+    const Json skipped = by_algorithm("unfinished")["postgresql-hash"];
+    return skipped.is_null() ? "" : skipped.value("message", "");
+  };
+  EXPECT_EQ(race(1599, "a"), "");
+  EXPECT_THAT(race(1600, "a"), HasSubstr("at most 1600 columns"));
+  EXPECT_THAT(race(1100, "7"), HasSubstr("could not load rows 1 to 1 of the left file"));
+  EXPECT_EQ(by_algorithm()["sqlite"]["rows_out"], 3);
+  EXPECT_THAT(race(2, {"a\0b", 3}), HasSubstr("NUL in the text of row 1 of the left file"));
+}
 
 TEST_F(Databases, MemoryIsDividedOnlyAmongTheWorkersThatArePlanned) {
   write_workload(R"(memory: 8MiB
@@ -435,11 +509,12 @@ TEST_F(Databases, WhatSqlCannotRunIsRefusedOrSkipped) {
   write_small("algorithms: [sqlite]");
   EXPECT_THAT(run({"--dry-run"}).out, HasSubstr("cannot be predicted"));
   write_small(
-      "algorithms: [jm2, sqlite]\nkey_type: text\nclaims: [{says: a, case: jm2, below: sqlite}]");
+      "algorithms: [jm2, sqlite]\nchain: [{rows: 9}]\nclaims: [{says: a, case: jm2, below: "
+      "sqlite}]");
   const Outcome outcome = run({"--verbose"});
   EXPECT_THAT(outcome.out, HasSubstr("sqlite was skipped\n"));
   EXPECT_EQ(outcome.status, 0) << outcome;
-  EXPECT_THAT(outcome.out, HasSubstr("skipped: databases get only rows of one size"));
+  EXPECT_THAT(outcome.out, HasSubstr("skipped: databases join only two tables"));
 }
 
 TEST_F(Databases, AnInterruptOrAKillLeavesNoProcessAndNoFile) {

@@ -67,14 +67,14 @@ void Executor::drop_tables() {
   group_.reset();
 }
 
-void Executor::prepare(const workloads::Case& a_case) {
+void Executor::prepare(const workloads::Case& a_case, const Instance::Progress& progress) {
   if (!a_case.further_joins.empty()) io::raise_open_file_limit();
   untimed([&] {
     CaseFixture fixture =
         group_->prepare(runtimes_for(std::vector{preparing_config_})[0], a_case, testbed_);
     if (a_case.database) {
       runtimes_.reset();
-      group_->load_database(a_case, testbed_, fixture);
+      group_->load_database(a_case, testbed_, fixture, progress);
     }
     fixtures_.emplace(&a_case, std::move(fixture));
   });

@@ -26,7 +26,7 @@ class Executor {
   void make_tables(const workloads::Tables& tables, joins::Resources resources);
   void drop_tables();
   // Follows make_tables. Makes the case's indexes and its answer.
-  void prepare(const workloads::Case& a_case);
+  void prepare(const workloads::Case& a_case, const Instance::Progress& progress = {});
   const CaseFixture* fixture(const workloads::Case& a_case) const;  // null if it is not prepared
   // If the testbed has one, and it is not there yet.
   void make_decoy();

@@ -6,6 +6,7 @@
 
 #include "bench/run/case_joins.h"
 #include "io/clock.h"
+#include "workloads/describe.h"
 #include "workloads/sql/table.h"
 
 namespace joinbench::bench {
@@ -81,7 +82,7 @@ CaseFixture GroupFixture::prepare(io::Runtime& runtime, const workloads::Case& a
     workloads::Dataset& dataset = stored.dataset;
     fixture.queries.push_back(
         with_profile(dataset.query(*join), testbed.profile.device, testbed.profile.cpu));
-    fixture.expected.push_back(join->database ? workloads::expected_sql_answer(*join, runtime)
+    fixture.expected.push_back(join->database ? stored.sql_answer(runtime, *join)
                                               : dataset.expected_answer(runtime, *join));
     fixture.input_bytes += dataset.bytes();
     runtime.drop_spaces();
@@ -94,7 +95,7 @@ CaseFixture GroupFixture::prepare(io::Runtime& runtime, const workloads::Case& a
 }
 
 void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& testbed,
-                                 CaseFixture& fixture) {
+                                 CaseFixture& fixture, const Instance::Progress& progress) {
   const workloads::Recipe& recipe = *a_case.database;
   auto known = std::ranges::find(databases_, recipe.storage, &Database::storage);
   if (known == databases_.end()) {
@@ -106,7 +107,7 @@ void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& t
     if (!known->instance) {
       known->instance.emplace(recipe, require_installation(recipe), testbed.target.folder.path());
     }
-    fixture.index_build_seconds = known->instance->load(recipe, a_case);
+    fixture.index_build_seconds = known->instance->load(recipe, a_case, progress);
     fixture.database = &*known->instance;
   } catch (const std::exception& error) {
     known->failure = error.what();
@@ -115,6 +116,13 @@ void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& t
     throw;
   }
   known->has_cases = true;
+}
+
+joins::Answer GroupFixture::Stored::sql_answer(io::Runtime& runtime, const workloads::Case& join) {
+  const std::string question = workloads::describe_question(join);
+  const auto known = sql_answers.find(question);
+  if (known != sql_answers.end()) return known->second;
+  return sql_answers[question] = workloads::expected_sql_answer(join, runtime);
 }
 
 GroupFixture::Stored& GroupFixture::store(io::Runtime& runtime, const workloads::Tables& tables) {

@@ -44,7 +44,8 @@ class GroupFixture {
   CaseFixture prepare(io::Runtime& runtime, const workloads::Case& a_case, const Testbed& testbed);
   // Completes a database's case. It starts processes, so no runtime should hold memory or cores.
   // Throws DatabaseError too.
-  void load_database(const workloads::Case& a_case, const Testbed& testbed, CaseFixture& fixture);
+  void load_database(const workloads::Case& a_case, const Testbed& testbed, CaseFixture& fixture,
+                     const Instance::Progress& progress);
 
  private:
   struct Indexed {
@@ -54,6 +55,10 @@ class GroupFixture {
   struct Stored {
     workloads::Dataset dataset;
     std::map<std::string, Indexed> indexed = {};  // by what the indexes hold
+    std::map<std::string, joins::Answer> sql_answers = {};
+
+    // It is the same for every engine, and so is worked out once.
+    joins::Answer sql_answer(io::Runtime& runtime, const workloads::Case& join);
   };
   struct Database {
     workloads::Recipe::Storage storage;

@@ -137,11 +137,14 @@ std::string version_of(const workloads::Recipe& recipe) {
   }
 }
 
-workloads::Workload load_workload(const RunFlags& flags) {
+workloads::Workload load_workload(const RunFlags& flags, const std::string& yaml) {
   using enum workloads::FileAccess;
+  const double scale = parse_positive("--scale", flags.scale);
   workloads::Workload workload =
-      workloads::load_workload(flags.workload, parse_positive("--scale", flags.scale),
-                               flags.allow_recipes ? kAllowed : kRefused, version_of);
+      !yaml.empty()
+          ? workloads::parse_workload(yaml, flags.workload, scale)
+          : workloads::load_workload(flags.workload, scale,
+                                     flags.allow_recipes ? kAllowed : kRefused, version_of);
   std::set<std::string> counted;
   for (const workloads::Experiment& experiment : workload.experiments) {
     if (counts_only(experiment)) counted.insert(experiment.name);

@@ -52,7 +52,7 @@ struct RunFlags {
 // malformed, or if they contradict each other.
 void parse_flags(RunFlags& flags);
 
-// With the flags' scale, time limit and repetitions.
-workloads::Workload load_workload(const RunFlags& flags);
+// With the flags' scale, time limit and repetitions. If there is `yaml`, no file is looked for.
+workloads::Workload load_workload(const RunFlags& flags, const std::string& yaml = "");
 
 }  // namespace joinbench::bench

@@ -145,7 +145,8 @@ void record_failure(DeviceRun& run, ScheduledCase& each, const std::string& caus
   each.is_closed = true;
   std::string outcome = "failed";
   if (result.repetitions.empty()) {
-    result.status = ran_out_of_memory(spec, cause) ? Status::kSkipped : Status::kFailed;
+    const bool is_beyond_it = ran_out_of_memory(spec, cause) || cause.ends_with(kUnloadable);
+    result.status = is_beyond_it ? Status::kSkipped : Status::kFailed;
     result.message = without_own_paths(cause, run, spec);
     result.time_limit_seconds.reset();  // which would mean that it was too slow
     outcome = status_name(result.status);

@@ -193,11 +193,12 @@ class Runner {
     const joins::Resources resources =
         preparation_resources(groups_of(device.run.cases)[first.group]);
     const auto no_tables = attempt([&] { executor.make_tables(first.spec->tables, resources); });
+    const auto progress = [&](const std::string& activity) { show(device, activity); };
     bool told = false;
     for (const ScheduledJoin& join : joins) {
       if (is_ready(join)) continue;
       const auto failure =
-          no_tables ? no_tables : attempt([&] { executor.prepare(*join.of->spec); });
+          no_tables ? no_tables : attempt([&] { executor.prepare(*join.of->spec, progress); });
       if (!failure) continue;
       progress_.clear();
       record_unprepared(device.run, join, *failure, !no_tables || !std::exchange(told, true));

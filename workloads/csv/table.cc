@@ -1,5 +1,6 @@
 #include "workloads/csv/table.h"
 
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include "io/error.h"
@@ -80,7 +81,13 @@ std::vector<std::string> survey_table(CsvTable& table, KeyType key_type) {
     content.key.push_back(key.column);
     content.columns[key.column].nullable |= counts.null_keys > 0;
   }
-  return reader.notes();
+  std::vector<std::string> notes = reader.notes();
+  for (const auto& [spelling, count] : counts.null_like_keys) {
+    notes.push_back(
+        fmt::format("{}: keys spelled {} are compared as text; if that means NULL, say so with {}",
+                    reader.name(), spelling, kKeyHints.null));
+  }
+  return notes;
 }
 
 }  // namespace joinbench::workloads

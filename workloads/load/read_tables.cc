@@ -233,6 +233,16 @@ void read_file_tables(Point& point, CsvFiles& files, size_t count, Tables& table
     if (table.key_columns.size() != std::get<CsvTable>(tables.sources.front()).key_columns.size()) {
       point.refuse(prefix + "on", "every table needs the same number of columns in 'on'");
     }
+    const CsvContent& left = std::get<CsvTable>(tables.sources.front()).content;
+    for (size_t part = 0; part < left.key.size() && tables.key_type == KeyType::kText; ++part) {
+      if ((left.columns[left.key[part]].type == ValueType::kInteger) ==
+          (table.content.columns[table.content.key[part]].type == ValueType::kInteger))
+        continue;
+      files.add_note(
+          fmt::format("only one file has plain integers in its key {}, so keys are compared as "
+                      "text; with 'key_type: integer', 7 matches 7.0 and 007",
+                      quote(table.key_columns[part])));
+    }
   }
 }
 

@@ -47,6 +47,14 @@ create_table: >-
   SETTINGS max_bytes_to_merge_at_max_space_in_pool = 0, default_compression_codec = 'NONE',
   min_bytes_for_wide_part = 0, parts_to_delay_insert = 1000000, parts_to_throw_insert = 1000000;
 load_rows: INSERT INTO {table} FROM INFILE '{file}' FORMAT CSV;
+types: {double: Float64, boolean: UInt8, date: Date32, timestamp: "DateTime64(6, 'UTC')"}
+numbers:
+  decimal: toInt64(round({a}))
+  double: toInt64(sign({a}))
+  boolean: toInt64({a})
+  date: toInt64({a})
+  timestamp: toInt64(toDate32({a}))
+  text: toInt64(length({a}))
 
 explain: EXPLAIN actions = 1 {query};
 plan_has: GraceHashJoin

@@ -30,8 +30,11 @@ ways:
 set: SET {name} = {quoted};
 
 load_settings: {memory_limit: 1GiB, autoinstall_known_extensions: "false"}
-load_rows: COPY {table} FROM '{file}' (FORMAT csv, HEADER false, AUTO_DETECT false);
+load_rows: >-
+  COPY {table} FROM '{file}' (FORMAT csv, HEADER false, AUTO_DETECT false, NEW_LINE '\n',
+  QUOTE '"', ESCAPE '"', ALLOW_QUOTED_NULLS false, MAX_LINE_SIZE 5000000, BUFFER_SIZE 32000000);
 finish_table: CHECKPOINT;
+numbers: {text: "strlen({a})"}
 
 explain: EXPLAIN (FORMAT json) {query};
 plan_has: HASH_JOIN|EMPTY_RESULT

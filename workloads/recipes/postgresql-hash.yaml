@@ -3,6 +3,8 @@ summary: PostgreSQL, held to its hash join
 install: apt install postgresql
 since: "13"  # for hash_mem_multiplier
 refuses_root: yes
+refuses_nul: yes
+most_columns: 1600
 stop: SIGINT  # a fast shutdown, which gives back its shared memory
 ways:
   - name: server

@@ -69,6 +69,24 @@ KeyReader pattern_into(std::string& pattern, const std::vector<std::string>& nam
   };
 }
 
+KeyReader patterns_into(Recipe::ByType& patterns, const std::string& placeholder) {
+  return [&patterns, placeholder](const Node& map) {
+    KeyReaders readers;
+    for (const char* type :
+         {"integer", "decimal", "double", "boolean", "date", "timestamp", "text"}) {
+      readers.emplace(type, pattern_into(patterns.at(readers.size()), {placeholder}));
+    }
+    read_keys(map, readers);
+  };
+}
+
+KeyReader count_into(uint64_t& count) {
+  return [&count](const Node& node) {
+    count = parse_count(node.scalar()).value_or(0);
+    if (count == 0) node.refuse(quote(node.key) + " takes a number above zero");
+  };
+}
+
 KeyReader switch_into(bool& on) {
   return [&on](const Node& node) {
     const std::optional<bool> value = parse_switch(node.scalar());
@@ -170,7 +188,12 @@ void read_into(Recipe& recipe, const Node& root) {
                    {"create_table", pattern_into(storage.create_table, {"table", "columns"})},
                    {"load_rows", pattern_into(storage.load_rows, {"table", "file"})},
                    {"finish_table", pattern_into(storage.finish_table, {"table"})},
-                   {"create_index", pattern_into(storage.create_index, {"table"})},
+                   {"create_index", pattern_into(storage.create_index, {"table", "key"})},
+                   {"restore_nulls", pattern_into(storage.restore_nulls, {"table", "column"})},
+                   {"types", patterns_into(storage.types, "scale")},
+                   {"numbers", patterns_into(recipe.numbers, "a")},
+                   {"most_columns", count_into(recipe.most_columns)},
+                   {"refuses_nul", switch_into(recipe.refuses_nul)},
                    {"indexed", switch_into(recipe.indexed)},
                    {"smaller_last", switch_into(recipe.smaller_last)},
                    {"filters_in_join", switch_into(recipe.filters_in_join)},

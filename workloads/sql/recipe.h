@@ -2,6 +2,7 @@
 // the description, which bench/database carries out. docs/databases.md explains each key.
 #pragma once
 
+#include <array>
 #include <csignal>
 #include <filesystem>
 #include <map>
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "joins/registry.h"
+#include "workloads/csv/types.h"
 #include "workloads/workload.h"
 
 namespace joinbench::workloads {
@@ -19,6 +21,8 @@ namespace joinbench::workloads {
 inline constexpr std::string_view kDatabaseFamily = "database";
 
 struct Recipe {
+  using ByType = std::array<std::string, kValueTypes>;
+
   // One form in which the engine may be installed. The rest are shell scripts, which get every
   // value through the environment, so that no path is ever taken for code.
   struct Way {
@@ -41,9 +45,14 @@ struct Recipe {
     std::string configure = "{settings}";
     DatabaseSettings load_settings = {};
     std::string create_table = "CREATE TABLE {table} ({columns});";
+    ByType types = {
+        "BIGINT", "DECIMAL(15, {scale})", "DOUBLE PRECISION", "BOOLEAN", "DATE", "TIMESTAMP",
+        "TEXT"};
     std::string load_rows = {};
+    // If not empty, load_rows knows no NULL. It gets the byte 0xFF, and this mends a column.
+    std::string restore_nulls = {};
     std::string finish_table = {};
-    std::string create_index = "CREATE INDEX {table}_k ON {table} (k);";
+    std::string create_index = "CREATE INDEX {table}_k ON {table} ({key});";
 
     bool operator==(const Storage&) const = default;
   };
@@ -67,6 +76,16 @@ struct Recipe {
   std::string explain = "EXPLAIN {query};";
   std::string bytes_read = {};
   std::string bit_and = "({a} & {b})";
+  // value_number in SQL. Without the ||, PostgreSQL would never fetch a long text.
+  ByType numbers = {"{a}",
+                    "CAST({a} AS BIGINT)",
+                    "CAST(sign({a}) AS BIGINT)",
+                    "CAST({a} AS INTEGER)",
+                    "({a} - DATE '1970-01-01')",
+                    "(CAST({a} AS DATE) - DATE '1970-01-01')",
+                    "octet_length({a} || '')"};
+  uint64_t most_columns = UINT64_MAX;
+  bool refuses_nul = false;  // in a text
   // Regular expressions.
   std::string plan_has = {};
   std::string plan_name = {};      // set if the engine chooses among plans

@@ -29,7 +29,7 @@ std::vector<Case> cases_of(const std::string& yaml) {
 
 std::vector<std::string> csv_lines(const Case& a_case, size_t position) {
   std::vector<std::string> lines;
-  CsvPieces pieces(a_case, position);
+  CsvPieces pieces(a_case, position, "NULL");
   for (std::string_view piece; !(piece = pieces.next()).empty();) {
     std::istringstream text{std::string(piece)};
     for (std::string line; std::getline(text, line);) {
@@ -48,8 +48,9 @@ class SqlTables {
     database_.reset(opened);
     for (const size_t position : {0, 1}) {
       const SqlTable table(a_case, position);
-      ask(fmt::format("CREATE TABLE {} ({})", table.name, table.declarations()));
-      for (const std::string& line : csv_lines(a_case, position)) {
+      ask(fmt::format("CREATE TABLE {} ({})", table.name, table.declarations({})));
+      for (std::string& line : csv_lines(a_case, position)) {
+        std::ranges::replace(line, '"', '\'');
         ask(fmt::format("INSERT INTO {} VALUES ({})", table.name, line));
       }
     }
@@ -99,6 +100,20 @@ right: {rows: 400, row_size: 40, match_rate: 0.6, filter: 0.8, projection: [0, 1
   }
 }
 
+TEST_F(Sql, VariableRowsGiveTheOraclesAnswer) {
+  const auto sqlite = recipe("extends: sqlite");
+  for (const Case& a_case : cases_of(R"(
+kind: [full, anti]
+key_type: [integer, text, multi-column]
+left: {rows: 100, row_size: [40..90, 1100], null_share: 0.2, match_rate: 0.7}
+right: {rows: 150, row_size: 45..90, null_share: 0.1, filter: 0.8, projection: [4, 40]})")) {
+    SqlTables tables(a_case);
+    EXPECT_EQ(parse_answer(tables.ask(join_query(*sqlite, a_case))),
+              expected_sql_answer(a_case, runtime_))
+        << a_case.name;
+  }
+}
+
 TEST_F(Sql, TheColumnsHoldEveryByteOfTheRows) {
   const Case a_case =
       cases_of("left: {rows: 700, row_size: 45, filter: 0.5, projection: 19}\nright: {rows: 1}")[0];
@@ -117,6 +132,21 @@ TEST_F(Sql, TheColumnsHoldEveryByteOfTheRows) {
     generator.keys().fill(row, {&key, 1});
     ASSERT_EQ(bytes, std::string(reinterpret_cast<const char*>(generator.make(row, key)), 45));
   }
+}
+
+TEST_F(Sql, AFilesColumnsKeepTheirTypesAndAKeyOnlyIfBothFilesAgree) {
+  std::ofstream(scratch_.path() / "l.csv") << "price,id,code,day\n1.25,1,7,2020-01-01\n3,2,8,\n";
+  std::ofstream(scratch_.path() / "r.csv") << "id,code\n1,007\n";
+  const Case a_case = parse_workload(
+                          "left: {file: l.csv, on: [id, code]}\n"
+                          "right: {file: r.csv, on: [id, code]}\nalgorithms: sqlite",
+                          scratch_.path() / "w.yaml")
+                          .cases.at(0);
+  EXPECT_EQ(SqlTable(a_case, 0).declarations({}),
+            "k BIGINT NOT NULL, k2 TEXT NOT NULL, p1 DECIMAL(15, 2) NOT NULL, p2 DATE NULL, "
+            "p3 BIGINT NOT NULL");
+  EXPECT_THAT(csv_lines(a_case, 0),
+              testing::ElementsAre("1,\"7\",1.25,2020-01-01,1", "2,\"8\",3,NULL,2"));
 }
 
 TEST_F(Sql, TheChecksumSeesEveryColumnAndWhichRowsWerePaired) {

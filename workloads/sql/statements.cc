@@ -18,6 +18,22 @@
 namespace joinbench::workloads {
 namespace {
 
+// Engines limit the depth of an expression, so a long sum goes in halves.
+std::string sum_of(std::span<const std::string> terms) {
+  constexpr size_t kMostTerms = 128;
+  if (terms.size() <= kMostTerms) return fmt::format("{}", fmt::join(terms, " + "));
+  const size_t half = terms.size() / 2;
+  return fmt::format("({}) + ({})", sum_of(terms.first(half)), sum_of(terms.subspan(half)));
+}
+
+std::string equal_keys(const SqlTable& table) {
+  std::vector<std::string> terms;
+  for (const SqlTable::Column& column : std::span(table.columns).first(table.key_columns)) {
+    terms.push_back(fmt::format("l.{0} = r.{0}", column.name));
+  }
+  return fmt::format("{}", fmt::join(terms, " AND "));
+}
+
 // One table as the query names it.
 struct QuerySide {
   QuerySide(const Case& a_case, size_t position)
@@ -28,16 +44,13 @@ struct QuerySide {
   uint64_t passing_rows() const {
     return std::llround(static_cast<double>(table.rows) * predicate.selectivity());
   }
-  uint64_t passing_bytes() const {
-    const SqlTable::Column& last = table.columns[table.kept_columns - 1];
-    return passing_rows() * (last.offset + last.bytes);
-  }
+  uint64_t passing_bytes() const { return passing_rows() * table.kept_row_bytes; }
 
   // `prefix` goes before each column's name.
   std::string filter(const std::string& prefix) const {
     std::vector<std::string> terms;
     for (const auto& [column, low, high] : predicate.terms) {
-      const std::string name = prefix + table.columns[1 + column].name;
+      const std::string name = prefix + table.columns[table.key_columns + column].name;
       terms.push_back(low == 0 ? fmt::format("{} < {}", name, high)
                                : fmt::format("({0} >= {1} AND {0} < {2})", name, low, high));
     }
@@ -53,12 +66,14 @@ struct QuerySide {
   std::string digest(const Recipe& recipe, bool may_be_absent) const {
     std::vector<std::string> terms;
     for (const SqlTable::Column& column : std::span(table.columns).first(table.kept_columns)) {
-      const Placeholders operands{
-          {{"a", alias + "." + column.name}, {"b", std::to_string(table.digest_mask())}}};
-      terms.push_back(operands.fill(recipe.bit_and));
+      const std::string number = Placeholders{{{"a", alias + "." + column.name}}}.fill(
+          recipe.numbers[static_cast<size_t>(column.type.type)]);
+      const std::string term =
+          Placeholders{{{"a", number}, {"b", std::to_string(table.digest_mask())}}}.fill(
+              recipe.bit_and);
+      terms.push_back(column.type.nullable ? "coalesce(" + term + ", 0)" : term);
     }
-    const std::string text =
-        fmt::format("({}) % {} + 1", fmt::join(terms, " + "), SqlTable::kDigestModulus);
+    const std::string text = fmt::format("({}) % {} + 1", sum_of(terms), SqlTable::kDigestModulus);
     return may_be_absent ? "coalesce(" + text + ", 1)" : "(" + text + ")";
   }
 
@@ -71,7 +86,8 @@ std::string join_clause(const QuerySide& first, bool keeps_first, const QuerySid
                         bool keeps_second) {
   const char* kind = keeps_second ? "RIGHT" : "INNER";
   if (keeps_first) kind = keeps_second ? "FULL" : "LEFT";
-  return fmt::format("{} {} JOIN {} ON l.k = r.k", first.source(), kind, second.source());
+  return fmt::format("{} {} JOIN {} ON {}", first.source(), kind, second.source(),
+                     equal_keys(first.table));
 }
 
 // The same rows as with the filter in a subquery, which an engine may copy, and so lose its index.
@@ -143,8 +159,8 @@ std::string join_query(const Recipe& recipe, const Case& a_case) {
       from = filtering_join_clause(left, keeps_left, right);
     }
   } else {
-    from = fmt::format("{} WHERE {}EXISTS (SELECT 1 FROM {} WHERE l.k = r.k)", left.source(),
-                       keeps_left ? "NOT " : "", right.source());
+    from = fmt::format("{} WHERE {}EXISTS (SELECT 1 FROM {} WHERE {})", left.source(),
+                       keeps_left ? "NOT " : "", right.source(), equal_keys(left.table));
   }
   return fmt::format("SELECT count(*), coalesce(sum({}), 0) FROM {}", product, from);
 }

@@ -1,6 +1,6 @@
 # Generated tables in the shape of TPC-H's orders (left) and lineitem (right) at scale factor 0.2:
 # rows of varying length, and four line items for an order. `--scale 5` is scale factor 1. These are
-# not TPC-H results. For dbgen's own .tbl files, see "Tables from CSV files" in docs/workloads.md.
+# not TPC-H results. For dbgen's own .tbl files, see "Tables from files" in docs/workloads.md.
 name: tpch
 description: A join in the shape of TPC-H's orders and lineitem
 claim: Hashing wins on shuffled tables, and merging on those stored in key order.
