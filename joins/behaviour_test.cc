@@ -116,9 +116,42 @@ TEST(Hash, AHotKeyReversesRolesOrEndsInANestedLoop) {
 
 TEST(Hash, HotKeysStayInMemory) {
   Rig rig({{.rows = 40'000, .unique = true}, {60'000, 40'000, 45'000}});
-  const uint64_t plain = spilled(checked(rig, "dynamic-hash"));
-  rig.spec().options.hot_keys = true;
-  EXPECT_LT(spilled(checked(rig, "dynamic-hash")), 0.7 * plain);
+  const uint64_t by_default = spilled(checked(rig, "dynamic-hash"));
+  rig.spec().options.hot_keys = false;
+  EXPECT_LT(by_default, 0.7 * spilled(checked(rig, "dynamic-hash")));
+}
+
+TEST(Hash, NeitherChanceNorSortedKeysPassForSkew) {
+  for (const bool sorted : {false, true}) {
+    Rig rig(
+        {{.rows = 10'000, .unique = true}, {.rows = 200'000, .keys = 10'000, .sorted = sorted}});
+    const Outcome by_default = checked(rig, "dynamic-hash");
+    EXPECT_EQ(by_default.report.counters.at("hot_keys"), 0);
+    rig.spec().options.hot_keys = false;
+    const double unsampled_pages = checked(rig, "dynamic-hash").pages();
+    EXPECT_GT(by_default.pages(), unsampled_pages);
+    EXPECT_LT(by_default.pages(), 1.01 * unsampled_pages);
+  }
+}
+
+TEST(Hash, HotKeysWhoseBuildRowsOverflowAreDestagedToo) {
+  Rig rig({{10'000, 10'000, 5'000}, {.rows = 100'000, .keys = 10'000, .hot_rows = 60'000}});
+  rig.spec().kind = Kind::kSemi;
+  const Outcome outcome = checked(rig, "dynamic-hash");
+  EXPECT_GT(outcome.counter("hot_keys"), 0);
+  EXPECT_GT(outcome.counter("nested_loop_fallbacks"), 0);
+}
+
+TEST(Hash, ThePredictedSpillFallsWithSkew) {
+  Rig rig({{.rows = 40'000, .unique = true}, {200'000, 40'000}});
+  const auto written = [&] {
+    return predict(find_algorithm("dynamic-hash"), rig.spec(), kSmall)->write_bytes;
+  };
+  const auto uniform = static_cast<double>(written());
+  rig.spec().right.zipf_exponent = 1.3;
+  EXPECT_LT(written(), 0.5 * uniform);
+  rig.spec().options.hot_keys = false;
+  EXPECT_EQ(written(), uniform);
 }
 
 TEST(Hash, ThreadsReadEachTableInOrderOnADiskThatSeeks) {

@@ -148,7 +148,8 @@ std::vector<OptionInfo> make_catalog() {
       number<&Options::hot_set>("hot_set", "The share of memory that a -vm join keeps wired down",
                                 0.001, 0.9),
       toggle(&Options::hot_keys, "hot_keys",
-             "Sample the probe input, and keep its most frequent keys in memory"),
+             "Sample the probe input, and keep its most frequent keys in memory; not under "
+             "textbook buffering"),
       choice<&Options::parallel_form>(
           "parallel_form",
           "Give each thread a partition of the inner input, or share its scans; auto partitions "

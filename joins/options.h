@@ -37,7 +37,7 @@ struct Options {
   double size_estimate = 1;
   Paging paging = Paging::kLru;
   double hot_set = 0.25;
-  bool hot_keys = false;
+  bool hot_keys = true;
   ParallelForm parallel_form = ParallelForm::kAuto;
   size_t probes_in_flight = 1;
   Compression compression = Compression::kNone;

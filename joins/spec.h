@@ -54,6 +54,7 @@ struct Input {
   std::vector<std::shared_ptr<const Index>> term_indexes = {};
 
   double compressibility = 1;  // for predictions: the factor by which LZ4 shrinks its payloads
+  double zipf_exponent = 0;    // likewise: how unevenly its rows draw the other input's keys
   bool joined = false;  // the result of a chain's earlier steps, whose payload holds their rows
 
   static Input of(const Table& table) { return {table.info, &table}; }

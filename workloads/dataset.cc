@@ -62,8 +62,10 @@ Query estimate_query(const Case& a_case) {
     input.declared_sorted = scan.declared_sorted;
     input.included_bytes = scan.included_bytes;
     input.index_predicate_columns = scan.index_predicate_columns;
-    if (const auto* generated = std::get_if<GeneratedTable>(&a_case.tables.sources[table]))
+    if (const auto* generated = std::get_if<GeneratedTable>(&a_case.tables.sources[table])) {
       input.compressibility = generated->compressibility;
+      if (generated->keys == Keys::kZipf) input.zipf_exponent = generated->zipf_exponent;
+    }
   }
   if (std::holds_alternative<GeneratedTable>(a_case.tables.sources.front())) {
     const double matches = expected_matches(a_case.tables) *

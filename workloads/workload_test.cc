@@ -71,10 +71,10 @@ TEST(Workload, LabelsACaseOnlyWithWhatItHeeds) {
               ElementsAre("w/dynamic-hash/memory:64MiB/hot_keys:off",
                           "w/dynamic-hash/memory:64MiB/hot_keys:on", "w/zigzag/memory:64MiB"));
   const Workload workload =
-      load(kTables + "algorithms: nested-loop\nthreads: [2, 4]\nhot_keys: on\n");
+      load(kTables + "algorithms: nested-loop\nthreads: [2, 4]\nhot_keys: off\n");
   ASSERT_EQ(workload.cases.size(), 1);
   EXPECT_EQ(workload.cases[0].threads, 1);
-  EXPECT_FALSE(workload.cases[0].options.hot_keys);
+  EXPECT_TRUE(workload.cases[0].options.hot_keys);
   EXPECT_THAT(names_in(kTables + "algorithms: [jm2, {algorithm: jm2, request_size: 64k}]\n"),
               ElementsAre("w/jm2/memory:64MiB", "w/jm2/memory:64MiB/request_size:64KiB"));
 }

@@ -29,6 +29,7 @@ struct AdviseFlags {
   std::string kind = "inner";
   std::string matches;
   std::string compressibility;
+  std::string zipf;
   std::string concurrent = "1";
   std::vector<std::string> profiles;
   std::vector<std::string> drives;
@@ -60,11 +61,11 @@ joins::Input input_of(std::string_view flag, std::string_view size, joins::Layou
   return input;
 }
 
-double compressibility_of(std::string_view text) {
+double parse_factor(std::string_view flag, std::string_view text, double least, double most) {
   const std::optional<double> factor = workloads::parse_fraction(text);
-  if (factor && *factor >= 1 && *factor <= 1000) return *factor;
+  if (factor && *factor >= least && *factor <= most) return *factor;
   throw io::UsageError(
-      fmt::format("--compressibility takes a factor from 1 to 1000, not '{}'", text));
+      fmt::format("{} takes a number from {} to {}, not '{}'", flag, least, most, text));
 }
 
 joins::JoinSpec spec_of(const AdviseFlags& flags) {
@@ -83,7 +84,10 @@ joins::JoinSpec spec_of(const AdviseFlags& flags) {
   }
   if (!flags.compressibility.empty())
     spec.left.compressibility = spec.right.compressibility =
-        compressibility_of(flags.compressibility);
+        parse_factor("--compressibility", flags.compressibility, 1, 1000);
+  if (!flags.zipf.empty()) {
+    spec.left.zipf_exponent = spec.right.zipf_exponent = parse_factor("--zipf", flags.zipf, 0, 10);
+  }
   return spec;
 }
 
@@ -195,6 +199,8 @@ Command advise_command() {
             &flags->matches},
            {"--compressibility", "FACTOR",
             "How far LZ4 shrinks the payloads: says if compression pays", &flags->compressibility},
+           {"--zipf", "EXPONENT", "How skewed the larger table's keys are (default: 0, uniform)",
+            &flags->zipf},
            {"--concurrent", "COUNT", "So many such joins in that memory: says if they should queue",
             &flags->concurrent},
            {"--threads", "COUNT", "Threads (default: 1), or several counts with commas between",

@@ -57,7 +57,6 @@ std::vector<Claim> suite_claims(const Run& run) {
   } catch (const io::UsageError&) {
     return {};  // the suite cannot run at this scale, so the run is of another workload
   }
-  if (suite.fingerprint != run.fingerprint) return {};
   std::vector<Claim> claims;
   for (const workloads::Experiment& experiment : suite.experiments) {
     claims.insert(claims.end(), experiment.claims.begin(), experiment.claims.end());

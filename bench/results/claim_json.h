@@ -12,7 +12,7 @@ namespace joinbench::bench {
 
 nlohmann::ordered_json claim_json(const workloads::Claim& claim);
 
-// Those that the run's built-in suite makes today. Empty if no suite has its name and fingerprint.
+// Those that the run's built-in suite makes today. Empty if no suite has its name.
 std::vector<workloads::Claim> suite_claims(const Run& run);
 
 // `json` has passed the schema. If it dates from before premises, and one of `present` makes the

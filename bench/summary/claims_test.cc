@@ -200,7 +200,7 @@ TEST_F(Claims, OfASuiteInAnOldFileGetItsPresentWordsAndPremises) {
   saved["factor"] = 2;
   EXPECT_EQ(says(), "Its own.");
   saved["factor"] = 1;
-  workload["fingerprint"] = "beef";
+  workload["name"] = "mine";
   EXPECT_EQ(says(), "Its own.");
 }
 

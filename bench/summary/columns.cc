@@ -19,6 +19,11 @@ CellValue of_middle(const CaseRow& row) {
   return row.a_case().timed() ? cell(row.a_case().middle().*kMember) : CellValue();
 }
 
+template <auto kMember>
+CellValue of_first(const CaseRow& row) {
+  return row.a_case().timed() ? cell(row.a_case().first().*kMember) : CellValue();
+}
+
 // For a key that only the first repetition may have, or that the typed model does not name.
 CellValue of_entry(const CaseRow& row, const char* key) {
   if (!row.a_case().timed()) return {};
@@ -169,10 +174,10 @@ constexpr auto kCaseColumns = std::to_array<CaseColumn>({
     {"placed_by_file", "placed by file", kMark, is_placed_by_file},
     {"bound", "bound", kText, [](const CaseRow& row) { return cell(row.a_case().bound()); }},
 
-    {"chosen_algorithm", "ran", kText, of_middle<&Repetition::chosen_algorithm>},
+    {"chosen_algorithm", "ran", kText, of_first<&Repetition::chosen_algorithm>},
     {"chosen_plan", "plan", kText, of_middle<&Repetition::chosen_plan>},
     {"database", "database", kText, [](const CaseRow& row) { return cell(row.a_case().database); }},
-    {"database_version", "version", kText, of_middle<&Repetition::database_version>},
+    {"database_version", "version", kText, of_first<&Repetition::database_version>},
     {"threads", "threads", kNumber, [](const CaseRow& row) { return cell(row.a_case().threads); }},
     {"threads_used", "threads used", kNumber, of_middle<&Repetition::threads_used>},
     {"memory_bytes", "memory", kBytes,

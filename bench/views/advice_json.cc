@@ -15,6 +15,7 @@ Json table_json(const joins::Input& input) {
   json["rows"] = input.info.rows;
   json["row_bytes"] = input.info.layout.fixed_bytes;
   json["compressibility"] = input.compressibility;
+  if (input.zipf_exponent > 0) json["zipf"] = input.zipf_exponent;
   return json;
 }
 

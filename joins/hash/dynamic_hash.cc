@@ -3,7 +3,8 @@
 // overflow files; the probe input is split by the same rule. Pairs of files are then joined in the
 // same way. It writes and reads the share of both inputs that did not stay in memory, and decides
 // that share by what it sees. The estimate, which is the same as every planner's, only sets the
-// number of files, and makes the last destaging exact where it is right.
+// number of files, and makes the last destaging exact where it is right. Under skew, the build
+// rows of the probe input's most frequent keys are the last to be destaged: see hot_keys.h.
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
 #include "joins/hash/hybrid_hash.h"
@@ -20,15 +21,19 @@ PassPlan plan_optimistic(const PassMemory& memory) {
   return plan;
 }
 
+// The papers know nothing of them.
+bool keeps_hot_keys(const Plan& plan) {
+  return plan.options.hot_keys && !plan.buffering.textbook() && !is_set_operation(plan.spec.kind);
+}
+
 std::vector<HashTask> join_and_destage(Join& join) {
   const Plan& plan = join.plan;
-  if (!plan.options.hot_keys || table_fits(join.worker(), plan.believed(plan.smaller()))) {
+  const TableInfo build = plan.believed(plan.smaller());
+  if (!keeps_hot_keys(plan) || table_fits(join.worker(), build))
     return first_pass(join, plan_optimistic);
-  }
-  join.phase("sample");
-  const HotKeys hot(join.worker(), join.input(plan.larger()), /*seed=*/0);
-  join.count("hot_keys", static_cast<double>(hot.size()));
-  return first_pass(join, plan_optimistic, &hot);
+  const std::optional<HotKeys> hot = HotKeys::find(join.worker(), join.input(plan.larger()), build);
+  join.count("hot_keys", hot ? static_cast<double>(hot->size()) : 0);
+  return first_pass(join, plan_optimistic, hot ? &*hot : nullptr);
 }
 
 std::vector<HashTask> start_set_operation(Join& join) {
@@ -43,7 +48,13 @@ void run(Join& join) {
 }
 
 void estimate_cost(const Plan& plan, Estimate& estimate) {
-  estimate_hash_join(plan, {plan_optimistic, plan_hybrid, plan.memory_bytes}, estimate);
+  HashCost cost{plan_optimistic, plan_hybrid, plan.memory_bytes};
+  if (const double exponent = plan.spec.input(plan.larger()).zipf_exponent;
+      keeps_hot_keys(plan) && exponent > 0) {
+    cost.skew = Skew::of_zipf(exponent, rows_in(plan.seen(plan.smaller())),
+                              rows_in(plan.seen(plan.larger())));
+  }
+  estimate_hash_join(plan, cost, estimate);
 }
 
 double paper_pages(const Plan& plan) {

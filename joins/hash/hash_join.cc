@@ -36,13 +36,14 @@ uint64_t task_bytes(const HashTask& task) {
   return task.sides[0].info.bytes() + task.sides[1].info.bytes();
 }
 
-PassMemory memory_of(const Worker& worker, const TableInfo& build) {
-  return {worker.join.plan, worker.free_bytes(), worker.threads(), build};
+PassMemory memory_of(const Worker& worker, const TableInfo& build, const HotKeys* hot = nullptr) {
+  return {worker.join.plan, worker.free_bytes(), worker.threads(), build,
+          hot != nullptr ? hot->skew() : Skew()};
 }
 
 std::vector<HashTask> pass_alone(Worker& worker, PassPlanner planner, const TableInfo& believed,
                                  const HashTask& task, Side build, const HotKeys* hot) {
-  const PassPlan plan = memory_of(worker, believed).plan_by(planner);
+  const PassPlan plan = memory_of(worker, believed, hot).plan_by(planner);
   SharedScan scan(worker, plan.read_shape, SharedScan::Takers::kCompute);
   scan.append(task[build]);
   scan.append(task[other(build)]);

@@ -33,6 +33,7 @@ struct HashCost {
   PassPlanner later_planner;
   size_t working_bytes;
   double spared_bytes = 0;  // of the partitions, that stay off the device
+  Skew skew = {};           // whose hot keys the first pass keeps
 };
 
 // Returns the bytes of all partitions.

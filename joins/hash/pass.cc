@@ -51,7 +51,7 @@ class Pass {
         lanes_(plan.table, task[build].info, task[build].max_rows, plan.spilling_threads),
         table_(worker.memory, build, task[build].info.layout, lanes_.each, task.level,
                lanes_.lanes),
-        resident_(worker.join, table_, Residency(plan.first_share, hot),
+        resident_(worker.join, table_, Residency(plan.first_share, hot, task[build].info.rows),
                   size_estimate_of(worker.join.plan, task)) {}
 
   std::vector<HashTask> run() {
@@ -116,7 +116,10 @@ std::vector<Relation> Pass::probe() {
   const Relation& relation = task_[other(build_)];
   const double spilled_share = 1 - resident_.residency().share();
   std::optional<Overflow> overflow;
-  if (spilled_share > 0) overflow.emplace(worker_, plan_, relation.info.scaled(spilled_share));
+  if (spilled_share > 0) {
+    const double cold_share = 1 - resident_.residency().hot_share();
+    overflow.emplace(worker_, plan_, relation.info.scaled(spilled_share * cold_share));
+  }
   const size_t threads = overflow ? plan_.spilling_threads : worker_.threads();
   worker_.fork(threads, [&](Worker& thread, TeamMember member) {
     table_.build(member);

@@ -32,6 +32,11 @@ constexpr size_t kMostStageBytes = 32 * io::kKiB;
 // Frames are larger than the least as far as that costs one part in this many.
 constexpr size_t kAmpleFrameParts = 32;
 
+// A drive that outruns a core is an SSD, which writes wear and whose write cache they fill. There a
+// plan may take this much longer if it spares a level of partitioning, and so much again if it
+// makes room for hot keys.
+constexpr double kForWear = 1.25;
+
 }  // namespace
 
 double table_bytes(const TableInfo& build) {
@@ -40,12 +45,13 @@ double table_bytes(const TableInfo& build) {
 }
 
 PassMemory::PassMemory(const Plan& plan, size_t memory_bytes, size_t threads,
-                       const TableInfo& build)
+                       const TableInfo& build, Skew skew)
     : plan_(plan),
       buffering_(plan.buffering),
       sizes_requests_(!buffering_.textbook() && !plan.algorithm.pages_on_demand()),
       build_(build),
       build_rows_(static_cast<double>(std::max<uint64_t>(build.rows, 1))),
+      skew_(std::move(skew)),
       threads_(threads),
       memory_bytes_(io::round_down(memory_bytes, io::kAlignment)),
       read_shape_(threads > 1 ? buffering_.shared_stream(memory_bytes_)
@@ -109,6 +115,11 @@ double PassMemory::spilling_seconds(const PassPlan& plan) const {
       if (share <= 0) break;
     }
   }
+  // The probe rows of hot keys come to no level.
+  const double probe_bytes = bytes_in(plan_.seen(plan_.larger()));
+  const double probe_share =
+      probe_bytes / std::max(1.0, probe_bytes + bytes_in(plan_.seen(plan_.smaller())));
+  times *= 1 - probe_share * skew_.share_of(resident_rows);
   Estimate estimate(plan_);
   estimate.step()
       .on(plan.spilling_threads)
@@ -116,6 +127,11 @@ double PassMemory::spilling_seconds(const PassPlan& plan) const {
                       plan.partitions)
       .compute(estimate.scan_seconds(build_) + estimate.spill_seconds(build_));
   return times * estimate.total().seconds;
+}
+
+double PassMemory::allowance_for_skew() const {
+  const bool is_strong = skew_.share_of(static_cast<double>(in_memory_.rows)) > 0.25;
+  return is_strong && buffering_.waits_for_processor() ? kForWear : 1;
 }
 
 size_t PassMemory::most_partitions() const {
@@ -128,7 +144,9 @@ PassPlan PassMemory::near(size_t wanted, size_t for_cache, Split split) const {
   if (!sizes_requests_) return plan_for(wanted);
   const size_t most = std::min(std::max(wanted, partitions_to_fit()), most_partitions());
   return plan_for(cheapest(wanted, std::max<size_t>(for_cache, 2), most, [&](size_t partitions) {
-    return spilling_seconds(plan_for(partitions));
+    const PassPlan plan = plan_for(partitions);
+    const bool wears = !partitions_fit(plan) && buffering_.waits_for_processor();
+    return (wears ? kForWear * allowance_for_skew() : 1) * spilling_seconds(plan);
   }));
 }
 
@@ -195,9 +213,10 @@ PassPlan PassMemory::hedged(const PassPlan& plan) const {
   constexpr size_t kWriterParts = 8;
   constexpr double kNextToNothing = 1.03;
   if (!sizes_requests_ || plan_.options.buffer_share) return plan;
-  const double most_seconds = kNextToNothing * spilling_seconds(plan);
+  const double most_seconds =
+      std::max(kNextToNothing, allowance_for_skew()) * spilling_seconds(plan);
   for (size_t bytes = memory_bytes_ / kWriterParts; bytes < plan.write_bytes();
-       bytes += bytes / 4) {
+       bytes += bytes / 8) {
     const PassPlan leaner = beside_writer(plan.partitions, bytes);
     if (spilling_seconds(leaner) <= most_seconds) return leaner;
   }

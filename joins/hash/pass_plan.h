@@ -3,6 +3,7 @@
 #pragma once
 
 #include "joins/core/plan.h"
+#include "joins/hash/skew.h"
 
 namespace joinbench::joins {
 
@@ -34,8 +35,9 @@ using PassPlanner = PassPlan (*)(const PassMemory& memory);
 // partitions to have is each algorithm's decision.
 class PassMemory {
  public:
-  // `build` is what the planner believes.
-  PassMemory(const Plan& plan, size_t memory_bytes, size_t threads, const TableInfo& build);
+  // `build` is what the planner believes. With `skew`, R0 has the probe input's hot keys.
+  PassMemory(const Plan& plan, size_t memory_bytes, size_t threads, const TableInfo& build,
+             Skew skew = {});
 
   // The planner's plan, but with a writer for each thread where that pays.
   PassPlan plan_by(PassPlanner planner) const;
@@ -61,7 +63,7 @@ class PassMemory {
   // Buffers for the partitions, and the rest of the memory for R0.
   PassPlan partly_resident(size_t partitions) const;
   // The same plan with more left for R0, in case the build relation is smaller than was thought, as
-  // far as that costs next to nothing if it is not.
+  // far as that costs next to nothing if it is not. Under skew it may cost a little more.
   PassPlan hedged(const PassPlan& plan) const;
   PassPlan none_resident(size_t partitions) const;
   // Whether each of the plan's partitions will be joined without another pass.
@@ -74,6 +76,7 @@ class PassMemory {
   PassPlan beside_writer(size_t partitions, size_t bytes) const;
   PassPlan with_table(PassPlan plan) const;
   double spilling_seconds(const PassPlan& plan) const;
+  double allowance_for_skew() const;
   Capacity sure_capacity(const PassPlan& plan) const;
 
   const Plan& plan_;
@@ -82,6 +85,7 @@ class PassMemory {
   bool sizes_requests_;
   TableInfo build_;
   double build_rows_;
+  Skew skew_;
   size_t threads_;
   size_t memory_bytes_;
   io::Shape read_shape_;

@@ -35,7 +35,7 @@ ResidentRows::ResidentRows(Join& join, JoinTable& table, Residency first, double
       unused_lanes_(table.store().lanes().size()) {}
 
 ResidentRows::Loader::Loader(ResidentRows& rows, Overflow::Port& overflow, const MorselScan& scan)
-    : rows_(rows), overflow_(overflow), scan_(scan), residency_(0, nullptr), epoch_(~uint64_t{0}) {}
+    : rows_(rows), overflow_(overflow), scan_(scan), residency_(0), epoch_(~uint64_t{0}) {}
 
 const Residency& ResidentRows::Loader::residency() {
   if (epoch_ != rows_.epoch_.load(std::memory_order_relaxed)) {

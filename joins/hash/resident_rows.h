@@ -16,13 +16,19 @@
 
 namespace joinbench::joins {
 
-// Which hash values are joined in memory. It only ever shrinks.
+// Which hash values are joined in memory: some slices of them all, and the hot keys down to some
+// rank. It only ever shrinks, and gives up the slices first.
 class Residency {
  public:
-  Residency(double share, const HotKeys* hot) : slices_(std::floor(share * kSlices)), hot_(hot) {}
+  explicit Residency(double share, const HotKeys* hot = nullptr, uint64_t build_rows = 0)
+      : slices_(std::floor(share * kSlices)), hot_(hot) {
+    if (hot == nullptr) return;
+    const auto others = static_cast<double>(std::max(build_rows, 2 * hot->size()) - hot->size());
+    slices_per_rank_ = static_cast<double>(hot->size()) / HotKeys::kRanks / others * kSlices;
+  }
 
   bool holds(uint64_t hash) const {
-    return slice_of(hash) < slices_ || (hot_ != nullptr && hot_->holds(hash));
+    return slice_of(hash) < slices_ || (hot_ != nullptr && hot_->rank_of(hash) < ranks_);
   }
   // Calls work(holds) with a function that does the same, and without hot keys has no branch.
   template <typename Work>
@@ -31,10 +37,17 @@ class Residency {
     work([slices = slices_](uint64_t hash) { return slice_of(hash) < slices; });
   }
   double share() const { return static_cast<double>(slices_) / kSlices; }
+  // Of the probe rows.
+  double hot_share() const {
+    return hot_ == nullptr ? 0 : hot_->skew().share_of(hot_->size() * ranks_ / HotKeys::kRanks);
+  }
 
+  // To about this share of its build rows, if each hot key has one.
   void shrink(double factor) {
-    if (slices_ == 0) hot_ = nullptr;
-    slices_ = static_cast<uint32_t>(slices_ * factor);
+    const double kept_slices = factor * (slices_ + ranks_ * slices_per_rank_);
+    slices_ = static_cast<uint32_t>(std::max(0.0, kept_slices - ranks_ * slices_per_rank_));
+    if (slices_ > 0 || hot_ == nullptr) return;
+    ranks_ = std::min(ranks_, static_cast<uint32_t>(kept_slices / slices_per_rank_));
   }
 
  private:
@@ -44,6 +57,8 @@ class Residency {
 
   uint32_t slices_;
   const HotKeys* hot_;
+  uint32_t ranks_ = HotKeys::kRanks;
+  double slices_per_rank_ = 0;  // that have as many build rows
 };
 
 class ResidentRows {

@@ -141,6 +141,7 @@ Outcome Rig::run(const Algorithm& algorithm, Resources resources,
   runtime_config.headroom_bytes = headroom_bytes(spec_.options);
   // Its budget checks, as it goes, that every buffer has come back.
   io::Runtime runtime(runtime_config);
+  disk_.inject(std::nullopt);  // the last join may have ended before its fault
   add_indexes(runtime, space_, algorithm, spec_);
 
   Outcome outcome;

@@ -103,6 +103,7 @@ experiments:
     figure: {x: memory}
     memory: 250 pages
     algorithms: [db2-hybrid, jm2, dynamic-hash]
+    hot_keys: off
     claims:
       - &comparable
         says: Hash join and sort-merge move comparable numbers of pages, taken as within a quarter.
@@ -153,6 +154,7 @@ experiments:
     right: *inner
     memory: 16MiB
     algorithms: [db2-hybrid, jm2, dynamic-hash]
+    hot_keys: off
     claims:
       - *comparable
       - says: With an index on the inner table, hash join is no faster than the hybrid join.

@@ -100,6 +100,7 @@ experiments:
     title: An inner input of 2.5 times memory, past a drive's cache and with tuned requests
     figure: {x: memory}
     buffering: tuned
+    hot_keys: off
     run_formation: load-sort-store  # jm2's faster way; heap-filter always selects by replacement
     left: {size: 320MiB, row_size: 256}
     right: {size: 1280MiB, row_size: 256}
@@ -139,6 +140,7 @@ experiments:
     title: The same, past a drive's cache and with tuned requests
     figure: {x: size_estimate}
     buffering: tuned
+    hot_keys: off
     left: {size: 320MiB, row_size: 256}
     right: {size: 640MiB, row_size: 256}
     memory: 128MiB
