@@ -78,6 +78,11 @@ DatabaseJoin::DatabaseJoin(const Instance& instance, const workloads::Recipe& re
   for (auto& [name, value] : report_.settings) {
     value = hide_paths(value);
   }
+  for (const auto& [name, value] : a_case.tuned_settings) {
+    const bool sets_threads =
+        std::ranges::count(recipe.settings, std::pair(name, std::string("{threads}"))) > 0;
+    if (sets_threads) report_.threads = workloads::parse_count(value).value_or(report_.threads);
+  }
   report_.version =
       abridged(io::trimmed(session_->ask_briefly("give its version", recipe.version)));
   counted_before_bytes_ = own_count_of_reads();

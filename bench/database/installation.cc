@@ -82,7 +82,7 @@ std::optional<UserAccount> account_for(const workloads::Recipe& recipe) {
 }
 
 std::string why_unusable(const Installation& found, const ScriptEnded& ended) {
-  const std::string reason = fmt::format("'{}' cannot be used: {}", found.program, ended.what());
+  std::string reason = fmt::format("'{}' cannot be used: {}", found.program, ended.what());
   if (ended.status() == EX_CONFIG) return reason;  // the check has named the remedy
   constexpr const char* kOfShims =
       "It gets no $HOME, which a version manager's shim needs: put the real program's folder "

@@ -380,6 +380,13 @@ TEST_F(Databases, AnUnknownSettingIsRefusedAndOneThatAVersionLacksIsSkipped) {
               HasSubstr("has no setting of_the_future"));
 }
 
+TEST_F(Databases, ASettingThatReplacesTheThreadsIsRecordedAsThose) {
+  if (newer("duckdb").empty()) GTEST_SKIP() << kNoNewer;
+  write_small("algorithms: [{algorithm: duckdb, settings: {threads: 3}}]");
+  const Outcome outcome = run_with(newer("duckdb"));
+  EXPECT_EQ(by_algorithm()["duckdb"]["threads_used"], 3) << outcome;
+}
+
 TEST_F(Databases, AProgramsFolderMustHoldTheEngine) {
   write_small("algorithms: [{algorithm: postgresql-hash, program: disk}]");
   expect_refusal(run({"--allow-recipes"}), "PostgreSQL was not found in");
