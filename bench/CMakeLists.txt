@@ -51,6 +51,8 @@ find_file(JOINBENCH_CHART_JS NAMES chart.min.js Chart.min.js REQUIRED
   DOC "Chart.js 3 or later, minified, to be inlined in reports")
 joinbench_embed(joinbench_bench joinbench::bench::chart_library ${JOINBENCH_CHART_JS})
 
+joinbench_embed(joinbench_bench joinbench::bench::drive_files device/drives.yaml)
+
 file(GLOB page_files CONFIGURE_DEPENDS views/page/*.html views/page/*.css views/page/*.js)
 joinbench_embed(joinbench_bench joinbench::bench::page_files ${page_files})
 

@@ -1,4 +1,4 @@
-// Profiles of drives that nobody here has measured, from figures that others published.
+// Profiles of drives that nobody here has measured, from the published figures in drives.yaml.
 #pragma once
 
 #include <cstdint>

@@ -160,6 +160,8 @@ io::Slowdown slowdown_from(const Json& json) {
   return slowdown;
 }
 
+}  // namespace
+
 Profile profile_from(const Json& json) {
   Profile profile;
   for (const auto& [key, member] : kFigures) {
@@ -192,8 +194,6 @@ Profile profile_from(const Json& json) {
   }
   return profile;
 }
-
-}  // namespace
 
 Json percentiles_json(const Percentiles& percentiles) {
   Json json;

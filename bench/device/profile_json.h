@@ -15,6 +15,8 @@ namespace joinbench::bench {
 
 nlohmann::ordered_json percentiles_json(const Percentiles& percentiles);
 nlohmann::ordered_json profile_json(const Profile& profile);
+// Throws UsageError.
+Profile profile_from(const nlohmann::ordered_json& json);
 nlohmann::ordered_json device_json(const io::Device& device);
 nlohmann::ordered_json filesystem_json(const Target& target);
 nlohmann::ordered_json engine_json(const io::EngineInfo& engine);

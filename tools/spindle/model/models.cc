@@ -5,6 +5,8 @@
 #include <sstream>
 #include <stdexcept>
 
+#include <yaml-cpp/yaml.h>
+
 #include "cloud_volume.h"
 #include "hard_disk.h"
 #include "simple_disk.h"
@@ -13,68 +15,97 @@
 namespace spindle {
 namespace {
 
-constexpr int64_t kTB = 1'000'000'000'000;
+// A drive's figures in bench/device/drives.yaml, whatever their basis. What the functions below add
+// to them is the emulator's own.
+class Figures {
+ public:
+  explicit Figures(const std::string& name) : drive_(YAML::LoadFile(DRIVES_FILE)["drives"][name]) {}
 
-// An 8 TB nearline drive: its rates are published, and its seeks are the published curve as it is.
-constexpr HardDiskSpec kNearline{.platter = {.capacity_bytes = 8 * kTB,
-                                             .turn_seconds = 60.0 / 7200,
-                                             .outer_bytes_per_second = 265e6,
-                                             .inner_share = 128.0 / 265},
-                                 .cache_bytes = 256 * kMiB,
-                                 .logs_on_flush = true};
+  int64_t capacity_bytes() const { return drive_["capacity_bytes"].as<int64_t>(); }
+  int64_t burst_bytes() const { return static_cast<int64_t>((*this)["slowdown.burst_bytes"]); }
 
-// A Seagate ST2000DM006. Its settling is fitted to the published random reads at depth 1. The fall
-// of its rate and the size of its cache are assumed; with that fall, the rate at the rim gives the
-// published 143 MB/s over the whole platter.
-constexpr HardDiskSpec kDesktop{.platter = {.capacity_bytes = 2 * kTB,
-                                            .turn_seconds = 60.0 / 7200,
-                                            .outer_bytes_per_second = 198e6,
-                                            .inner_share = 0.5,
-                                            .settle_seconds = 5.4e-3},
-                                .cache_bytes = 64 * kMiB};
+  double operator[](const std::string& key) const {
+    for (const char* basis : {"published", "derived", "assumed"}) {
+      if (drive_[basis] && drive_[basis][key]) return drive_[basis][key].as<double>();
+    }
+    throw std::invalid_argument("the drive has no figure " + key);
+  }
 
-// A Seagate ST5000AS0011. Published: the size of its persistent cache, and bands of 15 to 40 MiB
-// that take 0.6 to 1.6 s to clean; and of another shingled disk, that it slows down after 150,000
-// to 200,000 small writes. The rest is assumed.
-constexpr HardDiskSpec kSmr{.platter = {.capacity_bytes = 5 * kTB,
-                                        .turn_seconds = 60.0 / 5900,
-                                        .outer_bytes_per_second = 190e6,
-                                        .inner_share = 0.5},
-                            .cache_bytes = 128 * kMiB,
-                            .shingles = ShinglesSpec{.cache_bytes = 20 * kGiB,
-                                                     .cache_writes = 180'000,
-                                                     .band_bytes = 30 * kMiB,
-                                                     .clean_seconds = 1,
-                                                     .stream_bytes = 8 * kMiB,
-                                                     .idle_seconds = 1}};
+ private:
+  YAML::Node drive_;
+};
 
-// Published: the requests of a Samsung 860 PRO, and the rates of an 850 EVO.
-constexpr SsdSpec kSataSsd{.capacity_bytes = kTB / 2,
-                           .read = {1.0 / 9200, 74000, 553e6},
-                           .write = {1.0 / 20100, 59800, 522e6}};
+HardDiskSpec hard_disk(const Figures& drive, double rpm, int64_t cache_bytes) {
+  return {.platter = {.capacity_bytes = drive.capacity_bytes(),
+                      .turn_seconds = 60 / rpm,
+                      .outer_bytes_per_second = drive["sequential_read_bytes_per_second"],
+                      .inner_share = 0.5},
+          .cache_bytes = cache_bytes};
+}
 
-// Published: the rates and the cache of a Samsung 870 QVO of 1 TB. Assumed: that its small requests
-// are the other SSD's, and how its cache drains.
-constexpr SsdSpec kQlcSsd{.capacity_bytes = kTB,
-                          .read = {1.0 / 9200, 74000, 560e6},
-                          .write = {1.0 / 20100, 59800, 530e6},
-                          .cache = SsdSpec::WriteCache{.bytes = 42'000'000'000,
-                                                       .lasting_bytes_per_second = 80e6,
-                                                       .drain_bytes_per_second = 80e6,
-                                                       .idle_seconds = 1}};
+// The rate at its hub is published, and its seeks are the published curve as it is.
+HardDiskSpec nearline(const Figures& drive) {
+  HardDiskSpec spec = hard_disk(drive, 7200, 256 * kMiB);
+  spec.platter.inner_share = 128e6 / spec.platter.outer_bytes_per_second;
+  spec.logs_on_flush = true;
+  return spec;
+}
 
-// Amazon's documented limits for volumes of 1 TiB. The latencies are assumed, and so is a credit of
-// the volume's size.
-constexpr CloudVolumeSpec kGp3{.capacity_bytes = 1024 * kGiB,
-                               .latency_seconds = 1e-3,
-                               .bytes_per_second = 125 * kMiB,
-                               .operations_per_second = 3000};
-constexpr CloudVolumeSpec kSt1{.capacity_bytes = 1024 * kGiB,
-                               .latency_seconds = 2e-3,
-                               .bytes_per_second = 250 * kMiB,
-                               .jump_bytes = kMiB,
-                               .baseline_bytes_per_second = 40 * kMiB,
-                               .credit_bytes = 1024 * kGiB};
+// Its settling is fitted to the published random reads at depth 1. The fall of its rate and the
+// size of its cache are assumed.
+HardDiskSpec desktop(const Figures& drive) {
+  HardDiskSpec spec = hard_disk(drive, 7200, 64 * kMiB);
+  spec.platter.settle_seconds = 5.4e-3;
+  return spec;
+}
+
+// Published: bands of 15 to 40 MiB that take 0.6 to 1.6 s to clean; and of another shingled disk,
+// that it slows down after 150,000 to 200,000 small writes. The rest is assumed.
+HardDiskSpec smr(const Figures& drive) {
+  HardDiskSpec spec = hard_disk(drive, 5900, 128 * kMiB);
+  spec.shingles = {.cache_bytes = drive.burst_bytes(),
+                   .cache_writes = 180'000,
+                   .band_bytes = 30 * kMiB,
+                   .clean_seconds = 1,
+                   .stream_bytes = 8 * kMiB,
+                   .idle_seconds = 1};
+  return spec;
+}
+
+SsdSpec ssd(const Figures& drive, int64_t capacity_bytes) {
+  return {.capacity_bytes = capacity_bytes,
+          .read = {drive["random_read_seconds"], drive["random_reads_per_second"],
+                   drive["sequential_read_bytes_per_second"]},
+          .write = {drive["random_write_seconds"], drive["random_writes_per_second"],
+                    drive["sequential_write_bytes_per_second"]}};
+}
+
+// How its cache drains is assumed.
+SsdSpec qlc_ssd(const Figures& drive) {
+  SsdSpec spec = ssd(drive, drive.capacity_bytes());
+  const double lasting_rate = drive["slowdown.write_bytes_per_second"];
+  spec.cache = {.bytes = drive.burst_bytes(),
+                .lasting_bytes_per_second = lasting_rate,
+                .drain_bytes_per_second = lasting_rate,
+                .idle_seconds = 1};
+  return spec;
+}
+
+CloudVolumeSpec gp3(const Figures& drive) {
+  return {.capacity_bytes = 1024 * kGiB,
+          .latency_seconds = drive["sequential_read_seconds"],
+          .bytes_per_second = drive["max_bytes_per_second"],
+          .operations_per_second = drive["max_requests_per_second"]};
+}
+
+CloudVolumeSpec st1(const Figures& drive) {
+  return {.capacity_bytes = drive.capacity_bytes(),
+          .latency_seconds = drive["sequential_read_seconds"],
+          .bytes_per_second = drive["max_bytes_per_second"],
+          .jump_bytes = kMiB,
+          .baseline_bytes_per_second = drive["slowdown.write_bytes_per_second"],
+          .credit_bytes = drive.capacity_bytes()};
+}
 
 // Each model asks for the settings that it has. Any that is left over is a mistake.
 class Settings {
@@ -213,13 +244,14 @@ std::unique_ptr<Drive> make(CloudVolumeSpec spec, Settings& settings) {
 
 std::unique_ptr<Drive> make_named(const std::string& model, Settings& settings) {
   if (model.empty()) return make(SimpleDiskSpec(), settings);
-  if (model == "nearline") return make(kNearline, settings);
-  if (model == "desktop") return make(kDesktop, settings);
-  if (model == "smr") return make(kSmr, settings);
-  if (model == "sata-ssd") return make(kSataSsd, settings);
-  if (model == "qlc-ssd") return make(kQlcSsd, settings);
-  if (model == "gp3") return make(kGp3, settings);
-  if (model == "st1") return make(kSt1, settings);
+  const Figures drive(model);
+  if (model == "nearline") return make(nearline(drive), settings);
+  if (model == "desktop") return make(desktop(drive), settings);
+  if (model == "smr") return make(smr(drive), settings);
+  if (model == "sata-ssd") return make(ssd(drive, 500'000'000'000), settings);
+  if (model == "qlc-ssd") return make(qlc_ssd(drive), settings);
+  if (model == "gp3") return make(gp3(drive), settings);
+  if (model == "st1") return make(st1(drive), settings);
   throw std::invalid_argument(
       "-m takes nearline, desktop, smr, sata-ssd, qlc-ssd, gp3 or st1, not '" + model + "'");
 }
