@@ -1,6 +1,7 @@
 // The pread/pwrite engine, and the choice between it and io_uring.
 #include "io/engine.h"
 
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -17,10 +18,13 @@ class SyncEngine final : public Engine {
   explicit SyncEngine(std::string fallback_reason) : fallback_reason_(std::move(fallback_reason)) {}
 
   void submit(std::span<const Request> requests) override {
-    for (const auto& [op, fd, offset, data, bytes, tag] : requests) {
+    for (const auto& [op, fd, offset, data, bytes, tag, flags] : requests) {
       const auto position = static_cast<off_t>(offset);
+      const iovec buffer{data, bytes};
       const ssize_t result =
-          op == Op::kRead ? pread(fd, data, bytes, position) : pwrite(fd, data, bytes, position);
+          flags != 0 ? (op == Op::kRead ? preadv2 : pwritev2)(fd, &buffer, 1, position, flags)
+          : op == Op::kRead ? pread(fd, data, bytes, position)
+                            : pwrite(fd, data, bytes, position);
       finished_.push_back({tag, static_cast<int32_t>(result < 0 ? -errno : result)});
     }
   }

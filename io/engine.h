@@ -18,7 +18,8 @@ struct Request {
   uint64_t offset;
   std::byte* data;
   uint32_t bytes;
-  uint32_t tag;  // comes back in the completion
+  uint32_t tag;   // comes back in the completion
+  int flags = 0;  // RWF_*
 };
 
 struct Completion {

@@ -119,9 +119,14 @@ void Queue::reset(double deadline_seconds) {
 Request Queue::request_for(uint32_t tag) const {
   const Slot& slot = slots_[tag];
   const std::span<std::byte> rest = slot.transfer.data.subspan(slot.done_bytes);
-  return {
-      slot.transfer.op, slot.transfer.file->fd(),           slot.transfer.offset + slot.done_bytes,
-      rest.data(),      static_cast<uint32_t>(rest.size()), tag};
+  const TempFile& file = *slot.transfer.file;
+  return {.op = slot.transfer.op,
+          .fd = file.fd(),
+          .offset = slot.transfer.offset + slot.done_bytes,
+          .data = rest.data(),
+          .bytes = static_cast<uint32_t>(rest.size()),
+          .tag = tag,
+          .flags = file.page_cache() != nullptr ? file.page_cache()->request_flags() : 0};
 }
 
 void Queue::start_backlog() {
@@ -131,9 +136,13 @@ void Queue::start_backlog() {
     const Transfer& transfer = slot.transfer;
     slot.entry =
         journal_.book_submission(*transfer.file, transfer.role, request_for(tag), transfer.in_file);
-    outgoing_.push_back(request_for(tag));
     free_tags_.pop_back();
     backlog_.pop_front();
+    if (PageCacheFile* cached = transfer.file->page_cache()) {
+      start_cached(*cached, tag);
+    } else {
+      outgoing_.push_back(request_for(tag));
+    }
     // Such an engine has one request in flight, and its latency must not include the others'.
     if (engine_->blocks_in_submit()) {
       send();
@@ -141,6 +150,18 @@ void Queue::start_backlog() {
     }
   }
   send();
+}
+
+void Queue::start_cached(PageCacheFile& file, uint32_t tag) {
+  send();  // so that the device works during the copy
+  const Request request = request_for(tag);
+  std::optional<int32_t> result;
+  book_sleep_in(ledger_, [&] {
+    if (throttle_) throttle_(request);
+    result = file.transfer(request);
+  });
+  if (result) return complete({tag, *result}, now_seconds());
+  outgoing_.push_back(request);
 }
 
 void Queue::send() {

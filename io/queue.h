@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <deque>
 #include <exception>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <mutex>
@@ -47,10 +48,14 @@ class Queue {
     Pattern in_file;
   };
 
+  // Called before each request through the page cache, which it may hold up. It does not throw.
+  using Throttle = std::function<void(const Request&)>;
+
   Queue(std::unique_ptr<Engine> engine, size_t depth, Ledger& ledger);
 
   EngineInfo engine_info() const { return engine_->info(); }
   Ledger& ledger() const { return ledger_; }
+  void set_throttle(Throttle throttle) { throttle_ = std::move(throttle); }
 
   // Queues a transfer. It starts at the next submit or wait.
   void add(const Transfer& transfer, Ticket& ticket);
@@ -92,6 +97,7 @@ class Queue {
   size_t in_flight() const { return slots_.size() - free_tags_.size(); }
   Request request_for(uint32_t tag) const;
   void start_backlog();
+  void start_cached(PageCacheFile& file, uint32_t tag);
   void send();
   size_t collect(bool wait);
   void complete(const Completion& completion, double now);
@@ -101,6 +107,7 @@ class Queue {
 
   std::unique_ptr<Engine> engine_;
   Ledger& ledger_;
+  Throttle throttle_;
   Ledger::Journal journal_{ledger_};
   std::vector<Slot> slots_;  // by tag
   std::vector<uint32_t> free_tags_;

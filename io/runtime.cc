@@ -93,8 +93,14 @@ uint64_t Runtime::allocated_bytes() const {
   return bytes;
 }
 
-Space& Runtime::open_space(Role role, SpillLayout layout) {
-  return *spaces_.emplace_back(std::make_unique<Space>(config_.spill_folders, role, layout));
+void Runtime::set_throttle(const Queue::Throttle& throttle) {
+  for (const auto& queue : queues_) {
+    queue->set_throttle(throttle);
+  }
+}
+
+Space& Runtime::open_space(Role role, SpillLayout layout, SpillIo way) {
+  return *spaces_.emplace_back(std::make_unique<Space>(config_.spill_folders, role, layout, way));
 }
 
 }  // namespace joinbench::io

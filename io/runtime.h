@@ -68,10 +68,13 @@ class Runtime {
   // Brings that limit forward to now. Any thread may call it.
   void stop();
 
+  // For every queue, while no join runs. An empty one holds nothing up.
+  void set_throttle(const Queue::Throttle& throttle);
+
   // Space for a join's temporary data. It stays allocated until drop_spaces, so that deleting it
   // is not part of the join's time, and the next join starts on fresh files.
-  Space& open_space(Role role, SpillLayout layout);
-  uint64_t allocated_bytes() const;  // by those spaces
+  Space& open_space(Role role, SpillLayout layout, SpillIo way = SpillIo::kDirect);
+  uint64_t allocated_bytes() const;  // by those spaces, each at its most
   void drop_spaces() { spaces_.clear(); }
 
  private:

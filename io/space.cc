@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <utility>
 
 #include "io/error.h"
 #include "io/units.h"
@@ -27,24 +28,22 @@ Extent take(TempFile& file, FreeList& free, uint64_t offset, uint64_t bytes) {
 
 }  // namespace
 
-Space::Space(std::vector<Folder> folders, Role role, SpillLayout layout)
+Space::Space(std::vector<Folder> folders, Role role, SpillLayout layout, SpillIo way)
     : folders_(std::move(folders)),
       role_(role),
       layout_(layout),
+      way_(way),
       max_containers_(container_allowance(std::max<size_t>(folders_.size(), 1))),
       containers_(folders_.size()) {
   JB_CHECK(!folders_.empty());
+  for (const Folder& folder : folders_) {
+    if (const auto reason = why_unavailable(way, folder)) throw UsageError(*reason);
+  }
 }
 
 uint64_t Space::allocated_bytes() const {
   const std::lock_guard lock(mutex_);
-  uint64_t bytes = 0;
-  for (const Containers& containers : containers_) {
-    for (const auto& container : containers) {
-      bytes += container->size_bytes;
-    }
-  }
-  return bytes;
+  return peak_bytes_;
 }
 
 size_t Space::next_folder() {
@@ -65,6 +64,8 @@ Extent Space::allocate(size_t folder, const Extent* previous, uint64_t bytes) {
     if (candidate->idle() && candidate->size_bytes > 0) {
       return take(candidate->file, candidate->free, 0, bytes);
     }
+    if (container == nullptr && std::exchange(candidate->emptied, false))
+      container = candidate.get();
   }
   if (container == nullptr) container = open_container(lock, folder, max_containers_);
   if (container == nullptr) container = containers[next_shared_++ % containers.size()].get();
@@ -100,6 +101,8 @@ void Space::make_room(Lock& lock, Container& container, uint64_t least_bytes, ui
   lock.lock();
   container.free.add(container.size_bytes, bytes);
   container.size_bytes += bytes;
+  held_bytes_ += bytes;
+  peak_bytes_ = std::max(peak_bytes_, held_bytes_);
 }
 
 // Null if the files that are open must be shared.
@@ -111,7 +114,8 @@ Space::Container* Space::open_container(Lock& lock, size_t folder, size_t most_c
   const std::lock_guard opening(opening_);
   std::unique_ptr<Container> opened;
   try {
-    if (containers.size() < most_containers) opened = std::make_unique<Container>(folders_[folder]);
+    if (containers.size() < most_containers)
+      opened = std::make_unique<Container>(folders_[folder], way_);
   } catch (const IoError& error) {
     if (containers.empty() || (error.code() != EMFILE && error.code() != ENFILE)) throw;
   }
@@ -126,9 +130,25 @@ Space::Container& Space::container_of(const TempFile* file) {
                                 [&](const auto& other) { return other->file.id() < file->id(); });
 }
 
+void Space::empty_if_idle(Lock& lock, Container& container) {
+  if (!container.idle()) return;
+  lock.unlock();
+  const std::lock_guard growing(container.growing);
+  lock.lock();
+  if (!container.idle() || container.size_bytes == 0) return;
+  held_bytes_ -= container.size_bytes;
+  container.free = {};
+  container.size_bytes = container.log_end = 0;
+  container.emptied = true;
+  lock.unlock();
+  container.file.clear();
+}
+
 void Space::release(const Extent& extent) {
-  const std::lock_guard lock(mutex_);
-  container_of(extent.file).free.add(extent.offset, extent.bytes);
+  Lock lock(mutex_);
+  Container& container = container_of(extent.file);
+  container.free.add(extent.offset, extent.bytes);
+  if (way_ != SpillIo::kDirect) empty_if_idle(lock, container);
 }
 
 }  // namespace joinbench::io

@@ -27,12 +27,13 @@ std::atomic<uint32_t> next_id{0};
 
 }  // namespace
 
-TempFile::TempFile(const Folder& folder)
+TempFile::TempFile(const Folder& folder, SpillIo way)
     : folder_(folder), fd_(folder.open_unlinked()), id_(next_id++) {
   if (fd_ < 0) {
     throw IoError(fmt::format("cannot create a temporary file in '{}'", folder.path().string()),
                   -fd_);
   }
+  if (way != SpillIo::kDirect) page_cache_ = std::make_unique<PageCacheFile>(fd_, way);
 }
 
 TempFile::~TempFile() { close(fd_); }
@@ -52,8 +53,14 @@ void TempFile::grow(uint64_t bytes) {
                               format_size(bytes), size_bytes_, folder_.path().string()),
                   code);
   }
-  if (folder_.physical_addresses()) map_addresses(size_bytes_, size_bytes_ + bytes);
+  if (folder_.physical_addresses() && !page_cache_) map_addresses(size_bytes_, size_bytes_ + bytes);
   size_bytes_ += bytes;
+}
+
+// If this fails, the file is merely longer than it needs to be.
+void TempFile::clear() {
+  [[maybe_unused]] const int result = ftruncate(fd_, 0);
+  size_bytes_ = 0;
 }
 
 void TempFile::map_addresses(uint64_t offset, uint64_t end) {

@@ -116,7 +116,7 @@ class UringEngine final : public Engine {
   }
 
   void prepare(io_uring_sqe* entry, const Request& request) {
-    const auto& [op, fd, offset, data, bytes, tag] = request;
+    const auto& [op, fd, offset, data, bytes, tag, flags] = request;
     const bool fixed = !registered_.empty() && data >= registered_.data() &&
                        data + bytes <= registered_.data() + registered_.size();
     if (fixed) registered_io_bytes_ += bytes;
@@ -129,6 +129,7 @@ class UringEngine final : public Engine {
     } else {
       io_uring_prep_write(entry, fd, data, bytes, offset);
     }
+    entry->rw_flags = flags;
     entry->user_data = tag;
   }
 

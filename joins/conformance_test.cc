@@ -13,12 +13,16 @@ struct Case {
   int spills;           // levels that the algorithms which write at all must go through
   size_t threads = 1;
   Compression compression = Compression::kNone;
+  io::SpillIo spill_io = io::SpillIo::kDirect;
 };
 
 constexpr TableShape compressible(TableShape shape) {
   shape.compressible = true;
   return shape;
 }
+
+const RigSettings kWideOnARealDisk = {
+    .left = {1200, 1500, 0, 0, 300}, .right = {1500, 1500, 0, 0, 300}, .real_disk = true};
 
 const Case kCases[] = {
     {"BothEmpty", {{0}, {0}}, 0, 0},
@@ -27,10 +31,7 @@ const Case kCases[] = {
     {"OneRowEach", {{1}, {1}}, 0, 0},
     {"FitsInMemory", {{600, 500}, {2000, 800}}, 16 * io::kMiB, 0},
     {"DuplicatesOnBothSides", {{700, 40}, {900, 50}}, 0, 0},
-    {"SpillsOnARealDisk",
-     {.left = {1200, 1500, 0, 0, 300}, .right = {1500, 1500, 0, 0, 300}, .real_disk = true},
-     0,
-     1},
+    {"SpillsOnARealDisk", kWideOnARealDisk, 0, 1},
     {"SpillsWithTheLeftLarger", {{9000, 9000}, {6000, 7000}}, 0, 1},
     {"SpillsTextAndNulls", {{5000, 9000, 0, 0.05}, {7000, 8000, 0, 0.05}, KeyType::kText}, 0, 1},
     {"SpillsTwoColumnKeys", {{5000, 9000, 0, 0.05}, {7000, 8000}, KeyType::kTwoColumns}, 0, 1},
@@ -68,6 +69,9 @@ const Case kCases[] = {
      0,
      1,
      Compression::kLz4},
+    {"SpillsBuffered", kWideOnARealDisk, 0, 1, 1, Compression::kNone, io::SpillIo::kBuffered},
+    {"SpillsMapped", kWideOnARealDisk, 0, 1, 1, Compression::kNone, io::SpillIo::kMmap},
+    {"SpillsUncached", kWideOnARealDisk, 0, 1, 1, Compression::kNone, io::SpillIo::kUncached},
 };
 
 // How often the busiest page went to the device, at least.
@@ -104,6 +108,7 @@ class Conformance : public ::testing::TestWithParam<Case> {};
 
 TEST_P(Conformance, AgreesWithSqlite) {
   const Case& test = GetParam();
+  if (!io::testing::is_available(test.spill_io)) GTEST_SKIP() << "no RWF_DONTCACHE here";
   for (const bool whole_rows : {false, true}) {
     RigSettings settings = test.settings;
     settings.whole_rows = whole_rows;
@@ -111,6 +116,7 @@ TEST_P(Conformance, AgreesWithSqlite) {
     Rig rig(settings);
     rig.spec().options.parallel_form = ParallelForm::kPartitioned;
     rig.spec().options.compression = test.compression;
+    rig.spec().options.spill_io = test.spill_io;
     for (const Algorithm* algorithm : algorithms()) {
       for (const Kind kind : algorithm->kinds) {
         if (is_set_operation(kind) != whole_rows) continue;

@@ -1,5 +1,8 @@
 // Every request of a small spilling join fails in turn, for every algorithm. The outcome must be
 // the right answer or a clean error, with nothing left in flight and every buffer given back.
+#include <unistd.h>
+
+#include <atomic>
 #include <cerrno>
 
 #include <gtest/gtest.h>
@@ -78,6 +81,51 @@ TEST(FaultsInCompressedSpill, EndInTheRightAnswerOrACleanError) {
   }
   EXPECT_GT(struck, 100);
 }
+
+// A file that has lost its contents is to a mapping what a failed read is: a SIGBUS. Returns the
+// number of joins that ended in an error.
+uint64_t lose_a_file_at_each_request(Rig& rig, const Algorithm& algorithm, size_t threads) {
+  const Resources resources{minimum_memory_bytes(algorithm, rig.spec(), threads), threads};
+  uint64_t errors = 0;
+  std::atomic<uint64_t> requests = 1;
+  for (uint64_t fatal = 0; fatal < requests; fatal += 1 + fatal / 3) {
+    requests = 0;
+    rig.throttle() = [&](const io::Request& request) {
+      if (requests++ == fatal) JB_CHECK(ftruncate(request.fd, 0) == 0);
+    };
+    try {
+      EXPECT_EQ(rig.run(algorithm, resources).difference, "") << fatal;
+    } catch (const io::IoError& error) {
+      EXPECT_EQ(error.code(), EIO) << error.what();
+      ++errors;
+      requests = std::max<uint64_t>(requests, 2 * fatal + 2);  // it did not get to the end
+    }
+  }
+  rig.throttle() = {};
+  return errors;
+}
+
+class FaultsInThePageCache : public ::testing::TestWithParam<io::SpillIo> {};
+
+TEST_P(FaultsInThePageCache, EndInTheRightAnswerOrACleanErrorOnAnyThreads) {
+  if (!io::testing::is_available(GetParam())) GTEST_SKIP() << "no RWF_DONTCACHE here";
+  for (const size_t threads : {1, 2}) {
+    Rig rig(small_spilling_join(threads));
+    rig.spec().kind = Kind::kLeft;
+    rig.spec().options.spill_io = GetParam();
+    for (const char* name : {"dynamic-hash", "jm2", "hybrid-hash-vm"}) {
+      EXPECT_GT(fail_each_request(rig, find_algorithm(name), threads, 37), 0);
+      EXPECT_GT(lose_a_file_at_each_request(rig, find_algorithm(name), threads), 3) << name;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Ways, FaultsInThePageCache,
+                         ::testing::Values(io::SpillIo::kBuffered, io::SpillIo::kMmap,
+                                           io::SpillIo::kUncached),
+                         [](const auto& instance) {
+                           return find_option("spill_io").get({.spill_io = instance.param});
+                         });
 
 TEST(FaultsOnThreads, StopEveryThread) {
   Rig rig(small_spilling_join(2));

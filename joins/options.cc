@@ -128,6 +128,9 @@ std::vector<OptionInfo> make_catalog() {
       choice<&Options::spill_layout>(
           "spill_layout", "A file for each run or partition, or one log that they all append to",
           {"files", "log"}),
+      choice<&Options::spill_io>(
+          "spill_io", "Temporary files go past the page cache, through it, or through a mapping",
+          {"direct", "buffered", "mmap", "uncached"}),
       choice<&Options::output>("output", "Only count and checksum the result, or also write it",
                                {"count", "device"}),
       choice<&Options::join_filter>(

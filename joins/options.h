@@ -44,6 +44,7 @@ struct Options {
   double match_estimate = 1;
   std::optional<double> working_share;
   std::optional<double> buffer_share;
+  io::SpillIo spill_io = io::SpillIo::kDirect;
 };
 
 struct OptionInfo {

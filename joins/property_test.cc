@@ -93,6 +93,8 @@ std::string choose_options(JoinSpec& spec) {
     chosen += " " + option.name + "=" + option.get(spec.options);
   }
   if (spec.options.compression != Compression::kNone) spec.options.buffering = BufferPolicy::kTuned;
+  if (!io::testing::is_available(spec.options.spill_io))
+    spec.options.spill_io = io::SpillIo::kBuffered;
   spec.device = {};
   if (one_in(3)) {
     spec.device = kSeekingDisk;

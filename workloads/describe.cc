@@ -74,6 +74,7 @@ std::string describe_work(const Case& a_case) {
     text +=
         fmt::format(" {:016x} {}", a_case.database->digest, a_case.page_cache_bytes.value_or(0));
   }
+  if (a_case.has_cached_spill()) text += fmt::format(" {}", a_case.page_cache_bytes.value_or(0));
   for (const Case& further : a_case.further_joins) {
     text += fmt::format(" beside {} {}", further.algorithm->name, describe_work(further));
   }

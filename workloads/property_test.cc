@@ -148,6 +148,8 @@ void expect_verified_end(const io::testing::Scratch& scratch, const Case& a_case
   io::Runtime preparing(disk.attach(scratch.config(std::max(a_case.memory_bytes, 4 * io::kMiB))));
   Dataset dataset(preparing, space, a_case.tables);
   Query query = dataset.query(a_case);
+  if (!io::testing::is_available(a_case.options.spill_io))
+    query.spec.options.spill_io = io::SpillIo::kBuffered;
   add_indexes(preparing, space, a_case, query);
 
   io::RuntimeConfig config = scratch.config(

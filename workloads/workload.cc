@@ -206,10 +206,16 @@ Case Case::with_memory(size_t bytes) const {
   Case changed = *this;
   changed.memory_bytes = bytes;
   if (threads_are_auto) changed.threads = auto_threads(changed);
-  if (database && std::ranges::count(parameters, "page_cache", &Parameter::key) == 0) {
+  if ((database || has_cached_spill()) &&
+      std::ranges::count(parameters, "page_cache", &Parameter::key) == 0) {
     changed.page_cache_bytes = std::max<uint64_t>(bytes, kLeastDefaultPageCacheBytes);
   }
   return changed;
+}
+
+bool Case::has_cached_spill() const {
+  return std::ranges::any_of(
+      all_joins(), [](const Case* join) { return join->options.spill_io != io::SpillIo::kDirect; });
 }
 
 std::vector<std::filesystem::path> Case::csv_files() const {

@@ -74,7 +74,7 @@ struct Case {
   // Set if a database runs the join. It then holds the algorithm, which cannot be run itself.
   std::shared_ptr<const Recipe> database;
   DatabaseSettings tuned_settings;  // the workload's, which replace the recipe's of their names
-  std::optional<uint64_t> page_cache_bytes;  // that the database's files may take, if limited
+  std::optional<uint64_t> page_cache_bytes;  // that its files may take, if limited
   // One of our joins races a database. Its time then includes touching its memory and deleting its
   // spill, as the database's must.
   bool times_housekeeping = false;
@@ -87,6 +87,8 @@ struct Case {
   // Itself, and then the further ones.
   std::vector<const Case*> all_joins() const;
   std::vector<std::filesystem::path> csv_files() const;
+  // Whether one of our joins in it spills through the page cache.
+  bool has_cached_spill() const;
   // With that much, and with whatever follows from it.
   Case with_memory(size_t bytes) const;
   joins::Pool pool() const { return {memory_bytes, threads, threads_are_auto}; }

@@ -48,6 +48,8 @@ class WatchedFiles {
 
   // Looks for new files, and measures them.
   void refresh();
+  // A refresh looks for unlinked files only now and then. This does at once.
+  void find_unlinked();
   // Of the files at the last refresh. The oldest first.
   std::vector<CachedChunk> survey();
 
@@ -67,7 +69,6 @@ class WatchedFiles {
   };
 
   void find_named();
-  void find_unlinked();
   bool update(const std::string& path, File& file) const;
 
   Processes processes_;

@@ -1,26 +1,10 @@
 #include "bench/run/database_work.h"
 
 #include <algorithm>
-#include <array>
-#include <sstream>
 
 #include "io/clock.h"
-#include "io/device/attribute.h"
 
 namespace joinbench::bench {
-namespace {
-
-// The reads and writes that it has completed: the first and the fifth of its counters.
-std::optional<uint64_t> device_requests(const io::Device& device) {
-  std::istringstream line(io::read_attribute(device.counters_file));
-  std::array<uint64_t, 5> fields{};
-  for (uint64_t& field : fields) {
-    line >> field;
-  }
-  return line ? std::optional(fields.front() + fields.back()) : std::nullopt;
-}
-
-}  // namespace
 
 DatabaseWork::DatabaseWork(const Instance& instance, const workloads::Case& a_case,
                            const Target& target)
@@ -31,7 +15,6 @@ DatabaseWork::DatabaseWork(const Instance& instance, const workloads::Case& a_ca
 void DatabaseWork::start() {
   join_.start();
   pauses_.emplace();
-  requests_before_ = device_requests(target_.device);
   processors_before_ = io::read_processor_counters();
   own_cpu_before_seconds_ = io::cpu_seconds();
   started_seconds_ = io::now_seconds();
@@ -48,8 +31,6 @@ void DatabaseWork::finish(Measurement& measured) {
   measured.deletes_spill = true;
   measured.peak_rss_bytes = report.peak_rss_bytes;
   measured.temp_peak_bytes = report.temp_peak_bytes;
-  const std::optional<uint64_t> requests = device_requests(target_.device);
-  if (requests && requests_before_) measured.device_requests = *requests - *requests_before_;
   if (!report.usage) return;
   // The witnesses hold the device against what the kernel sent it on the engine's behalf.
   io::Traffic& traffic = measured.account.folders[target_.folder.path()];

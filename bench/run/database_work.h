@@ -26,7 +26,6 @@ class DatabaseWork final : public Work {
   std::optional<joins::Answer> answer_;
   std::optional<io::PauseWatch> pauses_;
   std::optional<io::ProcessorCounters> processors_before_;
-  std::optional<uint64_t> requests_before_;
   double own_cpu_before_seconds_ = 0;
   double started_seconds_ = 0;
   double elapsed_seconds_ = 0;

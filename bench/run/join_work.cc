@@ -33,6 +33,7 @@ JoinWork::JoinWork(io::RuntimeGroup& runtimes, const workloads::Case& a_case,
   for (const workloads::Query& query : fixture.queries) {
     sinks_.emplace_back(query.output_layouts(), a_case.threads);
   }
+  if (a_case.page_cache_bytes) limiter_.emplace(runtimes, *a_case.page_cache_bytes);
 }
 
 // A join that throws leaves requests unposted, which must not reach observers that are gone.
@@ -58,7 +59,7 @@ void JoinWork::run() {
     for (const size_t join : fixture_.slots[slot].joins) {
       run_join(runtimes_[slot], join);
     }
-    temp_bytes_ += runtimes_[slot].allocated_bytes();  // which only grows, until it is dropped
+    temp_bytes_ += runtimes_[slot].allocated_bytes();
     if (joins_.front()->times_housekeeping) runtimes_[slot].drop_spaces();
   });
 }
@@ -76,7 +77,9 @@ void JoinWork::finish(Measurement& measured) {
     outcomes_[join].answer = sinks_[join].answer();
   }
   measured.joins = outcomes_;
-  measured.deletes_spill = joins_.front()->times_housekeeping;
+  measured.has_cached_spill = joins_.front()->has_cached_spill();
+  if (limiter_) measured.spill_allowance = limiter_->finish();
+  measured.deletes_spill = joins_.front()->times_housekeeping || measured.has_cached_spill;
   measured.temp_peak_bytes = temp_bytes_;
   // A runtime keeps every page that the join has touched.
   measured.peak_rss_bytes = resident_bytes(getpid());

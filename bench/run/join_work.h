@@ -51,6 +51,7 @@ class JoinWork final : public Work {
   std::vector<JoinOutcome> outcomes_;
   uint64_t registered_before_bytes_;
   std::optional<ThreadTimer> timer_;
+  std::optional<SpillLimiter> limiter_;
   double ledgers_started_seconds_ = 0;
   std::atomic<uint64_t> temp_bytes_ = 0;
   double started_seconds_ = 0;

@@ -1,7 +1,12 @@
 #include "bench/run/measurement.h"
 
+#include <algorithm>
+#include <array>
+#include <sstream>
+
 #include <fmt/format.h>
 
+#include "io/device/attribute.h"
 #include "io/error.h"
 
 namespace joinbench::bench {
@@ -39,6 +44,16 @@ uint64_t overhead_bytes(const Measurement& measured) {
          io::minus_or_zero(measured.kernel->write_bytes, asked.write_bytes);
 }
 
+// The reads and writes that it has completed: the first and the fifth of its counters.
+std::optional<uint64_t> device_requests(const io::Device& device) {
+  std::istringstream line(io::read_attribute(device.counters_file));
+  std::array<uint64_t, 5> fields{};
+  for (uint64_t& field : fields) {
+    line >> field;
+  }
+  return line ? std::optional(fields.front() + fields.back()) : std::nullopt;
+}
+
 template <typename Counters>
 std::optional<Counters> change(const std::optional<Counters>& before,
                                const std::optional<Counters>& after) {
@@ -60,6 +75,17 @@ std::optional<std::string> Measurement::wrong_answer(
   return std::nullopt;
 }
 
+// The kernel counts a page as written once it is dirty, though it may be deleted before its turn.
+std::optional<io::Traffic> Measurement::device_traffic() const {
+  const FolderMeasurement& folder = folders.front();
+  if (database && !database->usage) return std::nullopt;
+  if (!has_cached_spill) return folder.traffic;
+  if (!kernel || !folder.device) return std::nullopt;
+  const uint64_t written = std::min(kernel->write_bytes, folder.device->write_bytes);
+  return io::Traffic{
+      .read_bytes = kernel->read_bytes, .write_bytes = written, .spill_write_bytes = written};
+}
+
 std::optional<bool> Measurement::disturbed() const {
   if (database && !database->usage) return std::nullopt;
   std::optional<bool> found;
@@ -76,15 +102,19 @@ std::optional<bool> Measurement::disturbed() const {
 
 std::optional<bool> Measurement::cache_served() const {
   if (database) return folders.front().target->cached ? true : database->cache_served();
+  if (has_cached_spill && !spill_allowance) return true;
+  // What an allowance serves, the join has paid for with memory of its own.
+  const uint64_t allowed_bytes = has_cached_spill ? account.total.spill_read_bytes : 0;
   std::optional<bool> found;
   if (kernel) {
-    found = falls_short(kernel->read_bytes, account.total.read_bytes);
+    found = falls_short(kernel->read_bytes, account.total.read_bytes - allowed_bytes);
   }
   for (const FolderMeasurement& folder : folders) {
     if (folder.target->cached) return true;
     if (!folder.device) continue;
-    found = found.value_or(false) ||
-            falls_short(folder.device->read_bytes, asked_of_device(folder, folders).read);
+    found =
+        found.value_or(false) || falls_short(folder.device->read_bytes,
+                                             asked_of_device(folder, folders).read - allowed_bytes);
   }
   return found;
 }
@@ -92,6 +122,7 @@ std::optional<bool> Measurement::cache_served() const {
 Measurement measure(Work& work, std::span<const Target* const> targets) {
   Measurement measured;
   const auto start = [&] {
+    measured.device_requests = device_requests(targets.front()->device);
     for (const Target* target : targets) {
       measured.folders.push_back(
           {target, {}, io::read_device_counters(target->device.counters_file)});
@@ -110,6 +141,8 @@ Measurement measure(Work& work, std::span<const Target* const> targets) {
   const auto finish = [&] {
     work.finish(measured);
     measured.kernel = change(measured.kernel, io::read_process_counters());
+    measured.device_requests =
+        change(measured.device_requests, device_requests(targets.front()->device));
     for (FolderMeasurement& folder : measured.folders) {
       folder.device =
           change(folder.device, io::read_device_counters(folder.target->device.counters_file));

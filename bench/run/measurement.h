@@ -8,6 +8,7 @@
 
 #include "bench/database/database_join.h"
 #include "bench/device/target.h"
+#include "bench/run/spill_limiter.h"
 #include "bench/run/time_split.h"
 #include "bench/run/timer.h"
 #include "bench/run/trace.h"
@@ -50,10 +51,15 @@ struct Measurement {
   bool deletes_spill = false;  // within its time, so that the device's discards may be its own
   // Of a database, whose `account` has only what the kernel moved for it.
   std::optional<DatabaseReport> database;
-  std::optional<uint64_t> device_requests;
+  // Of our joins, if they spilled through the page cache. `account` has what they asked of that.
+  bool has_cached_spill = false;
+  std::optional<SpillAllowance> spill_allowance;  // absent if there was no limit
+  std::optional<uint64_t> device_requests;        // of the first folder's
 
   // Of the first join whose answer is not the expected one, what is wrong with it.
   std::optional<std::string> wrong_answer(std::span<const joins::Answer> expected) const;
+  // What went to the first folder's device on its behalf. Absent if that cannot be seen.
+  std::optional<io::Traffic> device_traffic() const;
   // Whether a device moved much more than the join asked of it. Absent without its counters.
   std::optional<bool> disturbed() const;
   // Whether much less was read from the devices than the join asked for.

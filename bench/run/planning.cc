@@ -56,7 +56,7 @@ void choose_traces(std::span<ScheduledCase> cases) {
   std::map<std::pair<std::string, const joins::Algorithm*>, size_t> seen;
   std::multimap<size_t, ScheduledCase*> by_rank;
   for (ScheduledCase& each : cases) {
-    if (!each.selected || each.spec->database) continue;
+    if (!each.selected || each.spec->database || each.spec->has_cached_spill()) continue;
     by_rank.emplace(seen[{each.spec->experiment, each.spec->algorithm}]++, &each);
   }
   size_t chosen = 0;

@@ -1,6 +1,7 @@
 // What code looks at goes to a member of Repetition, and the rest to its `other_keys`.
 #include "bench/run/repetition.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -27,11 +28,14 @@ void add_requests(Json& json, const std::string& prefix, const io::PatternCounts
   json[prefix + "random_requests"] = counts.random;
 }
 
-void add_traffic(Json& json, const io::Traffic& traffic) {
+void add_bytes(Json& json, const io::Traffic& traffic) {
   json["read_bytes"] = traffic.read_bytes;
   json["write_bytes"] = traffic.write_bytes;
   json["spill_read_bytes"] = traffic.spill_read_bytes;
   json["spill_write_bytes"] = traffic.spill_write_bytes;
+}
+
+void add_patterns(Json& json, const io::Traffic& traffic) {
   if (traffic.all_placed()) add_requests(json, "", traffic.by_address);
   add_requests(json, "file_", traffic.by_file);
 }
@@ -49,17 +53,19 @@ void add_percentiles(Json& json, const char* key, const io::Histogram& values, d
   }
 }
 
-Json phase_json(const io::Phase& phase, uint64_t input_bytes) {
+Json phase_json(const io::Phase& phase, uint64_t input_bytes, bool knows_requests) {
   const io::Traffic& traffic = phase.traffic;
   Json json;
   json["name"] = phase.name;
   set(json, "seconds", phase.seconds);
   set(json, "cpu_seconds", phase.cpu_seconds);
   set(json, "io_wait_seconds", traffic.wait_seconds);
-  add_traffic(json, traffic);
-  set(json, "mean_depth", traffic.request_seconds / phase.seconds);
+  add_bytes(json, traffic);
   set(json, "write_amplification",
       static_cast<double>(traffic.write_bytes) / static_cast<double>(input_bytes));
+  if (!knows_requests) return json;
+  add_patterns(json, traffic);
+  set(json, "mean_depth", traffic.request_seconds / phase.seconds);
   add_percentiles(json, "request_bytes", traffic.request_bytes, 1);
   add_percentiles(json, "seek_bytes", traffic.seek_bytes, 1);
   add_percentiles(json, "latency_seconds", traffic.latency_nanoseconds, 1e-9);
@@ -83,11 +89,12 @@ Json trace_json(const std::vector<SampledRequest>& points, bool is_batch) {
   return json;
 }
 
-void set_traffic(Repetition& each, const io::Traffic& traffic) {
+void set_traffic(Repetition& each, const io::Traffic& traffic, bool knows_requests) {
   each.read_bytes = traffic.read_bytes;
   each.write_bytes = traffic.write_bytes;
   each.spill_read_bytes = traffic.spill_read_bytes;
   each.spill_write_bytes = traffic.spill_write_bytes;
+  if (!knows_requests) return;
   each.file_sequential_requests = traffic.by_file.sequential;
   each.file_skip_requests = traffic.by_file.skip;
   each.file_random_requests = traffic.by_file.random;
@@ -99,7 +106,9 @@ void set_traffic(Repetition& each, const io::Traffic& traffic) {
 
 void hold_against_medium(Repetition& each, const Measurement& measured, const CaseFixture& fixture,
                          const Testbed& testbed, double scale) {
-  const DeviceWork work{.traffic = measured.folders.front().traffic,
+  const std::optional<io::Traffic> traffic = measured.device_traffic();
+  if (!traffic) return;
+  const DeviceWork work{.traffic = *traffic,
                         .seconds = measured.timing.seconds,
                         .input_bytes = fixture.input_bytes,
                         .started_cold = testbed.decoy_bytes > 0,
@@ -134,7 +143,7 @@ void add_batch(Json& json, const workloads::Case& a_case, const CaseFixture& fix
       each["threads"] = fixture.slots[slot].resources.threads;
       each["rows_out"] = outcome.answer.rows;
       set(each, "start_seconds", outcome.start_seconds);
-      if (fixture.prediction) {
+      if (fixture.prediction && !measured.has_cached_spill) {
         set(each, "predicted_finish_seconds", fixture.prediction->finish_seconds[join]);
       }
       if (outcome.report.algorithm != all[join]->algorithm->name) {
@@ -166,16 +175,39 @@ void add_costs(Json& json, const Measurement& measured, const workloads::Case& a
   for (const FolderMeasurement& folder : measured.folders) {
     Json& each = json["folders"].emplace_back();
     each["label"] = folder.target->label;
-    add_traffic(each, folder.traffic);
+    add_bytes(each, folder.traffic);
+    add_patterns(each, folder.traffic);
     add_device_counters(each, folder.device);
   }
+}
+
+void add_mean_request(Json& json, const Measurement& measured) {
+  const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
+  if (device && measured.device_requests > 0U) {
+    json["device_mean_request_bytes"] =
+        (device->read_bytes + device->write_bytes) / *measured.device_requests;
+  }
+}
+
+void add_cached_spill(Repetition& each, Json& json, const Measurement& measured) {
+  add_mean_request(json, measured);
+  const std::optional<SpillAllowance>& allowance = measured.spill_allowance;
+  if (!allowance) return;
+  json["page_cache_bytes"] = allowance->bytes;
+  json["page_cache_peak_bytes"] = allowance->peak_bytes;
+  set(json, "write_throttle_seconds", allowance->throttled_seconds);
+  set(json, "harness_cpu_seconds", allowance->survey_cpu_seconds);
+  each.cpu_seconds =
+      as_saved(std::max(0.0, measured.timing.cpu_seconds - allowance->survey_cpu_seconds));
 }
 
 void add_own_joins(Repetition& each, Json& json, const Measurement& measured,
                    const workloads::Case& a_case, const CaseFixture& fixture, bool is_first) {
   const io::Traffic& total = measured.account.total;
   const uint32_t page_bytes = fixture.queries.front().spec.left.info.layout.page_bytes;
-  set_traffic(each, total);
+  // Through the page cache, the kernel makes requests of its own, which the model does not know.
+  const bool knows_requests = !measured.has_cached_spill;
+  set_traffic(each, total, knows_requests);
   each.cpu_seconds = as_saved(measured.timing.cpu_seconds);
   each.io_wait_seconds = as_saved(measured.time.wait_seconds);
   each.peak_memory_bytes = measured.peak_memory_bytes;
@@ -183,7 +215,9 @@ void add_own_joins(Repetition& each, Json& json, const Measurement& measured,
   each.bound = measured.folders.front().target->cached
                    ? "processor"
                    : bound_of(measured.time, each.medium_seconds.value_or(0) / each.seconds);
-  if (fixture.prediction) each.predicted_seconds = as_saved(fixture.prediction->total.seconds);
+  if (measured.has_cached_spill) add_cached_spill(each, json, measured);
+  if (fixture.prediction && knows_requests)
+    each.predicted_seconds = as_saved(fixture.prediction->total.seconds);
   json["counted_pages"] = io::divide_up(total.read_bytes + total.write_bytes, page_bytes);
   set(json, "paper_pages", fixture.paper_pages);
   add_costs(json, measured, a_case);
@@ -198,7 +232,7 @@ void add_own_joins(Repetition& each, Json& json, const Measurement& measured,
   if (!is_first) return;
   if (a_case.sharing) add_batch(json, a_case, fixture, measured);
   for (const io::Phase& phase : measured.account.phases) {
-    json["phases"].push_back(phase_json(phase, fixture.input_bytes));
+    json["phases"].push_back(phase_json(phase, fixture.input_bytes, knows_requests));
   }
   if (measured.trace.empty()) return;
   json["trace"] = trace_json(measured.trace, a_case.sharing.has_value());
@@ -212,11 +246,7 @@ void add_database(Repetition& each, Json& json, const Measurement& measured, boo
   each.threads_used = report.threads;
   json["database_way"] = report.way;
   set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
-  const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
-  if (device && measured.device_requests > 0U) {
-    json["device_mean_request_bytes"] =
-        (device->read_bytes + device->write_bytes) / *measured.device_requests;
-  }
+  add_mean_request(json, measured);
   if (const std::optional<TreeUsage>& usage = report.usage) {
     each.cpu_seconds = as_saved(usage->cpu_seconds);
     each.read_bytes = usage->asked_read_bytes;
@@ -267,9 +297,7 @@ Repetition make_repetition(Repetition conditions, const Measurement& measured,
   each.disturbed = measured.disturbed();
   each.cache_served = measured.cache_served();
   each.stalled = measured.time.stalled();
-  if (testbed.knows_medium() && (!measured.database || measured.database->usage)) {
-    hold_against_medium(each, measured, fixture, testbed, scale);
-  }
+  if (testbed.knows_medium()) hold_against_medium(each, measured, fixture, testbed, scale);
 
   Json others;
   add_device_counters(others, measured.folders.front().device);

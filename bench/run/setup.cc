@@ -118,6 +118,22 @@ void find_profile(const RunFlags& flags, size_t position, DeviceRun& run) {
 // Refuses a case that has more memory than the machine, too little, or a kind that its algorithm
 // does not offer. Users can mend their own files, but a built-in suite that --scale leaves too
 // little memory has to go on without that case.
+void skip_unfit_spill(DeviceRun& run) {
+  std::set<std::string> told;
+  for (ScheduledCase& each : run.cases) {
+    if (!each.may_run() || !each.spec->has_cached_spill()) continue;
+    for (const workloads::Case* join : each.spec->all_joins()) {
+      const std::optional<std::string> reason =
+          run.testbed.stripes.empty()
+              ? io::why_unavailable(join->options.spill_io, run.testbed.target.folder)
+              : "spill through the page cache is measured in one folder, and cannot be striped";
+      if (!reason) continue;
+      if (told.insert(*reason).second) warn("skipping some cases: " + *reason);
+      each.skip(*reason);
+    }
+  }
+}
+
 void check_cases(const RunFlags& flags, std::span<ScheduledCase> cases) {
   const io::Machine machine = io::describe_machine();
   const bool is_built_in =
@@ -193,6 +209,7 @@ std::vector<DeviceRun> set_up(const RunFlags& flags, const workloads::Workload& 
     if (!flags.dry_run || flags.resume) run.file = result_file_for(flags, i, run);
     find_profile(flags, i, run);
     check_databases(run, /*with_settings=*/!flags.dry_run);
+    skip_unfit_spill(run);
     predict_cases(run);
     plan_gauge(run);
   }

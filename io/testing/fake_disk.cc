@@ -1,5 +1,8 @@
 #include "io/testing/fake_disk.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
@@ -95,11 +98,16 @@ int32_t FakeDisk::serve(const Pending& pending) {
     bytes = 1 + random_() % bytes;
   }
   const size_t flipped_bit = random_() % (bytes * 8);
+  // Writes to the page cache pass no engine, so the data of such a file is in the real one.
+  const bool is_cached = (fcntl(request.fd, F_GETFL) & O_DIRECT) == 0;
   for (size_t done = 0; done + kAlignment <= bytes; done += kAlignment) {
     std::vector<std::byte>& sector = sectors_[{request.fd, request.offset + done}];
     std::byte* memory = request.data + done;
+    const auto position = static_cast<off_t>(request.offset + done);
     if (request.op == Op::kWrite) {
       sector.assign(memory, memory + kAlignment);
+    } else if (is_cached) {
+      if (pread(request.fd, memory, kAlignment, position) != kAlignment) return 0;
     } else {
       JB_CHECK(!sector.empty());
       std::memcpy(memory, sector.data(), kAlignment);
@@ -107,6 +115,9 @@ int32_t FakeDisk::serve(const Pending& pending) {
     if (faulty && round_down(flipped_bit / 8, kAlignment) == done) {
       std::byte* target = request.op == Op::kWrite ? sector.data() : memory;
       target[flipped_bit / 8 - done] ^= std::byte{1} << (flipped_bit % 8);
+    }
+    if (is_cached && request.op == Op::kWrite) {
+      JB_CHECK(pwrite(request.fd, sector.data(), kAlignment, position) == kAlignment);
     }
   }
   return static_cast<int32_t>(bytes);

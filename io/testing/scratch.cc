@@ -22,4 +22,6 @@ RuntimeConfig Scratch::config(size_t memory_bytes, size_t threads) const {
   return {.spill_folders = {folder()}, .memory_bytes = memory_bytes, .threads = threads};
 }
 
+bool is_available(SpillIo way) { return !why_unavailable(way, Scratch().folder()); }
+
 }  // namespace joinbench::io::testing

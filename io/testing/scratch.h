@@ -23,4 +23,7 @@ class Scratch {
   std::filesystem::path path_;
 };
 
+// Whether scratch folders offer it.
+bool is_available(SpillIo way);
+
 }  // namespace joinbench::io::testing

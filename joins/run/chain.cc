@@ -65,7 +65,8 @@ JoinReport run_chain(io::Runtime& runtime, const Algorithm& algorithm, const Joi
   if (steps.empty()) return run_join(runtime, algorithm, first, sink);
   require_inner(first);
   const double started_seconds = io::now_seconds();
-  io::Space& space = runtime.open_space(io::Role::kSpill, io::SpillLayout::kFiles);
+  io::Space& space =
+      runtime.open_space(io::Role::kSpill, io::SpillLayout::kFiles, first.options.spill_io);
   JoinReport chain{algorithm.name};
   JoinSpec spec = first;
   std::shared_ptr<Table> joined;

@@ -119,7 +119,8 @@ CheckedPlan::CheckedPlan(io::Runtime& runtime, size_t threads, JoinRequest reque
 
 JoinReport CheckedPlan::run(Sink& sink) const {
   JoinReport report{plan_->algorithm.name};
-  io::Space& spill = runtime_.open_space(io::Role::kSpill, plan_->options.spill_layout);
+  io::Space& spill =
+      runtime_.open_space(io::Role::kSpill, plan_->options.spill_layout, plan_->options.spill_io);
   run_algorithm(runtime_, *plan_, spill, sink, report);
   const size_t probes_in_flight = request_.spec.options.probes_in_flight;
   if (probes_in_flight != asked_probes_in_flight_) {

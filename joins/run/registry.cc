@@ -62,9 +62,9 @@ bool Algorithm::offers(Kind kind) const {
 }
 
 bool Algorithm::heeds(std::string_view option) const {
-  constexpr std::array<std::string_view, 7> kAlways = {
-      "buffering", "request_size",  "prefetch_depth", "spill_layout",
-      "output",    "size_estimate", "match_estimate"};
+  constexpr std::array<std::string_view, 8> kAlways = {
+      "buffering", "request_size", "prefetch_depth", "spill_layout",
+      "spill_io",  "output",       "size_estimate",  "match_estimate"};
   // These work at the scan, which an index join's inner table does not have.
   constexpr std::array<std::string_view, 2> kAtTheScan = {"join_filter", "materialization"};
   const auto among = [&](const auto& list) {

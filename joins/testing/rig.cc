@@ -147,6 +147,7 @@ Outcome Rig::run(const Algorithm& algorithm, Resources resources,
   Outcome outcome;
   CheckingSink sink(spec_, left_rows_, right_rows_);
   disk_.inject(fault);
+  runtime.set_throttle(throttle_);
   runtime.start(60, [&](const io::TraceEntry& entry) { outcome.trace.push_back(entry); });
   outcome.report = run_join(runtime, algorithm, spec_, sink);
   outcome.account = runtime.ledger().finish();

@@ -54,6 +54,7 @@ class Rig {
   // Change it between runs as you like.
   JoinSpec& spec() { return spec_; }
   io::testing::FakeDisk& disk() { return disk_; }
+  io::Queue::Throttle& throttle() { return throttle_; }
   const TestTable& rows(Side side) const { return side == Side::kLeft ? left_rows_ : right_rows_; }
   io::RuntimeConfig config(Resources resources);
 
@@ -78,6 +79,7 @@ class Rig {
   Table left_;
   Table right_;
   JoinSpec spec_;
+  io::Queue::Throttle throttle_;
   std::optional<SqlOracle> oracle_;
   std::map<std::string, IdPairs> answers_;
 };

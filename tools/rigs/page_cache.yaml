@@ -5,6 +5,9 @@ memory: 4MiB
 repetitions: 1
 time_limit: 10min
 experiments:
+  - name: spill
+    spill_io: [buffered, mmap]
+    algorithms: [dynamic-hash, jm2]
   - name: whole
     algorithms: [postgresql-hash, postgresql-merge]
   - name: few

@@ -126,11 +126,21 @@ void read_memory(Point& point, Case& a_case) {
   point.label({"memory", io::exact_size(a_case.memory_bytes), a_case.memory_bytes});
 }
 
+// In a race of the ways to spill, direct I/O has the same memory in all, under the same parameters.
+void read_spill_allowance(Point& point, Case& a_case) {
+  if (a_case.has_cached_spill()) return read_page_cache(point, a_case);
+  if (point.find("spill_io") == nullptr || point.find("page_cache") == nullptr) return;
+  read_page_cache(point, a_case);
+  const uint64_t bytes = std::exchange(a_case.page_cache_bytes, {}).value_or(0);
+  if (!a_case.seeks_least_memory) a_case.memory_bytes += bytes;
+}
+
 void read_resources(Point& point, Case& a_case) {
   static const std::vector<std::string> kEngines = {"auto", "io_uring", "sync"};
   read_memory(point, a_case);
   read_threads(point, a_case);
   if (a_case.database) return read_page_cache(point, a_case);
+  read_spill_allowance(point, a_case);
   if (const auto engine = point.choice("engine", kEngines)) {
     a_case.engine = static_cast<io::EngineKind>(*engine);
   }

@@ -45,7 +45,13 @@ void refuse_unheeded(const Entry& entry) {
       setting->node->refuse(joins::why_uncompressed(*algorithm) + "; delete it");
     refuse(option.name);
   }
-  if (!is_database) return refuse("page_cache");
+  if (!is_database) {
+    const Setting* allowance = find_setting(entry.settings, "page_cache");
+    if (allowance == nullptr || find_setting(entry.settings, "spill_io") != nullptr) return;
+    allowance->node->refuse(fmt::format(
+        "{} has no use for page_cache without spill_io; name both here, or both in the experiment",
+        algorithm->name));
+  }
   refuse("engine");
   refuse("queue_depth");
 }
