@@ -52,7 +52,7 @@ std::vector<Flag> main_flags(JoinArguments& to) {
       {"--memory", "SIZE", "The memory budget (default: 256MiB, or what fits)", &to.memory},
       {"--dir", "FOLDER", "For temporary data; several are striped (default: $TMPDIR or /var/tmp)",
        &to.folders},
-      {"--threads", "N", "A number or auto, if the algorithm is parallel (default: 1)",
+      {"--threads", "N", "A number or auto, if the algorithm is parallel (default: auto)",
        &to.threads},
       {"--engine", "NAME", "auto (default), io_uring or sync", &to.engine, false, engine_names()},
       {"--quiet", "", "Print warnings, but no summary", &to.quiet},

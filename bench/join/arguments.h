@@ -40,7 +40,7 @@ struct JoinArguments {
   std::string compression;
   std::string memory;
   std::vector<std::string> folders;
-  std::string threads = "1";
+  std::string threads = "auto";
   std::string engine = "auto";
 
   FileArguments both_files;
