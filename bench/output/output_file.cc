@@ -129,6 +129,13 @@ void OutputFile::open_beside_target() {
 
 void OutputFile::write(std::string_view bytes) {
   JB_CHECK(descriptor_ >= 0);
+  // Otherwise the sync at the end would wait for all of a large file. A failure shows there.
+  constexpr size_t kWriteBehindBytes = 16 << 20;
+  if (!is_stream() && dirty_bytes_ >= kWriteBehindBytes) {
+    sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
+    dirty_bytes_ = 0;
+  }
+  dirty_bytes_ += bytes.size();
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written >= 0) {

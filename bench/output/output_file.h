@@ -48,6 +48,7 @@ class OutputFile {
   std::filesystem::path target_;
   std::filesystem::path temporary_;  // set while the unfinished file has a name
   int descriptor_ = -1;
+  size_t dirty_bytes_ = 0;  // since the kernel was last told to start writing
 };
 
 // Opens, writes and commits.

@@ -18,7 +18,7 @@ size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / kBucketBytes
 // How far beyond its first byte a row is worth prefetching. The processor follows a longer one.
 ptrdiff_t prefetch_reach(Layout layout) {
   constexpr ptrdiff_t kMostBytes = 8 * kCacheLineBytes;
-  if (!layout.fixed()) return kCacheLineBytes;
+  if (!layout.fixed()) return 2 * kCacheLineBytes;
   if (kCacheLineBytes % layout.fixed_bytes == 0) return 0;
   return std::min<ptrdiff_t>(layout.fixed_bytes, kMostBytes) - 1;
 }
@@ -208,6 +208,8 @@ size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candi
   const Row first_row = store_.lanes().front().front();
   const uint64_t first_row_reference = store_.wide_reference(first_row);
   const size_t reference_bytes = store_.reference_bytes();
+  // The key of a variable row is compared next, and often lies in its second cache line.
+  const size_t key_reach = store_.layout().fixed() ? 0 : kCacheLineBytes;
   const Probe* unfinished[kBatchRows];
   size_t unfinished_count = 0;
   size_t found = 0;
@@ -219,6 +221,7 @@ size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candi
         bucket.reference(std::countr_zero(slots | 1U << (Bucket::kSlots - 1)));
     const Row stored = first_row + ((reference - first_row_reference) * reference_bytes & -hit);
     __builtin_prefetch(stored);
+    __builtin_prefetch(stored + key_reach);
     candidates[found] = {stored, probe.row};
     found += hit;
     unfinished[unfinished_count] = &probe;

@@ -1,5 +1,6 @@
 #include "joins/rows/key_hash.h"
 
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 namespace joinbench::joins {
