@@ -18,6 +18,9 @@ std::string_view trim_any_space(std::string_view utf8);
 // ASCII letters only.
 std::string lowercase(std::string_view text);
 
+// With every `from`, which is not empty, turned into `to`.
+std::string replaced(std::string_view text, std::string_view from, std::string_view to);
+
 // Every piece, trimmed. An empty text has one.
 std::vector<std::string> split(std::string_view text, char separator);
 

@@ -12,6 +12,7 @@
 #include "io/error.h"
 #include "io/names.h"
 #include "workloads/load/values.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -96,11 +97,9 @@ template <typename Parse>
 auto values_of(std::span<const std::string> texts, Parse parse) {
   std::vector<decltype(parse(""))> values;
   for (const std::string_view text : texts) {
-    for (size_t start = 0; start <= text.size();) {
-      const size_t end = std::min(text.find(',', start), text.size());
-      const auto value = parse(text.substr(start, end - start));
+    for (const std::string& piece : workloads::split(text, ',')) {
+      const auto value = parse(piece);
       if (std::find(values.begin(), values.end(), value) == values.end()) values.push_back(value);
-      start = end + 1;
     }
   }
   return values;

@@ -122,14 +122,12 @@ TEST_F(Check, SaysHowToContributeFitResults) {
             "under results/ in a pull request. results/README.md has the steps.\n");
 }
 
-TEST_F(Check, PutsAProblemBeforeAFlawAndKeepsItToOneLine) {
-  const std::vector<Fitness> results = {
-      {.device = "ssd", .flaws = {"partial"}},
-      {.device = "h\u00E9\n", .problems = {std::string(200, 'x')}}};
+TEST_F(Check, PutsAProblemBeforeAFlaw) {
+  const std::vector<Fitness> results = {{.device = "ssd", .flaws = {"partial"}},
+                                        {.device = "h\u00E9\n", .problems = {"private"}}};
   EXPECT_EQ(contribution_text(results),
             "1 of 2 results is not fit to contribute (see `joinbench check` and "
-            "results/README.md):\n  h\u00E9?: " +
-                std::string(90, 'x') + "...\n");
+            "results/README.md):\n  h\u00E9?: private\n");
 }
 
 using RunAndCheck = RunFixture;

@@ -14,8 +14,8 @@
 #include "bench/results/files.h"
 #include "bench/views/comparison_json.h"
 #include "bench/views/comparison_text.h"
+#include "bench/views/conclusion.h"
 #include "bench/views/csv.h"
-#include "bench/views/doubt_text.h"
 #include "io/error.h"
 #include "io/names.h"
 

@@ -6,7 +6,7 @@
 
 #include "bench/commands/command.h"
 #include "bench/device/flag_values.h"
-#include "bench/join/join_files.h"
+#include "bench/join/arguments.h"
 #include "joins/options.h"
 #include "joins/registry.h"
 

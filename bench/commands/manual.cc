@@ -1,11 +1,13 @@
 #include "bench/commands/manual.h"
 
-#include <sstream>
 #include <string_view>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "bench/results/version.h"
+#include "bench/views/screen.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -41,43 +43,81 @@ std::string synopsis(const Command& command) {
 // A term, and its description wrapped in a column beside it.
 std::string entry(std::string_view term, std::string_view description, size_t indent) {
   constexpr size_t kWidth = 80;
-  std::string text;
-  std::string line = fmt::format("  {} ", term);
-  std::istringstream words{std::string(description)};
-  bool first = true;
-  for (std::string word; words >> word; first = false) {
-    if (first ? line.size() > indent : line.size() + 1 + word.size() > kWidth) {
-      text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
-      line.clear();
-    }
-    if (line.size() < indent) line.resize(indent, ' ');
-    line += ' ' + word;
-  }
-  return text + line + '\n';
+  const std::string new_line = '\n' + std::string(indent + 1, ' ');
+  std::string column = wrapped(description, kWidth - indent - 1);
+  column.pop_back();
+  std::string head = fmt::format("  {:{}} ", term, indent - 2);
+  if (term.size() + 3 > indent) head = fmt::format("  {}{}", term, new_line);
+  return head + workloads::replaced(column, "\n", new_line) + '\n';
 }
 
 std::string roff(std::string_view text) {
-  std::string escaped = "\\&";  // keeps a leading dot from being a request
-  for (const char letter : text) {
-    switch (letter) {
-      case '\\':
-        escaped += "\\e";
-        break;
-      case '-':
-        escaped += "\\-";
-        break;
-      case '\'':
-        escaped += "\\(aq";
-        break;
-      default:
-        escaped += letter;
-    }
-  }
-  return escaped;
+  std::string escaped = workloads::replaced(text, "\\", "\\e");
+  escaped = workloads::replaced(escaped, "-", "\\-");
+  escaped = workloads::replaced(escaped, "'", "\\(aq");
+  return "\\&" + escaped;  // keeps a leading dot from being a request
 }
 
 std::string man_entry(std::string_view term, std::string_view description) {
   return fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff(term), roff(description));
+}
+
+// Completion scripts. What a flag completes to follows from its choices and its value's name.
+
+bool takes_folder(const Flag& flag) { return flag.value_name == "FOLDER"; }
+
+bool takes_file(const Flag& flag) {
+  return is_positional(flag) || flag.value_name.starts_with("FILE") || flag.value_name == "PATH";
+}
+
+std::string compgen_arguments(const Flag& flag) {
+  const std::string_view paths = takes_folder(flag) ? "-d " : (takes_file(flag) ? "-f " : "");
+  return fmt::format("{}-W '{}'", paths, fmt::join(flag.choices, " "));
+}
+
+std::string bash_cases(const Command& command) {
+  std::string cases;
+  std::vector<std::string> options = {"--help"};
+  std::string positional = "-W ''";
+  for (const Flag& flag : command.flags) {
+    if (is_positional(flag)) {
+      positional = compgen_arguments(flag);
+      continue;
+    }
+    options.push_back(flag.name);
+    if (is_switch(flag)) continue;
+    cases += fmt::format("    {}:{}:*) offer=({}) ;;\n", command.name, flag.name,
+                         compgen_arguments(flag));
+  }
+  cases += fmt::format("    {}:*:-*) offer=(-W '{}') ;;\n", command.name, fmt::join(options, " "));
+  return cases + fmt::format("    {}:*) offer=({}) ;;\n", command.name, positional);
+}
+
+// For the inside of single quotes in a specification of `_arguments`.
+std::string zsh_text(std::string_view text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (std::string_view("[]:\\").find(letter) != std::string_view::npos) escaped += '\\';
+    escaped += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  }
+  return escaped;
+}
+
+std::string zsh_action(const Flag& flag) {
+  if (takes_folder(flag)) return "_files -/";
+  if (flag.choices.empty()) return takes_file(flag) ? "_files" : " ";
+  const std::string choices = fmt::format("{}", fmt::join(flag.choices, " "));
+  return takes_file(flag) ? fmt::format("{{compadd {}; _files}}", choices) : "(" + choices + ")";
+}
+
+std::string zsh_specification(const Flag& flag) {
+  const std::string_view repeat = is_repeatable(flag) ? "*" : "";
+  if (is_positional(flag)) {
+    return fmt::format("{}:{}:{}", repeat, zsh_text(flag.name), zsh_action(flag));
+  }
+  std::string option = fmt::format("{}{}[{}]", repeat, flag.name, zsh_text(flag.help));
+  if (is_switch(flag)) return option;
+  return fmt::format("{}:{}:{}", option, zsh_text(flag.value_name), zsh_action(flag));
 }
 
 }  // namespace
@@ -132,6 +172,52 @@ std::string man_page(std::span<const Command> commands) {
     }
   }
   return page + ".fi\n.SH SEE ALSO\n.BR fio (1),\n.BR join (1)\n";
+}
+
+std::string bash_completion(std::span<const Command> commands) {
+  std::vector<std::string> names = {"--help", "--version"};
+  std::string cases;
+  for (const Command& command : commands) {
+    names.push_back(command.name);
+    cases += bash_cases(command);
+  }
+  return fmt::format(R"(_joinbench() {{
+  local command=${{COMP_WORDS[1]}} offer=(-W '')
+  ((COMP_CWORD > 1)) || command=
+  case $command:$3:$2 in
+    :*) offer=(-W '{}') ;;
+{}  esac
+  mapfile -t COMPREPLY < <(compgen "${{offer[@]}}" -- "$2")
+}}
+complete -o filenames -F _joinbench joinbench
+)",
+                     fmt::join(names, " "), cases);
+}
+
+std::string zsh_completion(std::span<const Command> commands) {
+  std::string summaries;
+  std::string cases;
+  for (const Command& command : commands) {
+    summaries += fmt::format("  '{}:{}'\n", command.name, zsh_text(command.summary));
+    cases += fmt::format("  {}) _arguments --help", command.name);
+    for (const Flag& flag : command.flags) {
+      cases += fmt::format(" \\\n    '{}'", zsh_specification(flag));
+    }
+    cases += " ;;\n";
+  }
+  return fmt::format(R"(#compdef joinbench
+local -a summaries=(
+{})
+if ((CURRENT == 2)); then
+  _describe command summaries
+  return
+fi
+shift words
+((CURRENT--))
+case $words[1] in
+{}esac
+)",
+                     summaries, cases);
 }
 
 }  // namespace joinbench::bench

@@ -168,7 +168,7 @@ DatabaseReport DatabaseJoin::finish() {
   }
   if (limiter_) {
     report_.page_cache->peak_bytes = limiter_->peak_bytes();
-    report_.page_cache->paused_seconds = limiter_->paused_seconds();
+    report_.page_cache->throttled_seconds = limiter_->paused_seconds();
   }
   return std::move(report_);
 }

@@ -28,12 +28,7 @@ struct DatabaseReport {
   uint64_t temp_peak_bytes = 0;
   double queued_seconds = 0;  // of all its threads, for a processor
 
-  struct Allowance {
-    uint64_t bytes;
-    uint64_t peak_bytes;
-    double paused_seconds;
-  };
-  std::optional<Allowance> page_cache = {};  // absent if it had no limit
+  std::optional<CacheAllowance> page_cache = {};  // absent if it had no limit
 
   // Whether the page cache served much of what the engine read. Absent without the kernel's counts.
   std::optional<bool> cache_served() const;

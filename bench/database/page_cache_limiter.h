@@ -15,6 +15,14 @@
 
 namespace joinbench::bench {
 
+// An allowance, and what keeping to it took.
+struct CacheAllowance {
+  uint64_t bytes;
+  uint64_t peak_bytes;
+  double throttled_seconds;   // for each thread
+  double survey_cpu_seconds;  // of finding our own joins' pages, which a kernel would know
+};
+
 class PageCacheLimiter {
  public:
   // Stops whoever uses the files, or with `false` lets them go on.

@@ -1,31 +1,109 @@
-#include "bench/join/join_files.h"
-
 #include <algorithm>
+#include <array>
 #include <cstdio>
 #include <functional>
+#include <memory>
 #include <optional>
+#include <span>
+#include <stdexcept>
 
 #include <fmt/format.h>
 
+#include "bench/join/arguments.h"
 #include "bench/join/recipes.h"
 #include "bench/join/settings.h"
 #include "bench/join/summary.h"
-#include "bench/join/verifier.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "io/clock.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "io/runtime.h"
 #include "joins/execute.h"
+#include "joins/kind.h"
 #include "joins/rows/table_builder.h"
+#include "joins/sink.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/csv/export.h"
 #include "workloads/csv/import.h"
-#include "workloads/csv/parquet.h"
+#include "workloads/oracle/digest_file.h"
+#include "workloads/oracle/oracle.h"
 #include "workloads/threads.h"
 
 namespace joinbench::bench {
 namespace {
+
+// `join --verify`: holds the result to the oracle that `run` uses, which shares only the row
+// encoding with the joins.
+//
+// The oracle may go through its tables many times, and a pipe can be read only once. So each row is
+// noted on the device as it is imported, before it is stored, in a few bytes: all that the oracle
+// wants to know of it.
+class Verifier : public joins::Sink {
+ public:
+  // Both must outlive it.
+  Verifier(io::Runtime& runtime, io::Space& space, joins::Kind kind);
+
+  // For each row of an input, on the thread that made the runtime.
+  void note(size_t side, joins::Row row);
+  // For the result.
+  void consume(size_t thread, std::span<const joins::Pair> pairs) override;
+  // Once the join has given its memory back. Throws std::runtime_error if the answer is wrong.
+  void check(std::string_view algorithm);
+
+ private:
+  io::Runtime& runtime_;
+  joins::Kind kind_;
+  io::Mapping blocks_;
+  workloads::DigestSources tables_;
+  std::array<workloads::DigestFile*, 2> notes_ = {};  // the same
+  joins::ChecksumSink found_;
+};
+
+// The blocks lie outside the budget, so that a join is planned the same with and without --verify.
+constexpr size_t kNoteBlockBytes = 384 * io::kKiB;
+
+Verifier::Verifier(io::Runtime& runtime, io::Space& space, joins::Kind kind)
+    : runtime_(runtime),
+      kind_(kind),
+      blocks_(2 * kNoteBlockBytes),
+      found_({joins::Layout(), joins::Layout()}, runtime.config().threads) {
+  for (size_t side = 0; side < notes_.size(); ++side) {
+    auto file = std::make_unique<workloads::DigestFile>(
+        space, blocks_.bytes().subspan(side * kNoteBlockBytes, kNoteBlockBytes));
+    notes_[side] = file.get();
+    tables_.push_back(std::move(file));
+  }
+}
+
+void Verifier::note(size_t side, joins::Row row) {
+  // A set operation emits every row as a left one.
+  const workloads::RowDigest digest =
+      workloads::digest_row(row, joins::is_set_operation(kind_) ? 0 : side);
+  notes_[side]->add(runtime_.queue(), {&digest, 1});
+}
+
+void Verifier::consume(size_t thread, std::span<const joins::Pair> pairs) {
+  found_.consume(thread, pairs);
+}
+
+void Verifier::check(std::string_view algorithm) {
+  for (workloads::DigestFile* file : notes_) {
+    file->finish(runtime_.queue());
+  }
+  const joins::Answer expected = workloads::work_out_answer(tables_, kind_, runtime_);
+  const joins::Answer found = found_.answer();
+  if (found == expected) return;
+  const std::string fault =
+      found.rows == expected.rows
+          ? "the right number of rows, but not the right ones"
+          : fmt::format("{} instead of {}", plural(found.rows, "row"), format_count(expected.rows));
+  throw std::runtime_error(fmt::format(
+      "wrong answer: {} gave {}; do not use the result. This is a fault of the program or the "
+      "machine, not of the files; try another --algorithm",
+      algorithm, fault));
+}
 
 using workloads::CsvReader;
 

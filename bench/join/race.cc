@@ -7,7 +7,7 @@
 #include <yaml-cpp/stlemitter.h>
 
 #include "bench/device/flag_values.h"
-#include "bench/join/column_lists.h"
+#include "bench/join/settings.h"
 #include "bench/run/progress.h"
 #include "io/device/machine.h"
 #include "io/error.h"

@@ -5,11 +5,10 @@
 
 #include <fmt/format.h>
 
-#include "bench/join/column_lists.h"
+#include "bench/join/settings.h"
 #include "io/error.h"
 #include "io/names.h"
 #include "workloads/csv/columns.h"
-#include "workloads/csv/quoting.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "bench/output/format.h"
-#include "workloads/csv/quoting.h"
+#include "workloads/csv/columns.h"
 
 namespace joinbench::bench {
 namespace {

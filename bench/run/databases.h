@@ -1,4 +1,5 @@
-// What a run must settle about its databases before it starts, and say about them as it goes.
+// What a run must settle about its databases before it starts, how it times them, and what it
+// says about them as it goes.
 #pragma once
 
 #include <optional>
@@ -6,6 +7,7 @@
 
 #include "bench/database/database_join.h"
 #include "bench/run/device_run.h"
+#include "bench/run/measurement.h"
 
 namespace joinbench::bench {
 
@@ -22,5 +24,30 @@ uint64_t guess_database_bytes(const workloads::Case& a_case);
 // Set if the kernel read ahead far more than the engine got to use.
 std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,
                                          const DatabaseReport& report);
+
+// A database's join, as work to be timed. Starting and stopping the engine are not timed.
+
+// The arguments outlive it. It throws DatabaseError too.
+class DatabaseWork final : public Work {
+ public:
+  DatabaseWork(const Instance& instance, const workloads::Case& a_case, const Target& target);
+
+  void start() override;
+  void run() override;
+  void finish(Measurement& measured) override;
+
+ private:
+  TimeSplit split(const DatabaseReport& report, double paused_seconds) const;
+
+  const workloads::Case& case_;
+  const Target& target_;
+  DatabaseJoin join_;
+  std::optional<joins::Answer> answer_;
+  std::optional<io::PauseWatch> pauses_;
+  std::optional<io::ProcessorCounters> processors_before_;
+  double own_cpu_before_seconds_ = 0;
+  double started_seconds_ = 0;
+  double elapsed_seconds_ = 0;
+};
 
 }  // namespace joinbench::bench

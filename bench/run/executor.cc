@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "bench/run/case_joins.h"
-#include "bench/run/database_work.h"
 #include "bench/run/databases.h"
 #include "bench/run/least_memory.h"
 #include "bench/run/medium.h"

@@ -8,7 +8,6 @@
 
 #include "bench/database/database_join.h"
 #include "bench/device/target.h"
-#include "bench/run/spill_limiter.h"
 #include "bench/run/time_split.h"
 #include "bench/run/timer.h"
 #include "bench/run/trace.h"
@@ -53,7 +52,7 @@ struct Measurement {
   std::optional<DatabaseReport> database;
   // Of our joins, if they spilled through the page cache. `account` has what they asked of that.
   bool has_cached_spill = false;
-  std::optional<SpillAllowance> spill_allowance;  // absent if there was no limit
+  std::optional<CacheAllowance> spill_allowance;  // absent if there was no limit
   std::optional<uint64_t> device_requests;        // of the first folder's
 
   // Of the first join whose answer is not the expected one, what is wrong with it.

@@ -8,8 +8,8 @@
 #include "bench/run/forecast.h"
 #include "bench/run/measurement.h"
 #include "bench/run/record.h"
-#include "bench/run/resume.h"
 #include "bench/run/runner.h"
+#include "bench/run/setup.h"
 #include "bench/testing/run_fixture.h"
 
 namespace joinbench::bench {

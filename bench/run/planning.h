@@ -1,12 +1,15 @@
 // What a run decides from its device's profile and its forecast: which cases are worth trying, the
-// sizes of the gauge and the decoy, the control and the time budget.
+// sizes of the gauge and the decoy, the control and the time budget. It also tells the user
+// what the run will cost.
 #pragma once
 
 #include <string>
 #include <string_view>
 
+#include "bench/device/probe.h"
 #include "bench/run/device_run.h"
 #include "bench/run/flags.h"
+#include "bench/run/forecast.h"
 
 namespace joinbench::bench {
 
@@ -25,5 +28,11 @@ void forgo_decoy(DeviceRun& run, std::string_view reason);
 
 // Takes a brief probe if need be, plans the run, and says what it would cost.
 std::string dry_run(const RunFlags& flags, DeviceRun& run);
+
+// The time, the bytes written and the space.
+std::string cost_sentence(const DeviceRun& run, const Forecast& forecast);
+
+// The most that --sustained will write.
+std::string soak_sentence(const DeviceRun& run, uint64_t limit_bytes);
 
 }  // namespace joinbench::bench

@@ -8,7 +8,7 @@
 #include "bench/output/format.h"
 #include "bench/results/write.h"
 #include "bench/run/databases.h"
-#include "bench/run/repetition.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -22,21 +22,15 @@ constexpr size_t kMostPausedJoins = 2;
 // No file has room for more whole entries, so from here on their keys only take up memory.
 constexpr size_t kMostWholeEntries = kResultLimitBytes / 800;
 
-void replace_all(std::string& text, const std::string& old_text, std::string_view new_text) {
-  for (size_t at = text.find(old_text); at != std::string::npos;
-       at = text.find(old_text, at + new_text.size())) {
-    text.replace(at, old_text.size(), new_text);
-  }
-}
-
 // The user's own paths may be relative, which the result's writer would not know for paths.
 std::string without_own_paths(std::string message, const DeviceRun& run,
                               const workloads::Case& spec) {
   for (const std::filesystem::path& file : spec.csv_files()) {
-    replace_all(message, file, file.filename().string());
+    message = workloads::replaced(message, file.string(), file.filename().string());
   }
   for (const Target* target : run.testbed.targets()) {
-    replace_all(message, "'" + target->folder.path().string() + "'", "the folder");
+    message =
+        workloads::replaced(message, "'" + target->folder.path().string() + "'", "the folder");
   }
   return message;
 }

@@ -3,10 +3,12 @@
 
 #include <string>
 
+#include "bench/results/run.h"
 #include "bench/run/device_run.h"
 #include "bench/run/fixture.h"
 #include "bench/run/measurement.h"
 #include "bench/run/schedule.h"
+#include "bench/run/testbed.h"
 
 namespace joinbench::bench {
 
@@ -23,5 +25,13 @@ void record_failure(DeviceRun& run, ScheduledCase& each, const std::string& caus
 // The case's tables, indexes or answer could not be made. In a further round that is no failure.
 void record_unprepared(DeviceRun& run, const ScheduledJoin& join, const std::string& cause,
                        bool tell = true);
+
+// A measurement as a result holds it. docs/result-format.md describes the keys.
+
+// `conditions` are those that it started under. `scale` is the workload's. Only a case's first
+// repetition gets its phases, or a database's plan.
+Repetition make_repetition(Repetition conditions, const Measurement& measured,
+                           const workloads::Case& a_case, const CaseFixture& fixture,
+                           const Testbed& testbed, double scale, bool is_first);
 
 }  // namespace joinbench::bench

@@ -1,6 +1,4 @@
 // What code looks at goes to a member of Repetition, and the rest to its `other_keys`.
-#include "bench/run/repetition.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,6 +7,7 @@
 
 #include "bench/device/profile_json.h"
 #include "bench/run/medium.h"
+#include "bench/run/record.h"
 
 namespace joinbench::bench {
 namespace {
@@ -181,21 +180,24 @@ void add_costs(Json& json, const Measurement& measured, const workloads::Case& a
   }
 }
 
-void add_mean_request(Json& json, const Measurement& measured) {
+// Of work that goes through the page cache. `allowance` is absent if it had no limit.
+void add_page_cache(Json& json, const Measurement& measured,
+                    const std::optional<CacheAllowance>& allowance) {
   const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
   if (device && measured.device_requests > 0U) {
     json["device_mean_request_bytes"] =
         (device->read_bytes + device->write_bytes) / *measured.device_requests;
   }
-}
-
-void add_cached_spill(Repetition& each, Json& json, const Measurement& measured) {
-  add_mean_request(json, measured);
-  const std::optional<SpillAllowance>& allowance = measured.spill_allowance;
   if (!allowance) return;
   json["page_cache_bytes"] = allowance->bytes;
   json["page_cache_peak_bytes"] = allowance->peak_bytes;
   set(json, "write_throttle_seconds", allowance->throttled_seconds);
+}
+
+void add_cached_spill(Repetition& each, Json& json, const Measurement& measured) {
+  const std::optional<CacheAllowance>& allowance = measured.spill_allowance;
+  add_page_cache(json, measured, allowance);
+  if (!allowance) return;
   set(json, "harness_cpu_seconds", allowance->survey_cpu_seconds);
   each.cpu_seconds =
       as_saved(std::max(0.0, measured.timing.cpu_seconds - allowance->survey_cpu_seconds));
@@ -246,7 +248,7 @@ void add_database(Repetition& each, Json& json, const Measurement& measured, boo
   each.threads_used = report.threads;
   json["database_way"] = report.way;
   set(json, "harness_cpu_seconds", measured.timing.cpu_seconds);
-  add_mean_request(json, measured);
+  add_page_cache(json, measured, report.page_cache);
   if (const std::optional<TreeUsage>& usage = report.usage) {
     each.cpu_seconds = as_saved(usage->cpu_seconds);
     each.read_bytes = usage->asked_read_bytes;
@@ -254,11 +256,6 @@ void add_database(Repetition& each, Json& json, const Measurement& measured, boo
     each.write_bytes = each.spill_write_bytes = usage->write_bytes;
     json["kernel_read_bytes"] = usage->read_bytes;
     json["kernel_write_bytes"] = usage->write_bytes;
-  }
-  if (const auto& allowance = report.page_cache) {
-    json["page_cache_bytes"] = allowance->bytes;
-    json["page_cache_peak_bytes"] = allowance->peak_bytes;
-    json["write_throttle_seconds"] = rounded(allowance->paused_seconds);
   }
   if (!is_first) return;
   json["settings"] = Json::object();

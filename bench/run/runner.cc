@@ -13,7 +13,6 @@
 
 #include "bench/output/format.h"
 #include "bench/run/executor.h"
-#include "bench/run/forecast_text.h"
 #include "bench/run/planning.h"
 #include "bench/run/progress.h"
 #include "bench/run/record.h"

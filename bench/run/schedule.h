@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "bench/run/cases.h"
-#include "bench/summary/questions.h"
+#include "bench/run/device_run.h"
+#include "bench/summary/verdict.h"
 
 namespace joinbench::bench {
 

@@ -1,48 +1,40 @@
 #include "bench/run/setup.h"
 
 #include <algorithm>
-#include <array>
 #include <ctime>
 #include <map>
 #include <set>
+#include <utility>
 
+#include <fmt/chrono.h>
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "bench/database/private_folder.h"
 #include "bench/device/flag_values.h"
 #include "bench/device/profile_json.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
+#include "bench/results/read.h"
 #include "bench/run/databases.h"
 #include "bench/run/forecast.h"
 #include "bench/run/planning.h"
-#include "bench/run/resume.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "workloads/dataset.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string utc_now() {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  gmtime_r(&now, &parts);
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &parts);
-  return text.data();
-}
-
 // "Intel(R) Xeon(R) CPU E5-2680 @ 2.70GHz" with 16 processors is "intel-xeon-e5-2680-16cpu".
 std::string default_machine_name() {
   const io::Machine machine = io::describe_machine();
   std::string model = machine.cpu_model.substr(0, machine.cpu_model.find('@'));
   for (const std::string_view noise : {"(R)", "(TM)", " CPU", " Processor"}) {
-    while (model.find(noise) != std::string::npos) {
-      model.erase(model.find(noise), noise.size());
-    }
+    model = workloads::replaced(model, noise, "");
   }
   return fmt::format("{}-{}cpu", slug(model), machine.logical_cpus);
 }
@@ -115,9 +107,6 @@ void find_profile(const RunFlags& flags, size_t position, DeviceRun& run) {
   }
 }
 
-// Refuses a case that has more memory than the machine, too little, or a kind that its algorithm
-// does not offer. Users can mend their own files, but a built-in suite that --scale leaves too
-// little memory has to go on without that case.
 void skip_unfit_spill(DeviceRun& run) {
   std::set<std::string> told;
   for (ScheduledCase& each : run.cases) {
@@ -134,6 +123,9 @@ void skip_unfit_spill(DeviceRun& run) {
   }
 }
 
+// Refuses a case that has more memory than the machine, too little, or a kind that its algorithm
+// does not offer. Users can mend their own files, but a built-in suite that --scale leaves too
+// little memory has to go on without that case.
 void check_cases(const RunFlags& flags, std::span<ScheduledCase> cases) {
   const io::Machine machine = io::describe_machine();
   const bool is_built_in =
@@ -185,11 +177,64 @@ void check_space(std::span<DeviceRun> runs) {
   }
 }
 
+using Json = nlohmann::ordered_json;
+
+[[noreturn]] void refuse(const std::filesystem::path& file, std::string_view cause) {
+  throw io::UsageError(
+      fmt::format("cannot resume '{}': {}; start a new result instead", file.string(), cause));
+}
+
+void require_same_conditions(const Run& then, const Run& now) {
+  const auto require = [&](std::string_view key, const Json& was, const Json& is) {
+    // As unordered JSON, since a tool may have sorted the file's keys.
+    if (nlohmann::json::parse(json_text(was)) == nlohmann::json::parse(json_text(is))) return;
+    refuse(then.path,
+           fmt::format("its {} is {}, and this run's is {}", key, json_text(was), json_text(is)));
+  };
+  require("workload/name", then.workload, now.workload);
+  require("workload/fingerprint", then.fingerprint, now.fingerprint);
+  for (const std::string key :
+       {"build", "provenance", "cpu/model", "device", "filesystem", "stripes", "engine/name"}) {
+    const Json::json_pointer pointer("/" + key);
+    const auto value = [&](const Run& run) {
+      return run.json->contains(pointer) ? run.json->at(pointer) : Json();
+    };
+    require(key, value(then), value(now));
+  }
+}
+
+// Whether the case is not to be tried afresh.
+bool stands(const Case& saved, const ScheduledCase& each) {
+  if (!each.selected || !saved.is_unfinished()) return true;
+  return saved.status == Case::Status::kWrongAnswer ||
+         (saved.status == Case::Status::kTimedOut &&
+          each.spec->time_limit_seconds <= saved.time_limit_seconds);
+}
+
+void restore_cases(Run& saved, DeviceRun& run) {
+  for (Case& old : saved.cases) {
+    const auto is_its = [&](const ScheduledCase& each) { return each.spec->name == old.name; };
+    const auto each = std::ranges::find_if(run.cases, is_its);
+    if (each == run.cases.end()) refuse(saved.path, "it has a case that this workload lacks");
+    Case& result = *each->result;
+    if (!old.repetitions.empty() && old.threads != result.threads) {
+      refuse(saved.path, fmt::format("its `threads: auto` came to {}, and this run's to {}",
+                                     *old.threads, *result.threads));
+    }
+    if (!stands(old, *each)) continue;
+    old.adapts = result.adapts;
+    old.threads_are_auto = result.threads_are_auto;
+    each->is_closed = old.status == Case::Status::kTimedOut;
+    if (each->selected) old.failure.clear();
+    result = std::move(old);
+  }
+}
+
 }  // namespace
 
 std::vector<DeviceRun> set_up(const RunFlags& flags, const workloads::Workload& workload) {
   const std::string machine = flags.machine.empty() ? default_machine_name() : flags.machine;
-  const std::string date = utc_now();
+  const std::string date = fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr)));
   std::vector<DeviceRun> runs;
   std::set<std::string> labels;
   for (size_t i = 0; i < flags.dirs.size(); ++i) {
@@ -219,6 +264,27 @@ std::vector<DeviceRun> set_up(const RunFlags& flags, const workloads::Workload& 
   if (!flags.dry_run) check_space(runs);
   note_alternation(runs);
   return runs;
+}
+
+void resume_from(const std::filesystem::path& file, DeviceRun& run) {
+  const SavedProfile profiles = read_profile(file);
+  run.testbed.profile = profiles.profile;
+  run.testbed.has_profile = true;
+  run.testbed.tuning = profiles.tuning;
+  Run saved = read_run(file);
+  if (saved.is_probe()) refuse(file, "it is not a result file as `joinbench run` writes them");
+  require_same_conditions(saved, run.result);
+  restore_cases(saved, run);
+  run.testbed.target.label = saved.label;
+  run.testbed.foreign_profile = saved.foreign_profile;
+  run.is_pending = saved.partial;
+  // The cases stay where they are pointed to, and the workload is described as it now is.
+  saved.cases = std::move(run.result.cases);
+  saved.experiments = run.result.experiments;
+  saved.filtered = run.result.filtered;
+  saved.resumed.push_back(run.result.date);
+  run.result = std::move(saved);
+  run.describe_testbed();
 }
 
 }  // namespace joinbench::bench

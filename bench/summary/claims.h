@@ -1,10 +1,12 @@
 // Whether a workload's claims hold on each device. Times are judged by the rule that names winners.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "bench/results/run.h"
 #include "bench/summary/comparison.h"
 #include "workloads/claim.h"
 
@@ -65,5 +67,16 @@ struct JudgedClaim {
 
 // In the workload's order. They point into the comparison's runs.
 std::vector<JudgedClaim> judge_claims(const Comparison& comparison);
+
+// The figures of a case that claims and their premises rest on, all from its first repetition.
+
+// `measure` is a count, and the case is timed.
+double pages_of(const Case& a_case, workloads::Claim::Measure measure);
+
+// Every number of the case's entry and of its details, by its key.
+std::map<std::string, double> recorded_figures(const Case& a_case);
+
+// `random_page_cost`, or one of those. Absent if not recorded.
+std::optional<double> premise_figure(const Run& run, const Case& a_case, const std::string& name);
 
 }  // namespace joinbench::bench

@@ -6,7 +6,7 @@
 #include "bench/results/files.h"
 #include "bench/summary/summary.h"
 #include "bench/testing/result_files.h"
-#include "bench/views/claim_words.h"
+#include "bench/views/claim_text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -215,13 +215,10 @@ TEST_F(Claims, SayWhatRestsOnTheEmulator) {
     return fixture;
   };
   const Fixture cache = race(steady(1), steady(2), emulation("cache", "spindle nearline"));
-  const Fixture bare = race(steady(2), steady(1), emulation("bare", "spindle nearline,cache=off"));
   const Fixture volume = race(steady(2), steady(1), emulation("volume", "spindle gp3"));
   EXPECT_THAT(notes({measured, cache, volume}), ElementsAre(HasSubstr("It has no queue.")));
   EXPECT_THAT(notes({measured}), IsEmpty());
   EXPECT_THAT(notes({measured, cache}), ElementsAre(HasSubstr("It has no queue.")));
-  EXPECT_THAT(notes({measured, cache, bare}).at(1),
-              HasSubstr("holds on cache (emulated); fails on bare (emulated)"));
 }
 
 TEST_F(Claims, AreNotJudgedOnOtherWorkOfTheSameName) {

@@ -1,4 +1,5 @@
-// Who won, among the algorithms that ran one join on one device.
+// Who won, among the algorithms that ran one join on one device, and what more rounds could
+// still settle.
 #pragma once
 
 #include <algorithm>
@@ -46,5 +47,20 @@ std::string verdict_name(Verdict::Kind kind);
 // A contender is null where the run lacks its case. `auto` runs one of the others and never leads.
 // One that only met its time limit is the last of the leaders, until it is shown to be slower.
 Verdict decide(std::span<const Case* const> contenders);
+
+// Two cases that should run side by side once more.
+struct Question {
+  const Case* a;
+  const Case* b;
+  // They seem to be within kLevelWithin, which takes many rounds to show and changes no advice.
+  bool is_close;
+};
+
+// The fastest against each other leader that is not level with it. Contenders may be null.
+std::vector<Question> questions_of(const Verdict& verdict, std::span<const Case* const> contenders);
+
+// Absent if the claim is settled for this pair, or if no number of rounds would settle it.
+std::optional<Question> question_of(const workloads::Claim& claim, const Case& subject,
+                                    const Case& rival);
 
 }  // namespace joinbench::bench

@@ -4,9 +4,11 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "bench/summary/claims.h"
 #include "bench/summary/summary.h"
 #include "bench/views/document.h"
 
@@ -27,5 +29,32 @@ std::string device_of(const Run& run);
 
 // `claims` of `compare --format json`.
 nlohmann::ordered_json export_claims(const Summary& summary);
+
+// "holds", "fails", "not shown"
+std::string standing_name(Standing standing);
+// "holds", "fails in 1 of 4: no gain"
+std::string summary_of(const ClaimVerdict& verdict);
+
+// "pages at most 0.8× the rival's"
+std::string describe_test(const workloads::Claim& claim);
+// Each once, in its own words.
+std::vector<std::string> premises_of(const workloads::Claim& claim);
+// "jm2 against jm1, memory 4MiB"
+std::string describe_pair(const JudgedClaim& judged, size_t pair);
+// That a verdict rests on the emulator's design, or that the workload was scaled.
+std::vector<std::string> notes_on(const JudgedClaim& judged, const Comparison& comparison);
+
+// Each is empty if the evidence has none.
+struct PairWords {
+  std::string subject;  // "1.20 s", "over 12.0 s", "4,742 pages"
+  std::string rival;
+  std::string ratio;     // "0.500×"
+  std::string interval;  // "0.470 to 0.530"
+  std::string figures;   // "1.20 s against 2.41 s: 0.500× (0.470 to 0.530)"
+  std::string reason;    // "level", "jm2 was skipped as too slow"
+  std::string remark;    // "no gain", or else the reason
+};
+
+PairWords words_for(const workloads::Claim& claim, const Evidence& evidence);
 
 }  // namespace joinbench::bench

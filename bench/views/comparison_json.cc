@@ -9,7 +9,6 @@
 #include "bench/summary/columns.h"
 #include "bench/views/claim_text.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/doubt_text.h"
 #include "bench/views/phrases.h"
 
 namespace joinbench::bench {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/summary/doubts.h"
 #include "bench/summary/summary.h"
 
 namespace joinbench::bench {
@@ -31,5 +32,13 @@ Conclusion conclude(const Summary& summary);
 
 // Who leads in each of two runs. `setting.change` is set.
 std::string describe_change(const Experiment& experiment, const Setting& setting);
+
+// A whole sentence, which names its run if `names_run`.
+std::string describe(const Doubt& doubt, bool names_run = true);
+
+// Which join and which options to use in one run, in the terms of the user's problem.
+
+// At least one piece of advice, the chief one first. None names the device.
+std::vector<std::string> advice_sentences(const RunSummary& summary);
 
 }  // namespace joinbench::bench

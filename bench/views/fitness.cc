@@ -76,17 +76,6 @@ void judge_cases(const Run& state, Fitness& fitness) {
   }
 }
 
-std::string cut_to_screen(std::string_view text) {
-  constexpr std::string_view kCut = "...";
-  const std::string line = printable(text);
-  std::vector<size_t> letters;  // where each starts
-  for (size_t at = 0; at < line.size(); ++at) {
-    if ((line[at] & 0xC0) != 0x80) letters.push_back(at);
-  }
-  if (letters.size() <= kScreenColumns) return line + '\n';
-  return fmt::format("{}{}\n", line.substr(0, letters[kScreenColumns - kCut.size()]), kCut);
-}
-
 // Empty if no result has such reasons.
 std::string objection(std::span<const Fitness> results, std::vector<std::string> Fitness::*reasons,
                       std::string_view verdict) {
@@ -100,7 +89,7 @@ std::string objection(std::span<const Fitness> results, std::vector<std::string>
                                        : fmt::format("{} of {} results {}", count, results.size(),
                                                      count > 1 ? "are" : "is");
   return fmt::format("{} {} (see `joinbench check` and results/README.md):\n", subject, verdict) +
-         cut_to_screen(fmt::format("  {}{}", is_alone ? "" : first->device + ": ", reason));
+         wrapped(fmt::format("  {}{}", is_alone ? "" : first->device + ": ", reason));
 }
 
 }  // namespace

@@ -20,7 +20,7 @@ struct Fitness {
 // Throws UsageError if it is neither a result file nor a probe file.
 Fitness judge_fitness(const std::filesystem::path& file);
 
-// Two lines of the screen: whether these results are fit, and how to contribute them or why not.
+// For the screen: whether these results are fit, and how to contribute them or why not.
 // Empty for a user's own workload, which nobody else could repeat.
 std::string contribution_text(std::span<const Fitness> results);
 

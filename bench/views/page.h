@@ -1,7 +1,7 @@
 // The report: one HTML page that needs no other file and no network.
 //
-// Verdicts are worked out in page_data, by the code that `compare` uses. The scripts in page/ line
-// them up and draw them.
+// Verdicts are worked out by the code that `compare` uses. The scripts in page/ line them up
+// and draw them.
 #pragma once
 
 #include <span>

@@ -5,7 +5,7 @@
 
 #include "bench/output/format.h"
 #include "bench/results/read.h"
-#include "bench/summary/time_parts.h"
+#include "bench/summary/columns.h"
 #include "bench/testing/result_files.h"
 
 namespace joinbench::bench {
@@ -144,23 +144,6 @@ TEST_F(Report, AgreesWithCompareOnADriveOfTwoSpeeds) {
   if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
   expect_to_agree_with_compare(reference_runs("sustained", {"emulated-qlc-ssd"}));
   EXPECT_THAT(drawn(), HasSubstr("<dt>Writes after 42"));
-}
-
-TEST_F(Report, OpensWithTheLatestRunsOfTheDevicesThatTookTurns) {
-  for (const std::string day : {"04", "05"}) {
-    for (const std::string label : {"ssd", "hdd"}) {
-      Fixture fixture(label);
-      fixture.document["context"]["date"] = "2001-02-" + day + "T00:00:00Z";
-      fixture.document["context"]["evidence"]["alternated"] = {"ssd", "hdd"};
-      fixture.timed("hash", 8, {1});
-      save(day + label + ".json", fixture);
-    }
-  }
-  ASSERT_EQ(joinbench({"report", "."}).status, 0);
-  const std::string page = read_file(path("report.html"));
-  EXPECT_EQ(occurrences(page, "<p class=\"lead\">"), 2);
-  EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On ssd #2, "));
-  EXPECT_THAT(page, HasSubstr("<p class=\"lead\">On hdd #2, "));
 }
 
 TEST_F(Report, PutsWaitingDownToTransfersFirstAndThenToSeeks) {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "io/error.h"
-#include "workloads/csv/decoder.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {

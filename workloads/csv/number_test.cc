@@ -1,11 +1,11 @@
-#include "workloads/csv/number.h"
-
 #include <cstdlib>
 #include <random>
 #include <string>
 #include <vector>
 
 #include <gtest/gtest.h>
+
+#include "workloads/csv/condition.h"
 
 namespace joinbench::workloads {
 namespace {

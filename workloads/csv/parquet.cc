@@ -1,5 +1,3 @@
-#include "workloads/csv/parquet.h"
-
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -16,6 +14,7 @@
 
 #include "io/clock.h"
 #include "io/error.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/csv/reader.h"
 #include "workloads/text.h"
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "io/units.h"
-#include "workloads/csv/decoder.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/csv/format.h"
 #include "workloads/csv/record.h"
 

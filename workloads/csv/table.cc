@@ -4,8 +4,8 @@
 #include <xxhash.h>
 
 #include "io/error.h"
+#include "workloads/csv/byte_source.h"
 #include "workloads/csv/columns.h"
-#include "workloads/csv/parquet.h"
 
 namespace joinbench::workloads {
 namespace {

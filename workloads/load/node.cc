@@ -19,16 +19,6 @@ namespace {
 constexpr size_t kMaxExpandedBytes = 16 * io::kMiB;
 constexpr size_t kMaxKeys = 200;  // in one map
 
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  std::string replaced;
-  size_t start = 0;
-  for (size_t at = text.find(from); at != std::string::npos; at = text.find(from, start)) {
-    replaced.append(text, start, at - start).append(to);
-    start = at + from.size();
-  }
-  text = replaced.append(text, start);
-}
-
 // Word processors and web pages curl the quotes around a value.
 std::string without_curly_quotes(std::string_view text) {
   constexpr std::array<std::string_view, 5> kQuotes = {"“", "”", "„", "‘", "’"};
@@ -233,9 +223,9 @@ std::string Node::line_of_text() const {
 Node parse_yaml(std::string text) {
   // These go by bytes, and would damage the UTF-16 that YAML also allows.
   if (text.find('\0') == std::string::npos) {
-    replace_all(text, "\r\n", "\n");
-    replace_all(text, "\r", "\n");
-    replace_all(text, "\u00A0", " ");  // a no-break space, as web pages have them
+    text = replaced(text, "\r\n", "\n");
+    text = replaced(text, "\r", "\n");
+    text = replaced(text, "\u00A0", " ");  // a no-break space, as web pages have them
     refuse_common_slips(text);
   }
   std::istringstream stream(text);

@@ -1,10 +1,9 @@
-#include "workloads/load/read_case.h"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "io/names.h"
+#include "workloads/load/sweep.h"
 #include "workloads/load/values.h"
 #include "workloads/sql/recipe.h"
 #include "workloads/text.h"

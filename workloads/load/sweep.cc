@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "workloads/describe.h"
-#include "workloads/load/read_case.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {

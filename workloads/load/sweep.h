@@ -2,6 +2,8 @@
 // combination of the lists.
 #pragma once
 
+#include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -33,5 +35,11 @@ class Sweeper {
   size_t points_ = 0;  // of all experiments so far
   size_t cases_ = 0;   // each join of a batch counts as one
 };
+
+// The case at one point of a sweep.
+
+// Nothing where a sweep over kinds reaches one that the algorithm does not offer. Throws LineError.
+std::optional<Case> read_case(Point& point, CsvFiles& files, const std::string& experiment,
+                              const Contender& contender);
 
 }  // namespace joinbench::workloads

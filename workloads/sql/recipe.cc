@@ -14,7 +14,6 @@
 #include "workloads/csv/byte_source.h"
 #include "workloads/load/node.h"
 #include "workloads/load/values.h"
-#include "workloads/sql/placeholders.h"
 #include "workloads/sql/statements.h"
 #include "workloads/text.h"
 

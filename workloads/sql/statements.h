@@ -1,16 +1,28 @@
 // What a database is told for a case, and how its replies are read.
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "joins/sink.h"
-#include "workloads/sql/placeholders.h"
 #include "workloads/sql/recipe.h"
 #include "workloads/workload.h"
 
 namespace joinbench::workloads {
+
+// The placeholders of a recipe: `{table}` stands for a text, and `{memory / 2 / threads}` for a
+// number. Arithmetic is on whole numbers and goes from left to right, by + - * / min and max.
+
+struct Placeholders {
+  std::map<std::string, std::string> texts = {};
+  std::map<std::string, uint64_t> numbers = {};
+
+  // `{{` gives a brace. Throws UsageError for an unknown name or bad arithmetic.
+  std::string fill(std::string_view pattern) const;
+};
 
 // What a recipe's settings may depend on.
 struct SettingFigures {

@@ -7,7 +7,7 @@
 
 #include "io/error.h"
 #include "workloads/oracle/oracle.h"
-#include "workloads/sql/placeholders.h"
+#include "workloads/sql/statements.h"
 
 namespace joinbench::workloads {
 namespace {

@@ -1,5 +1,5 @@
 // The workload's claims, and whether each held on each device.
-/* global element, note, folded, numberTable, catalog */
+/* global element, note, folded, numberTable */
 /* exported claimsSection */
 
 const STANDINGS = new Map([
@@ -21,14 +21,13 @@ function claimItem(view, claim) {
   const evidence = view.runs.filter(judgedIn).flatMap((run) =>
     judgedIn(run).verdicts[0].evidence.map((each) =>
       [run.title, each.pair, each.standing, each.figures, each.no_gain ? "no gain" : each.reason]));
-  const { notes = [] } =
-    catalog.claim_notes.find((known) => known.suite === view.suite && isSame(known)) || {};
+  const notes = new Set(view.runs.filter(judgedIn).flatMap((run) => judgedIn(run).notes));
   const { title = claim.experiment } =
     view.experiments.find(({ name }) => name === claim.experiment) || {};
   return element("li",
     element("p", element("b", `${title}: `), claim.says),
     element("div.chips", view.runs.map((run) => standingChip(run, judgedIn(run)))),
-    view.runs.some(({ provenance }) => provenance === "emulated") && notes.map(note),
+    [...notes].map(note),
     folded("The evidence", note(`The test: ${claim.test}.`),
       claim.premises.map((premise) => note(`Premise: ${premise}`)),
       claim.published && note(`Published: ${claim.published}`),

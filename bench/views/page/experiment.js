@@ -28,7 +28,6 @@ function numbersOf(view, experiment) {
   const rows = experiment.settings.flatMap((setting) =>
     view.runs.flatMap((run) =>
       raceOf(setting, run).cases
-        .filter(({ contender }) => view.shows(contender))
         .map((found) => ({ labels: [setting.label, name(found), run.title], found }))));
   return caseTable(["setting", "contender", "device"], rows, NUMBER_COLUMNS);
 }

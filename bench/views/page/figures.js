@@ -6,7 +6,7 @@
 // The series of one slice, or the one series of each of several.
 function seriesOf(view, slices) {
   return slices.flatMap((slice, i) =>
-    groupBy(slice.items.filter(({ contender }) => view.shows(contender)), (item) => item.series)
+    groupBy(slice.items, (item) => item.series)
       .map(([name, items]) => (slices.length === 1
         ? { label: name, items, style: view.styleOf(name) }
         : { label: `${name}, ${slice.label}`, items, style: seriesStyle(i) })));

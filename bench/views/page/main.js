@@ -1,7 +1,7 @@
 // What to show, and the page that follows from it. The address keeps the choice:
 // report.html#suite=quick&run=ssd&run=hdd&setting=...&theme=dark. With &picture, only the first
 // screen's picture is shown, and with &picture=EXPERIMENT only settings of that experiment.
-/* global element, folded, lazilyFolded, selector, assignStyles, releaseCharts, note, button */
+/* global element, lazilyFolded, selector, assignStyles, releaseCharts, note */
 /* global catalog, readRun, runsOfSuite, lineUp, answerSection, doubtsSection, whySection */
 /* global claimsSection, overviewSection, devicesSection, experimentSection, predictionSection */
 /* global settingKey, sweepOf */
@@ -57,14 +57,11 @@ function viewOf(lines) {
   const experiments = lineUp(runs);
   const groups = experiments.map((experiment) => [...new Set(
     [...sweepOf(experiment).items.map(({ series }) => series), ...experiment.contenders])]);
-  const hidden = new Set();
   return {
     suite: lines[0].suite,
     runs,
     experiments,
     settings: experiments.flatMap(({ settings }) => settings),
-    hidden,
-    shows: (contender) => !hidden.has(contender),
     styleOf: assignStyles(groups),
     uniqueStyleOf: assignStyles([groups.flat()]),
   };
@@ -87,35 +84,17 @@ function pickers(shown) {
     suites.length > 1 &&
       selector("Suite", suites, suites.indexOf(suite), (i) => show(counterparts(suites[i], shown))),
     [suites.length > 1 ? "on" : "Show", "against", "and"].slice(0, places).map(runMenu),
-    lines.length > MOST_RUNS && button(`All ${lines.length} runs`,
-      () => document.querySelector(".all-runs").scrollIntoView()),
   ];
 }
 
 function detailsSection(view) {
-  const charts = element("div");
-  const draw = () => {
-    const experiments = view.experiments.map((experiment) => experimentSection(view, experiment));
-    charts.replaceChildren(element("div", experiments, predictionSection(view)));
-    releaseCharts();
-  };
-  const checkbox = (name) => {
-    const box = Object.assign(element("input"), { type: "checkbox", checked: true });
-    box.addEventListener("change", () => {
-      if (!view.hidden.delete(name)) view.hidden.add(name);
-      draw();
-    });
-    return element("label", box, ` ${name}`);
-  };
-  const contenders = new Set(view.experiments.flatMap((experiment) => experiment.contenders));
-  draw();
   return element("section", element("h2", "Every setting"),
     view.runs.length > 2 && view.runs.map(({ conclusion }) =>
       element("p", [...conclusion.choices, ...conclusion.exceptions].join(" "))),
     view.runs[0].claim && element("p.claim", `Expected: ${view.runs[0].claim}`),
     view.runs.flatMap(({ conclusion }) => conclusion.controls).map(note),
-    folded("Contenders in the charts", element("div.legend", [...contenders].map(checkbox))),
-    charts);
+    view.experiments.map((experiment) => experimentSection(view, experiment)),
+    predictionSection(view));
 }
 
 // Whatever the address asks for that the page does not show.
@@ -165,9 +144,8 @@ function drawPage() {
   if (menus()[focused]) menus()[focused].focus();
   fill("main", sections(lines, address));
   releaseCharts();
-  // For tools that take a picture of the page, or time it.
+  // For tools that take a picture of the page.
   document.body.dataset.height = document.body.offsetHeight;
-  document.body.dataset.drawnMs = Math.round(performance.now());
 }
 
 document.addEventListener("DOMContentLoaded", () => {

@@ -43,24 +43,19 @@ function overviewSection(view, show) {
   let picked = view.runs.slice(0, 2).map(({ id }) => catalog.runs[id]);
 
   const table = element("table.numbers.overview");
-  const search = Object.assign(element("input"), { type: "search", placeholder: "Filter by name" });
-  search.setAttribute("aria-label", search.placeholder);
   const compare = button("", () => show(picked));
   const more = button("", () => update({ all: true }));
 
   // The control that was used keeps the focus, though the table is made anew.
   function update(change, focusId) {
     Object.assign(state, change);
-    const wanted = search.value.toLowerCase();
-    const matching = sortedLines(lines, state.column, state.direction)
-      .filter(({ title, machine }) => `${title} ${machine}`.toLowerCase().includes(wanted));
-    const shown =
-      matching.filter((line, i) => state.all || i < FIRST_ROWS || picked.includes(line));
+    const sorted = sortedLines(lines, state.column, state.direction);
+    const shown = sorted.filter((line, i) => state.all || i < FIRST_ROWS || picked.includes(line));
     const most = Math.max(...shown.map((line) => columns[1].key(line) || 0));
     table.replaceChildren(element("thead", element("tr", element("td"), columns.map(head))),
       element("tbody", shown.map((line) => row(line, most))));
-    more.hidden = shown.length === matching.length;
-    more.textContent = `Show all ${matching.length}`;
+    more.hidden = shown.length === lines.length;
+    more.textContent = `Show all ${lines.length}`;
     compare.disabled = picked.length === 0;
     compare.textContent = picked.length === 2 ? "Compare the two" : "Show it";
     if (focusId) document.getElementById(focusId).focus();
@@ -87,11 +82,10 @@ function overviewSection(view, show) {
     return element(box.checked ? "tr.picked" : "tr", element("td", box), cells);
   }
 
-  search.addEventListener("input", () => update({}));
   update({});
-  return element("section.all-runs", element("h2", `All ${lines.length} runs of ${view.suite}`),
+  return element("section", element("h2", `All ${lines.length} runs of ${view.suite}`),
     note("Relative time is the geometric mean of the fastest join's time in each setting, " +
       "against the best run's. It reflects the processor as well as the device. " +
       "Tick two runs to compare them."),
-    element("p.controls", search, compare), element("div.scroll", table), element("p", more));
+    element("p.controls", compare), element("div.scroll", table), element("p", more));
 }

@@ -5,7 +5,7 @@
 function predictionDatasets(view, run) {
   const points = new Map();
   for (const { name, contenders, settings } of view.experiments) {
-    for (const contender of contenders.filter(view.shows)) {
+    for (const contender of contenders) {
       for (const setting of settings) {
         const { median_seconds: x, predicted_seconds: y } = caseOf(setting, run, contender) || {};
         if (!(x > 0 && y > 0)) continue;

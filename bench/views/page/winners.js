@@ -1,5 +1,5 @@
 // The map of winners: a row for each device and slice, a column for each value of the sweep.
-/* global element, raceOf, layOut, format */
+/* global element, raceOf, layOut */
 /* exported winnersMap */
 
 function formulaChoice(race) {
@@ -11,29 +11,13 @@ function formulaChoice(race) {
   return element("small", `formula: ${cheapest.map(({ contender }) => contender).join(" = ")}`);
 }
 
-// Who leads, and how firmly.
-function verdictText({ verdict, leaders, margin }) {
-  const names = leaders.length > 3 ? `${leaders.length} contenders` : leaders.join(", ");
-  const texts = {
-    winner: [names, margin ? `wins by ${format.ratio(margin)}` : "wins, as no rival finished"],
-    untested: [names, "led, but ran once"],
-    unopposed: [names, "no rival timed"],
-    cached: ["", "a cache decided"],
-    none: ["", "nothing timed"],
-  };
-  return texts[verdict] || [names, verdict];
-}
-
 function winnerCell(view, setting, run, withFormula) {
   if (!setting) return element("td");
   const race = raceOf(setting, run);
-  const [names, remark] = verdictText(race);
-  const cell = element(`td.${race.verdict}`, names,
-    element("small", remark), withFormula && formulaChoice(race));
-  if (names) {
+  const cell = element(`td.${race.verdict}`, race.summary, withFormula && formulaChoice(race));
+  if (race.leaders.length > 0) {
     cell.style.setProperty("--tint", view.styleOf(race.leaders[0]).borderColor);
   }
-  cell.title = race.summary;
   return cell;
 }
 
