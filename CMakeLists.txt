@@ -12,7 +12,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-option(JOINBENCH_TESTS "Build the tests and microbenchmarks, if their libraries are there" ON)
+option(JOINBENCH_TESTS "Build the tests, if their libraries are there" ON)
 option(JOINBENCH_WERROR "Treat warnings as errors" OFF)
 option(JOINBENCH_UNITY_TESTS "Compile test files together, which shortens a first build" OFF)
 set(JOINBENCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")

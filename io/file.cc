@@ -5,7 +5,7 @@
 
 #include "io/buffer_pool.h"
 #include "io/error.h"
-#include "io/waiting.h"
+#include "io/ledger.h"
 
 namespace joinbench::io {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "io/clock.h"
 #include "io/error.h"
-#include "io/waiting.h"
+#include "io/ledger.h"
 
 namespace joinbench::io {
 namespace {

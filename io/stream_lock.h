@@ -5,9 +5,9 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "io/ledger.h"
 #include "io/queue.h"
 #include "io/team.h"
-#include "io/waiting.h"
 
 namespace joinbench::io {
 

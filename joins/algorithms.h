@@ -1,4 +1,4 @@
-// The built-in algorithms, each defined in a file of its name.
+// The built-in algorithms, each defined in a file of its name or beside its variants.
 #pragma once
 
 #include "joins/registry.h"

@@ -7,9 +7,9 @@
 #include <gtest/gtest.h>
 
 #include "io/error.h"
+#include "io/team.h"
 #include "io/testing/fake_disk.h"
 #include "io/testing/scratch.h"
-#include "io/thread_memory.h"
 #include "workloads/dataset.h"
 
 namespace joinbench::workloads {

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/commands/command.h"
-#include "bench/device/drive_text.h"
+#include "bench/device/drives.h"
 #include "bench/output/output_file.h"
 #include "bench/output/text_table.h"
 #include "io/names.h"

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
+
 #include "io/tuning.h"
 
 namespace joinbench::bench {
@@ -45,5 +47,15 @@ std::span<const Drive> builtin_drives();
 std::vector<std::string> drive_names();
 // Throws UsageError.
 const Drive& find_drive(std::string_view name);
+
+// The built-in drives as `list` and `advise` show them.
+
+// A row for each drive, with its main figures.
+std::string drives_table();
+
+// A paragraph: what it is, whose figures these are, and which of them are assumed.
+std::string drive_credit(const Drive& drive);
+
+nlohmann::ordered_json drive_json(const Drive& drive);
 
 }  // namespace joinbench::bench

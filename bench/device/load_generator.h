@@ -9,9 +9,9 @@
 #include <random>
 #include <vector>
 
+#include "bench/device/cache.h"
+#include "bench/device/probe_file.h"
 #include "bench/device/profile.h"
-#include "bench/device/recency.h"
-#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 
@@ -89,5 +89,15 @@ class LoadGenerator {
   std::optional<Load> last_load_;
   std::vector<Stream> streams_;  // a random load has one, and keeps within it
 };
+
+// Writes the probe's file for the first time, which gives the rate into fresh space.
+struct Fill {
+  std::vector<Slice> slices;
+  double drain_seconds;  // of the write cache, after the last
+  Slice whole;           // all of that together, without latencies
+};
+
+// In order, to the file's capacity or for as long as `seconds` allow, and then flushes.
+Fill fill_file(TimedFile& file, double seconds);
 
 }  // namespace joinbench::bench

@@ -7,8 +7,8 @@
 
 #include <fmt/format.h>
 
-#include "bench/device/cache_size.h"
-#include "bench/device/fill.h"
+#include "bench/device/cache.h"
+#include "bench/device/load_generator.h"
 #include "bench/device/probe_file.h"
 #include "bench/device/sampling.h"
 #include "bench/output/format.h"

@@ -9,9 +9,9 @@
 #include <cstdint>
 
 #include "bench/device/figures.h"
+#include "bench/device/probe_file.h"
 #include "bench/device/profile.h"
 #include "bench/device/target.h"
-#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 

@@ -8,8 +8,6 @@
 #include <cstring>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "io/clock.h"
 #include "io/error.h"
 

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "bench/device/meaning.h"
+#include "bench/device/database_costs.h"
 #include "bench/results/json_file.h"
 #include "io/error.h"
 #include "joins/model/predict.h"
@@ -117,22 +117,22 @@ Soaking write_cache_from(const Json& json) {
   return soaking;
 }
 
-Json meaning_json(const Meaning& meaning) {
+Json database_costs_json(const DatabaseCosts& costs) {
   Json json;
-  json["random_page_cost"] = rounded(meaning.random_page_cost);
-  json["queued_random_page_cost"] = rounded(meaning.queued_random_page_cost);
-  if (meaning.scan) {
-    json["scan_request_bytes"] = meaning.scan->request_bytes;
-    json["scan_depth"] = meaning.scan->depth;
+  json["random_page_cost"] = rounded(costs.random_page_cost);
+  json["queued_random_page_cost"] = rounded(costs.queued_random_page_cost);
+  if (costs.scan) {
+    json["scan_request_bytes"] = costs.scan->request_bytes;
+    json["scan_depth"] = costs.scan->depth;
   }
-  if (meaning.random_depth) {
-    json["random_depth"] = *meaning.random_depth;
-    json["random_depth_is_lower_bound"] = meaning.deeper_may_gain;
+  if (costs.random_depth) {
+    json["random_depth"] = *costs.random_depth;
+    json["random_depth_is_lower_bound"] = costs.deeper_may_gain;
   }
-  json["gap_bytes"] = meaning.gap_bytes;
-  if (meaning.index_crossover_rows) {
+  json["gap_bytes"] = costs.gap_bytes;
+  if (costs.index_crossover_rows) {
     Json& crossover = json["index_crossover"];
-    crossover["predicted_rows"] = *meaning.index_crossover_rows;
+    crossover["predicted_rows"] = *costs.index_crossover_rows;
     crossover["table_rows"] = kCrossoverTableBytes / kCrossoverRowBytes;
     crossover["row_bytes"] = kCrossoverRowBytes;
     crossover["memory_bytes"] = kCrossoverMemoryBytes;
@@ -272,7 +272,8 @@ std::string probe_file_text(const Target& target, const Profile& profile) {
   for (const std::string& warning : profile.warnings) {
     json["warnings"].push_back(warning);
   }
-  if (profile.disturbed != true) json["for_a_database"] = meaning_json(meaning_of(profile));
+  if (profile.disturbed != true)
+    json["for_a_database"] = database_costs_json(database_costs_of(profile));
   json["device_profile"] = profile_json(profile);
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "bench/device/meaning.h"
+#include "bench/device/database_costs.h"
 #include "bench/output/format.h"
 #include "bench/output/text_table.h"
 
@@ -128,7 +128,7 @@ std::string profile_text(const Target& target, const Profile& profile) {
         points_table(profile.points), target.headline());
   }
   return points_table(profile.points) + '\n' + findings(target, profile) + '\n' +
-         meaning_text(meaning_of(profile));
+         database_costs_text(database_costs_of(profile));
 }
 
 }  // namespace joinbench::bench

@@ -21,9 +21,9 @@
 #include <span>
 #include <vector>
 
+#include "bench/device/probe_file.h"
 #include "bench/device/profile.h"
 #include "bench/device/target.h"
-#include "bench/device/timed_file.h"
 
 namespace joinbench::bench {
 

@@ -9,7 +9,7 @@
 #include "bench/output/format.h"
 #include "io/device/machine.h"
 #include "io/error.h"
-#include "io/thread_memory.h"
+#include "io/team.h"
 #include "joins/execute.h"
 #include "workloads/csv/columns.h"
 #include "workloads/csv/export.h"

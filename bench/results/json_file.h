@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include <nlohmann/json_fwd.hpp>
@@ -25,5 +26,11 @@ inline constexpr size_t kMostJsonValues = 2'000'000;
 
 // Throws UsageError, naming the file, if it is unreadable, not strict JSON, or beyond the limits.
 nlohmann::ordered_json read_json_file(const std::filesystem::path& path);
+
+// results/schema.json, built into the program. Whatever reads a file that passed may trust its
+// types.
+//
+// The first place where a result or probe file departs from the schema, and how.
+std::optional<std::string> schema_violation(const nlohmann::ordered_json& document);
 
 }  // namespace joinbench::bench

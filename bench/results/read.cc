@@ -10,7 +10,6 @@
 #include "bench/results/claim_json.h"
 #include "bench/results/entry.h"
 #include "bench/results/json_file.h"
-#include "bench/results/schema.h"
 #include "io/error.h"
 
 namespace joinbench::bench {

@@ -11,11 +11,40 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "bench/results/warning.h"
 #include "io/units.h"
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
+
+// What a run found reason to tell its reader. Code looks at the code and the figures, never at the
+// words.
+struct Warning {
+  enum class Code {
+    kOther,
+    kFolder,
+    kProbe,
+    kForeignProfile,
+    kCompany,
+    kCacheKept,
+    kCacheServed,
+    kEngineFallback,
+    kAlgorithm,
+    kRaceClosed,
+    kNoGauge,
+    kNoSlowdown,
+    kWriteLimit,
+    kReadAhead,
+  };
+
+  Code code;
+  std::string text;                  // a whole sentence, free of paths
+  std::optional<double> scale = {};  // for kCacheServed: the --scale that would avoid it
+};
+
+// The code and the figures. A file keeps them in `warning_codes`, beside the texts in `warnings`.
+nlohmann::ordered_json warning_code_json(const Warning& warning);
+// `code` is null in a file from before there were codes, whose wording then gives it.
+Warning warning_from(const std::string& text, const nlohmann::ordered_json& code);
 
 // Before a lasting fall in its speed a device is in its burst, and after it at its sustained speed.
 // A join that ran across a change is mixed, and one in a run whose gauge saw none is steady.
@@ -261,7 +290,6 @@ struct Run : Context {
   const Case* find(std::string_view name) const;  // null if it lacks the case
   bool has_results() const;
   bool has_failures() const;  // also of cases that kept their earlier repetitions
-  bool has_warning(Warning::Code code) const;
   std::optional<double> scale_to_avoid_cache() const;  // the greatest of its cases'
   double budget_left_seconds() const;
   // From now on only the repetitions in this state count.

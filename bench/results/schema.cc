@@ -1,7 +1,5 @@
 // RapidJSON validates against draft 4 of JSON Schema, and passes over any keyword that it does not
 // know. The schema is written in draft 7, so it is restated first.
-#include "bench/results/schema.h"
-
 #include <algorithm>
 #include <array>
 #include <span>
@@ -13,6 +11,7 @@
 #include <rapidjson/schema.h>
 #include <rapidjson/stringbuffer.h>
 
+#include "bench/results/json_file.h"
 #include "io/error.h"
 #include "workloads/text.h"
 

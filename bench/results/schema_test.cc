@@ -1,8 +1,7 @@
-#include "bench/results/schema.h"
-
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "bench/results/json_file.h"
 #include "bench/testing/fixture.h"
 
 namespace joinbench::bench {

@@ -7,7 +7,7 @@
 #include "bench/output/format.h"
 #include "bench/results/write.h"
 #include "bench/run/timer.h"
-#include "bench/summary/noise.h"
+#include "bench/summary/ratio.h"
 #include "workloads/sql/recipe.h"
 
 namespace joinbench::bench {

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "bench/results/files.h"
-#include "bench/summary/noise.h"
+#include "bench/summary/ratio.h"
 
 namespace joinbench::bench {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "bench/summary/noise.h"
+#include "bench/summary/ratio.h"
 #include "bench/summary/speed_change.h"
 
 namespace joinbench::bench {

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bench/device/drive_text.h"
+#include "bench/device/drives.h"
 #include "bench/views/advice_views.h"
 
 namespace joinbench::bench {

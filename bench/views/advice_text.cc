@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include "bench/device/drive_text.h"
+#include "bench/device/drives.h"
 #include "bench/device/profile_text.h"
 #include "bench/output/format.h"
 #include "bench/output/text_table.h"

@@ -3,15 +3,79 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <fstream>
 
 #include "io/device/attribute.h"
-#include "io/device/model_name.h"
 #include "io/device/mounts.h"
 
 namespace joinbench::io {
 namespace {
 
 using std::filesystem::path;
+
+// SCSI has room for 16 letters of a model, and ATA for 40.
+constexpr size_t kAtaModelLength = 40;
+
+std::string read_page(const path& file) {
+  std::string bytes(1024, '\0');  // more than either page has
+  std::ifstream stream(file, std::ios::binary);
+  stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+// Page 0x89 holds the drive's answer to IDENTIFY DEVICE from byte 60 on. The model starts at word
+// 27 of that, with the two letters of each word swapped.
+std::string model_in_ata_page(const path& disk) {
+  constexpr size_t kStart = 60 + 2 * 27;
+  const std::string page = read_page(disk / "device/vpd_pg89");
+  if (page.size() < kStart + kAtaModelLength) return {};
+  std::string model = page.substr(kStart, kAtaModelLength);
+  for (size_t i = 0; i < model.size(); i += 2) {
+    std::swap(model[i], model[i + 1]);
+  }
+  return model;
+}
+
+// Older kernels have only page 0x83, where this vendor is followed by the model and the serial.
+std::string model_in_identification_page(const path& disk) {
+  constexpr std::string_view kVendor = "ATA     ";
+  const std::string page = read_page(disk / "device/vpd_pg83");
+  const size_t vendor = page.find(kVendor);
+  return vendor == std::string::npos ? "" : page.substr(vendor + kVendor.size(), kAtaModelLength);
+}
+
+// udev also asks the drive inside a USB enclosure. It writes blanks as underscores.
+std::string model_by_udev(const path& root, const path& disk) {
+  constexpr std::string_view kKey = "E:ID_MODEL=";
+  std::ifstream record(root / "run/udev/data" / ("b" + read_attribute(disk / "dev")));
+  for (std::string line; std::getline(record, line);) {
+    if (!line.starts_with(kKey)) continue;
+    std::replace(line.begin(), line.end(), '_', ' ');
+    return line.substr(kKey.size());
+  }
+  return {};
+}
+
+bool is_printable(std::string_view text) {
+  return std::all_of(text.begin(), text.end(),
+                     [](unsigned char letter) { return letter >= ' ' && letter <= '~'; });
+}
+
+// Results are filed under it, so two models must not share a name, and a name must hold no serial
+// number. Empty if the disk names no model.
+std::string disk_model(const path& root, const path& disk) {
+  const std::string name = disk.filename();
+  if (name.starts_with("mmcblk")) return read_attribute(disk / "device/name");
+  std::string model = read_attribute(disk / "device/model");
+  if (!name.starts_with("sd")) return model;
+  for (const std::string& source :
+       {model_in_ata_page(disk), model_in_identification_page(disk), model_by_udev(root, disk)}) {
+    std::string whole = trimmed(source);
+    if (whole.size() > model.size() && is_printable(whole)) return whole;
+  }
+  return model;
+}
 
 bool matches(const char* pattern, const path& text) {
   return fnmatch(pattern, text.c_str(), 0) == 0;

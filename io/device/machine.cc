@@ -4,6 +4,8 @@
 #include <sys/utsname.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <thread>
@@ -12,14 +14,62 @@
 #include <fmt/format.h>
 
 #include "io/device/attribute.h"
-#include "io/device/model_name.h"
 #include "io/error.h"
-#include "io/units.h"
 
 namespace joinbench::io {
 namespace {
 
 using std::filesystem::path;
+
+// Arm's own designs, by the part number in their identification register.
+constexpr auto kArmCores =
+    std::to_array<std::pair<uint64_t, std::string_view>>({{0xd03, "Cortex-A53"},
+                                                          {0xd05, "Cortex-A55"},
+                                                          {0xd07, "Cortex-A57"},
+                                                          {0xd08, "Cortex-A72"},
+                                                          {0xd09, "Cortex-A73"},
+                                                          {0xd0b, "Cortex-A76"},
+                                                          {0xd41, "Cortex-A78"},
+                                                          {0xd0c, "Neoverse-N1"},
+                                                          {0xd49, "Neoverse-N2"},
+                                                          {0xd8e, "Neoverse-N3"},
+                                                          {0xd40, "Neoverse-V1"},
+                                                          {0xd4f, "Neoverse-V2"},
+                                                          {0xd84, "Neoverse-V3"}});
+constexpr uint64_t kArmItself = 0x41;
+
+std::string arm_core_name(uint64_t implementer, uint64_t part) {
+  for (const auto& [number, name] : kArmCores) {
+    if (implementer == kArmItself && part == number) return std::string(name);
+  }
+  return fmt::format("Arm {:02x}-{:03x}", implementer, part);
+}
+
+// Each design that the processor has, as in "Cortex-A55 + Cortex-A76".
+std::string arm_model(const path& cpuinfo) {
+  std::vector<std::string> names;
+  uint64_t implementer = 0;
+  std::ifstream stream(cpuinfo);
+  for (std::string line; std::getline(stream, line);) {
+    const uint64_t value = std::strtoull(line.substr(line.find(':') + 1).c_str(), nullptr, 16);
+    if (line.starts_with("CPU implementer")) implementer = value;
+    if (!line.starts_with("CPU part")) continue;
+    const std::string name = arm_core_name(implementer, value);
+    if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  }
+  return fmt::format("{}", fmt::join(names, " + "));
+}
+
+// Empty if the file names no model.
+std::string processor_model(const path& cpuinfo) {
+  // Where Arm has a model name at all, it is that of the architecture.
+  if (std::string model = arm_model(cpuinfo); !model.empty()) return model;
+  // As x86, LoongArch, RISC-V and POWER call it.
+  for (const char* key : {"model name", "Model Name", "uarch", "cpu"}) {
+    if (const auto model = read_field(cpuinfo, key)) return *model;
+  }
+  return {};
+}
 
 // The folders of our control group and of those above it, since it is bound by the limits of all.
 // Version 1 has a tree for each controller.

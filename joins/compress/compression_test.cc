@@ -7,7 +7,7 @@
 #include "joins/compress/compressor.h"
 #include "joins/model/predict.h"
 #include "joins/rows/page.h"
-#include "joins/rows/page_stage.h"
+#include "joins/rows/page_packer.h"
 #include "joins/rows/table_reader.h"
 #include "joins/testing/rig.h"
 

@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "io/device_model.h"
-#include "joins/core/references.h"
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {

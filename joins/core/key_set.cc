@@ -1,7 +1,7 @@
 #include "joins/core/key_set.h"
 
 #include "io/units.h"
-#include "joins/core/references.h"
+#include "joins/core/buffering.h"
 
 namespace joinbench::joins {
 namespace {

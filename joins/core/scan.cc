@@ -18,15 +18,6 @@ io::Range range_of(const Table& table, KeyRange keys) {
           std::min((end - first) * stride_bytes, table.info.bytes() - offset)};
 }
 
-std::vector<io::Range> ranges_of(const Relation& relation, const ScanOptions& options) {
-  std::vector<io::Range> ranges;
-  ranges.reserve(relation.tables.size());
-  for (const auto& table : relation.tables) {
-    ranges.push_back(range_of(*table, options.keys));
-  }
-  return ranges;
-}
-
 ScanOptions with_own_frame(ScanOptions options, Worker& worker) {
   if (options.frames == nullptr) options.frames = &worker.memory;
   return options;
@@ -44,12 +35,19 @@ Layout stored_layout(const Relation& relation) {
   return relation.tables.empty() ? relation.info.layout : relation.tables.front()->info.layout;
 }
 
-std::vector<io::Range> ranges_of(const Relation& relation) { return ranges_of(relation, {}); }
+std::vector<io::Range> ranges_of(const Relation& relation, KeyRange keys) {
+  std::vector<io::Range> ranges;
+  ranges.reserve(relation.tables.size());
+  for (const auto& table : relation.tables) {
+    ranges.push_back(range_of(*table, keys));
+  }
+  return ranges;
+}
 
 Scan::Scan(Worker& worker, const Relation& relation, io::Shape shape, ScanOptions options)
     : Scan(
           worker, relation, [this] { return reader_->next(); }, with_own_frame(options, worker)) {
-  reader_.emplace(worker.queue, worker.memory, shape, ranges_of(relation, options),
+  reader_.emplace(worker.queue, worker.memory, shape, ranges_of(relation, options.keys),
                   io::ReadOrder{options.backward, options.stripe.rank, options.stripe.size});
 }
 

@@ -34,8 +34,8 @@ struct ScanOptions {
 
 // Of a relation's pages, before any screen.
 Layout stored_layout(const Relation& relation);
-// The whole of a relation's files.
-std::vector<io::Range> ranges_of(const Relation& relation);
+// The parts of a relation's files that may hold these keys.
+std::vector<io::Range> ranges_of(const Relation& relation, KeyRange keys = {});
 
 class Scan final : public RowSource {
  public:

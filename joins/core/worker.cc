@@ -27,16 +27,9 @@ Worker::Worker(Join& owner, size_t thread_number, io::MemoryBudget& from, size_t
       headroom_bytes_(headroom_bytes),
       threads_(threads) {}
 
-Worker::Worker(Worker& parent, size_t bytes)
+Worker::Worker(Worker& parent, size_t bytes, std::optional<io::Op> shared_queue)
     : Worker(parent.join, parent.thread, parent.memory, bytes, parent.headroom_for(bytes), 1,
-             &parent.queue) {
-  lender_ = &parent;
-  parent.headroom_bytes_ -= headroom_bytes_;
-}
-
-Worker::Worker(Worker& parent, size_t bytes, io::Op shared_queue)
-    : Worker(parent.join, parent.thread, parent.memory, bytes, parent.headroom_for(bytes), 1,
-             &parent.shared_queue(shared_queue)) {
+             shared_queue ? &parent.shared_queue(*shared_queue) : &parent.queue) {
   lender_ = &parent;
   parent.headroom_bytes_ -= headroom_bytes_;
 }

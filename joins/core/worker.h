@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <utility>
 
 #include "io/runtime.h"
@@ -34,11 +35,9 @@ struct TeamMember {
 
 class Worker {
  public:
-  // The same thread alone, with `bytes` of the parent's memory.
-  Worker(Worker& parent, size_t bytes);
-  // The same on one of the runtime's shared queues, for work that threads do in turn under a lock.
-  // It must emit nothing.
-  Worker(Worker& parent, size_t bytes, io::Op shared_queue);
+  // The same thread alone, with `bytes` of the parent's memory. On one of the runtime's shared
+  // queues it is for work that threads do in turn under a lock, and must emit nothing.
+  Worker(Worker& parent, size_t bytes, std::optional<io::Op> shared_queue = {});
   ~Worker();
 
   // What a plan may use: the largest free piece, less any textbook headroom.

@@ -1,12 +1,22 @@
 #include "joins/cost/papers.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "io/units.h"
 
 namespace joinbench::joins {
+
+double pages_hit(double pages, double hits) {
+  return pages > 0 ? -pages * std::expm1(-hits / pages) : 0;
+}
+
+double pool_misses(double pages, double hits, double frames) {
+  if (pages <= frames) return pages_hit(pages, hits);
+  const double to_fill = -pages * std::log1p(-frames / pages);
+  return hits <= to_fill ? pages_hit(pages, hits)
+                         : frames + (hits - to_fill) * (1 - frames / pages);
+}
 
 namespace graefe {
 namespace {
@@ -54,7 +64,7 @@ double io_with_spare_memory(const Parameters& p, double needed) {
 }  // namespace
 
 Parameters Parameters::pages_only() const {
-  return {memory, r, s, fudge, r_tuples_per_page, s_tuples_per_page, 0, 0, 0, 0, 1};
+  return {memory, r, s, fudge, r_tuples_per_page, s_tuples_per_page, 0, 0, 0, 1};
 }
 
 double simple_hash_passes(const Parameters& p) {

@@ -3,9 +3,27 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 
 namespace joinbench::joins {
+
+// How many runs replacement selection makes of random input.
+
+// In memory-loads, and where their direction alternates (Graefe 1990, section 3).
+inline constexpr double kHeapRunLoads = 2;
+inline constexpr double kAlternatingRunLoads = 1.5;
+
+// The first runs are shorter: e - 1 loads, then e^2 - 2e, and so on, a third of a load in all.
+inline double heap_runs(double loads, double run_loads = kHeapRunLoads) {
+  constexpr double kFirstRunsShortfall = 1.0 / 3;
+  return loads <= 1 ? 1 : std::ceil((loads + kFirstRunsShortfall) / run_loads);
+}
+
+// Of `pages`, how many are hit by `hits` picks at random.
+double pages_hit(double pages, double hits);
+// How many of `hits` picks at random miss an LRU pool of `frames`.
+double pool_misses(double pages, double hits, double frames);
 
 // Graefe 1990. In seconds, without reading the inputs. The inner input is the smaller.
 namespace graefe {
@@ -38,7 +56,6 @@ struct Parameters {
   double compare_seconds = 3e-6;
   double hash_seconds = 9e-6;
   double move_seconds = 20e-6;
-  double swap_seconds = 60e-6;
   double io_seconds = 30e-3;
 
   // The same join with free processing and one second a page, whose cost is its page count.
@@ -89,5 +106,37 @@ double block_nested_loop(double outer, double inner, double block);
 double zigzag(double outer, double inner, double block);
 
 }  // namespace lecture
+
+// The page transfers in the cost model of Cheng et al. 1991, section 3. Its processor terms need
+// DB2's path lengths, which the paper does not give.
+namespace cheng {
+
+struct Query {
+  double outer_pages;
+  double outer_rows;              // that pass the local predicate
+  double outer_workfile_pages;    // after selection and projection
+  double join_filter_factor = 1;  // the share of those rows that match
+  double inner_duplicates = 1;    // rows for each key
+  double leaf_pages = 0;
+  double non_leaf_pages = 0;
+  double composite_pages = 0;  // of the outer rows with inner RIDs
+  double fetched_pages = 0;    // of the inner table
+};
+
+// SEL.PRO.SRT reads the outer table and writes a workfile. IDXJOIN reads that and the leaves, and
+// writes the composite rows. FRMRSLT reads those and the inner pages that they name.
+constexpr double hybrid_join(const Query& q) {
+  return (q.outer_pages + q.outer_workfile_pages) +
+         (q.outer_workfile_pages + q.leaf_pages + q.composite_pages) +
+         (q.composite_pages + q.fetched_pages);
+}
+
+// Beside the outer table: a leaf for each probe, a page for each match, and the upper levels once.
+constexpr double nested_loop_join(const Query& q) {
+  const double matches = q.outer_rows * q.join_filter_factor * q.inner_duplicates;
+  return q.outer_pages + q.outer_rows + matches + q.non_leaf_pages;
+}
+
+}  // namespace cheng
 
 }  // namespace joinbench::joins

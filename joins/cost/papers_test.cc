@@ -3,7 +3,6 @@
 
 #include <gtest/gtest.h>
 
-#include "joins/cost/cheng.h"
 #include "joins/testing/negri_passes.h"
 
 namespace joinbench::joins {

@@ -7,8 +7,8 @@
 // rows of the probe input's most frequent keys are the last to be destaged: see hot_keys.h.
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
-#include "joins/hash/hybrid_hash.h"
-#include "joins/hash/set_pass.h"
+#include "joins/hash/pass.h"
+#include "joins/hash/pass_plan.h"
 
 namespace joinbench::joins {
 namespace {

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "joins/core/scan.h"
-#include "joins/hash/set_pass.h"
 #include "joins/parts/block_join.h"
 #include "joins/rows/cursor.h"
 

@@ -3,10 +3,9 @@
 // is joined while the inputs are partitioned. The rest of both inputs is written and read once. If
 // R0 overflows, some of it is spread over the files (4.3); a file too large is partitioned again
 // (4.1).
-#include "joins/hash/hybrid_hash.h"
-
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
+#include "joins/hash/pass_plan.h"
 
 namespace joinbench::joins {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "joins/algorithms.h"
 #include "joins/hash/hash_join.h"
-#include "joins/hash/hybrid_hash.h"
+#include "joins/hash/pass_plan.h"
 #include "joins/parts/virtual_memory.h"
 
 namespace joinbench::joins {

@@ -98,4 +98,7 @@ class PassMemory {
 // Of the rows and their hash index.
 double table_bytes(const TableInfo& build);
 
+// Hybrid hash's plan of a pass, which other hash joins use where they know a relation's size.
+PassPlan plan_hybrid(const PassMemory& memory);
+
 }  // namespace joinbench::joins

@@ -1,9 +1,8 @@
-#include "joins/hash/set_pass.h"
-
 #include "joins/core/join.h"
 #include "joins/core/key_set.h"
 #include "joins/core/scan.h"
-#include "joins/hash/hybrid_hash.h"
+#include "joins/hash/pass.h"
+#include "joins/hash/pass_plan.h"
 #include "joins/parts/partitioner.h"
 #include "joins/rows/cursor.h"
 

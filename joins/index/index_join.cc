@@ -5,7 +5,6 @@
 #include "io/device_model.h"
 #include "io/error.h"
 #include "joins/cost/cheapest.h"
-#include "joins/cost/page_hits.h"
 #include "joins/index/btree.h"
 #include "joins/parts/fetcher.h"
 

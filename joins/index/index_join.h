@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "joins/core/join.h"
-#include "joins/cost/cheng.h"
 #include "joins/cost/estimate.h"
+#include "joins/cost/papers.h"
 
 namespace joinbench::joins {
 

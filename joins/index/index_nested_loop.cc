@@ -6,10 +6,9 @@
 #include <deque>
 
 #include "joins/algorithms.h"
-#include "joins/cost/page_hits.h"
+#include "joins/cost/papers.h"
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
-#include "joins/index/probe_batches.h"
 #include "joins/parts/shared_scan.h"
 #include "joins/parts/stored_rows.h"
 

@@ -4,7 +4,6 @@
 #include "joins/algorithms.h"
 #include "joins/index/index_join.h"
 #include "joins/index/index_lookup.h"
-#include "joins/index/probe_batches.h"
 #include "joins/index/rid_stages.h"
 #include "joins/parts/shared_scan.h"
 

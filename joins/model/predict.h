@@ -43,4 +43,13 @@ CpuProfile measure_cpu();
 // CpuProfile's members by name, for result files.
 std::span<const std::pair<const char*, double CpuProfile::*>> cpu_profile_fields();
 
+struct Choice {
+  const Algorithm* algorithm;  // in the registry
+  JoinSpec spec;               // as it was given, but with the options that were chosen
+};
+
+// What `auto` runs: the plan that is cheapest if the estimates of sizes and matches are right. It
+// may use the indexes that the inputs have, and those that are `assumed`.
+Choice choose_plan(const JoinSpec& spec, Resources resources, Indexes assumed = Indexes::kNone);
+
 }  // namespace joinbench::joins

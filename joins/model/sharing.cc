@@ -8,7 +8,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "io/thread_memory.h"
+#include "io/team.h"
 
 namespace joinbench::joins {
 namespace {

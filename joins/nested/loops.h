@@ -1,4 +1,4 @@
-// What the three nested loops share: the smaller input is the outer one, and the rest is
+// The three nested loops: the smaller input is the outer one, and the rest is
 // block_join in one of its styles.
 #pragma once
 
@@ -10,15 +10,5 @@ namespace joinbench::joins {
 
 void run_loops(Join& join, BlockPlan::Style style);
 void estimate_loops(const Plan& plan, BlockPlan::Style style, Estimate& estimate);
-
-// The lecture's terms.
-struct LoopPages {
-  explicit LoopPages(const Plan& plan);
-
-  double outer;
-  double inner;
-  double block;
-  double screened;  // read from the outer input, but not kept
-};
 
 }  // namespace joinbench::joins

@@ -8,8 +8,8 @@
 
 #include <optional>
 
-#include "joins/parts/entry_sorter.h"
 #include "joins/parts/merger.h"
+#include "joins/parts/row_sorter.h"
 
 namespace joinbench::joins {
 

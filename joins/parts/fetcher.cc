@@ -1,7 +1,7 @@
 #include "joins/parts/fetcher.h"
 
 #include "joins/core/join.h"
-#include "joins/cost/page_hits.h"
+#include "joins/cost/papers.h"
 #include "joins/rows/page.h"
 #include "joins/rows/row_builder.h"
 

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "io/error.h"
-#include "joins/core/references.h"
+#include "joins/core/buffering.h"
 #include "joins/parts/bucket.h"
 
 namespace joinbench::joins {

@@ -28,12 +28,7 @@ std::vector<Relation> Partitioner::finish() {
   pages_.clear();
   writer_.reset();
   frames_ = {};
-  std::vector<Relation> partitions;
-  partitions.reserve(tables_.size());
-  for (std::shared_ptr<Table>& table : tables_) {
-    partitions.push_back(relation_of(std::move(table)));
-  }
-  return partitions;
+  return relations_of(std::move(tables_));
 }
 
 }  // namespace joinbench::joins

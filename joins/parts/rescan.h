@@ -13,14 +13,9 @@ class Rescan {
   // Going to and fro needs a relation of at most one table.
   Rescan(Worker& worker, Relation relation, io::Shape shape, bool to_and_fro);
 
-  static size_t bytes_needed(io::Shape shape, size_t page_bytes, bool to_and_fro) {
-    return shape.bytes() + (to_and_fro ? page_bytes : 0);
-  }
-
   // Ends the last pass, finished or not, and starts the next.
   RowSource& start_pass(bool settle);
   bool backward() const { return to_and_fro_ && passes_ % 2 == 0; }
-  size_t passes() const { return passes_; }
 
  private:
   std::optional<io::Block> next_block();

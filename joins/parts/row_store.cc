@@ -3,8 +3,6 @@
 #include <bit>
 #include <cmath>
 
-#include "joins/core/references.h"
-
 namespace joinbench::joins {
 namespace {
 

@@ -1,5 +1,6 @@
 #include "joins/parts/shared_scan.h"
 
+#include "io/ledger.h"
 #include "joins/core/join.h"
 
 namespace joinbench::joins {
@@ -60,6 +61,22 @@ double MorselScan::progress() const {
       static_cast<double>(relation_.stored_pages() * stored_layout(relation_).page_bytes);
   const auto of_others = static_cast<double>(reader_.returned_bytes() - returned_bytes_);
   return std::min(1.0, of_others / bytes + (scan_ ? scan_->progress() : 0));
+}
+
+BlockSource SharedReader::whole(TeamMember member, const Relation& relation) {
+  member.meet();
+  if (member.rank == 0) reader_.emplace(queue_, memory_, shape_, ranges_of(relation));
+  return [this, member] {
+    member.meet();
+    if (member.rank == 0) {
+      block_ = reader_->next();
+      member.meet();
+    } else {
+      // The others wait for the same read.
+      io::book_sleep_in(queue_.ledger(), [&] { member.meet(); });
+    }
+    return block_;
+  };
 }
 
 }  // namespace joinbench::joins

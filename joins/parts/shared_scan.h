@@ -1,4 +1,4 @@
-// Scans that all of a worker's threads share, a morsel at a time.
+// Scans that all of a worker's threads share: a morsel at a time, or all in step.
 #pragma once
 
 #include "io/morsel_reader.h"
@@ -55,6 +55,24 @@ class MorselScan final : public RowSource {
   uint64_t morsel_bytes_ = 0;
   uint64_t returned_bytes_ = 0;  // of those that scan_ has had
   std::optional<Scan> scan_;
+};
+
+// One read of a relation for all threads, which keep in step, a block at a time.
+class SharedReader {
+ public:
+  // Made before the fork, so that its buffers outlive every thread's use of them.
+  SharedReader(Worker& worker, io::Shape shape)
+      : queue_(worker.queue), shape_(shape), memory_(worker.memory, shape.bytes()) {}
+
+  // Each member gets every block. Every member must call this, and then read to the end.
+  BlockSource whole(TeamMember member, const Relation& relation);
+
+ private:
+  io::Queue& queue_;
+  io::Shape shape_;
+  io::MemoryBudget memory_;
+  std::optional<io::Reader> reader_;
+  std::optional<io::Block> block_;
 };
 
 }  // namespace joinbench::joins

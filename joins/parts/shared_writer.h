@@ -13,7 +13,7 @@
 #include "io/writer.h"
 #include "joins/core/relation.h"
 #include "joins/core/worker.h"
-#include "joins/rows/page_stage.h"
+#include "joins/rows/page_packer.h"
 
 namespace joinbench::joins {
 

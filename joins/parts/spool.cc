@@ -1,5 +1,7 @@
 #include "joins/parts/spool.h"
 
+#include <algorithm>
+
 #include "joins/core/join.h"
 
 namespace joinbench::joins {
@@ -32,11 +34,12 @@ std::vector<Relation> Spool::finish() {
   writer_->flush();
   writer_.reset();
   frame_ = {};
-  std::vector<Relation> relations;
-  relations.reserve(tables_.size());
-  for (std::shared_ptr<Table>& table : tables_) {
-    relations.push_back(relation_of(std::move(table)));
-  }
+  return relations_of(std::move(tables_));
+}
+
+std::vector<Relation> relations_of(std::vector<std::shared_ptr<Table>> tables) {
+  std::vector<Relation> relations(tables.size());
+  std::ranges::transform(tables, relations.begin(), relation_of);
   return relations;
 }
 

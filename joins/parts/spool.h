@@ -32,5 +32,6 @@ class Spool {
 
 // Trims a finished table's file and wraps it.
 Relation relation_of(std::shared_ptr<Table> table);
+std::vector<Relation> relations_of(std::vector<std::shared_ptr<Table>> tables);
 
 }  // namespace joinbench::joins

@@ -1,7 +1,6 @@
 #include "joins/rows/page_packer.h"
 
 #include <bit>
-#include <utility>
 
 #include "io/error.h"
 #include "joins/rows/page.h"
@@ -136,5 +135,22 @@ void PagePacker::seal(std::span<std::byte> page, const PageContents& contents, C
   tally_.stored_bytes[static_cast<size_t>(codec)] += layout_.page_bytes;
   page_sealed(page, contents);
 }
+
+void PageStage::flush() {
+  seal_all();
+  if (!staged_.bytes.empty()) deliver();
+}
+
+std::span<std::byte> PageStage::next_page() {
+  if (staged_.bytes.size() == pages_.size()) deliver();
+  return pages_.subspan(staged_.bytes.size(), layout_.page_bytes);
+}
+
+void PageStage::page_sealed(Bytes page, const PageContents& contents) {
+  staged_.bytes = pages_.first(staged_.bytes.size() + page.size());
+  staged_.contents.add(contents);
+}
+
+void PageStage::deliver() { deliver_(std::exchange(staged_, {})); }
 
 }  // namespace joinbench::joins

@@ -4,9 +4,9 @@
 
 #include "io/error.h"
 #include "io/names.h"
-#include "io/thread_memory.h"
+#include "io/team.h"
 #include "joins/materialize/materialize.h"
-#include "joins/model/ranking.h"
+#include "joins/model/predict.h"
 
 namespace joinbench::joins {
 namespace {

@@ -3,7 +3,9 @@
 #include <atomic>
 
 #include "io/clock.h"
+#include "joins/core/join.h"
 #include "joins/core/table_sink.h"
+#include "joins/index/btree.h"
 #include "joins/run/checked_plan.h"
 
 namespace joinbench::joins {
@@ -29,6 +31,11 @@ class FinalSink final : public Sink {
   double started_seconds_ = io::now_seconds();
   std::atomic<bool> any_{false};
   std::optional<double> first_row_seconds_;
+};
+
+class NoSink final : public Sink {
+ public:
+  void consume(size_t /*thread*/, std::span<const Pair> /*pairs*/) override {}
 };
 
 }  // namespace
@@ -65,6 +72,40 @@ JoinReport run_join_on(io::Runtime& runtime, size_t threads, const Algorithm& al
   if (result) report.counters["output_bytes"] = static_cast<double>(result->finish()->info.bytes());
   report.first_row_seconds = final_sink.first_row_seconds();
   return report;
+}
+
+// Building a join's indexes, which is not part of the join.
+void add_indexes(io::Runtime& runtime, io::Space& space, const Algorithm& algorithm,
+                 JoinSpec& spec) {
+  if (algorithm.indexes == Indexes::kNone) return;
+  const size_t memory_bytes = runtime.config().memory_bytes;
+  check_join(algorithm, spec, {memory_bytes});
+
+  // The sorts run as those of a tuned join of the two tables would.
+  const JoinSpec building{
+      .left = {spec.left.info}, .right = {spec.right.info}, .device = spec.device};
+  const Plan plan(algorithm, building, {memory_bytes});
+  io::Space spill(runtime.config().spill_folders, io::Role::kSpill);
+  NoSink sink;
+  JoinReport report;
+  Join join(runtime, plan, spill, sink, report);
+  const auto build = [&](const Input& input, uint32_t included_bytes,
+                         std::optional<uint32_t> column) {
+    join.phase("build index");
+    return std::make_shared<const Index>(join.worker(), space, *input.table, included_bytes,
+                                         column);
+  };
+
+  Input& right = spec.right;
+  if (!right.index) right.index = build(right, right.included_bytes, std::nullopt);
+  if (algorithm.indexes == Indexes::kBoth && !spec.left.index && spec.left.table != nullptr) {
+    spec.left.index = build(spec.left, 0, std::nullopt);
+  }
+  while (right.index_predicate_columns &&
+         right.term_indexes.size() < right.predicate.terms.size()) {
+    right.term_indexes.push_back(
+        build(right, 0, right.predicate.terms[right.term_indexes.size()].column));
+  }
 }
 
 }  // namespace joinbench::joins

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "joins/algorithms.h"
 #include "joins/cost/cheapest.h"
-#include "joins/cost/run_counts.h"
 #include "joins/parts/sliced_merge.h"
 #include "joins/parts/spare_memory.h"
 #include "joins/sort/merge_join.h"
@@ -53,6 +53,37 @@ size_t working_bytes(const Plan& plan, negri::Variant variant) {
                                 [=](const Plan& believed, size_t bytes, Estimate& estimate) {
                                   estimate_working_in(believed, variant, bytes, estimate);
                                 });
+}
+
+double pages_with_spare_memory(const Plan& plan, negri::Variant variant) {
+  const size_t working = working_bytes(plan, variant);
+  if (working == plan.memory_bytes) return sort_join_pages(plan, variant, plan.memory_bytes);
+  // Shapiro's last term.
+  const double spare = pages_in(plan, plan.memory_bytes) -
+                       std::sqrt(pages_in(plan, plan.seen(plan.larger()).bytes()));
+  const double run_pages = pages_in(plan, static_cast<uint64_t>(unsorted_bytes(plan)));
+  return sort_join_pages(plan, variant, working) - 2 * std::clamp(spare, 0.0, run_pages);
+}
+
+// A sort join that keeps runs in its spare memory (Shapiro 1986, section 2.1).
+template <negri::Variant kVariant>
+Algorithm sort_join_algorithm(const char* name, const char* summary) {
+  return {.name = name,
+          .family = "sort",
+          .summary = summary,
+          .kinds = all_kinds(),
+          .options = {"run_formation", "spare_memory", "working_share", "compression"},
+          .parallel = true,
+          .run =
+              [](Join& join) {
+                const SpareMemory spare(join.worker(), working_bytes(join.plan, kVariant));
+                sort_join(join, kVariant);
+              },
+          .estimate =
+              [](const Plan& plan, Estimate& estimate) {
+                estimate_working_in(plan, kVariant, working_bytes(plan, kVariant), estimate);
+              },
+          .paper_pages = [](const Plan& plan) { return pages_with_spare_memory(plan, kVariant); }};
 }
 
 }  // namespace
@@ -199,23 +230,29 @@ double sort_join_pages(const Plan& plan, negri::Variant variant, size_t memory_b
          static_cast<double>(pages[0] + pages[1]);
 }
 
-void run_with_spare_memory(Join& join, negri::Variant variant) {
-  const SpareMemory spare(join.worker(), working_bytes(join.plan, variant));
-  sort_join(join, variant);
+// The classic sort-based join, SBJ (Negri and Pelagatti 1985, section 2): both inputs are sorted
+// completely, onto the device, and the two sorted files are joined in one more pass. With one merge
+// pass each, it moves the data five times.
+Algorithm sort_merge() {
+  return sort_join_algorithm<negri::Variant::kSortBased>(
+      "sort-merge", "Sorts each input into one file, then merges the two");
 }
 
-void estimate_with_spare_memory(const Plan& plan, negri::Variant variant, Estimate& estimate) {
-  estimate_working_in(plan, variant, working_bytes(plan, variant), estimate);
+// One-way join during merge (Negri and Pelagatti 1985, section 3): one input is sorted completely,
+// and the other only until its runs fit the buffers that are left. That saves the other's last
+// pass. The planner tries both ways round, since sorting the larger input is sometimes cheaper.
+Algorithm jm1() {
+  return sort_join_algorithm<negri::Variant::kJm1>(
+      "jm1", "Sorts one input fully, and joins it during the last merge of the other");
 }
 
-double pages_with_spare_memory(const Plan& plan, negri::Variant variant) {
-  const size_t working = working_bytes(plan, variant);
-  if (working == plan.memory_bytes) return sort_join_pages(plan, variant, plan.memory_bytes);
-  // Shapiro's last term.
-  const double spare = pages_in(plan, plan.memory_bytes) -
-                       std::sqrt(pages_in(plan, plan.seen(plan.larger()).bytes()));
-  const double run_pages = pages_in(plan, static_cast<uint64_t>(unsorted_bytes(plan)));
-  return sort_join_pages(plan, variant, working) - 2 * std::clamp(spare, 0.0, run_pages);
+// Two-way join during merge (Negri and Pelagatti 1985, section 5), which is also Shapiro's
+// sort-merge: neither input is sorted completely. Runs are merged, in any number of passes, only
+// until those of both inputs fit the buffers together. At best it moves the data three times. Skew
+// changes little; a group of duplicates larger than memory is written once more.
+Algorithm jm2() {
+  return sort_join_algorithm<negri::Variant::kJm2>(
+      "jm2", "Joins during the last merge of both inputs' runs");
 }
 
 }  // namespace joinbench::joins

@@ -1,4 +1,4 @@
-// What the sort joins share: form runs of both inputs, merge them until the variant's last phase
+// The sort joins: form runs of both inputs, merge them until the variant's last phase
 // fits in memory, and join while merging what is left. Threads share each memory-load and each
 // merge, a range of keys at a time.
 #pragma once
@@ -37,25 +37,5 @@ double estimate_sort_join(const Plan& plan, negri::Variant variant, size_t memor
 double sort_join_pages(const Plan& plan, negri::Variant variant, size_t memory_bytes);
 // Of the inputs that have to be sorted.
 double unsorted_bytes(const Plan& plan);
-
-// A sort join that keeps runs in its spare memory (Shapiro 1986, section 2.1).
-void run_with_spare_memory(Join& join, negri::Variant variant);
-void estimate_with_spare_memory(const Plan& plan, negri::Variant variant, Estimate& estimate);
-double pages_with_spare_memory(const Plan& plan, negri::Variant variant);
-
-template <negri::Variant kVariant>
-Algorithm sort_join_algorithm(const char* name, const char* summary) {
-  return {
-      .name = name,
-      .family = "sort",
-      .summary = summary,
-      .kinds = all_kinds(),
-      .options = {"run_formation", "spare_memory", "working_share", "compression"},
-      .parallel = true,
-      .run = [](Join& join) { run_with_spare_memory(join, kVariant); },
-      .estimate = [](const Plan& plan,
-                     Estimate& estimate) { estimate_with_spare_memory(plan, kVariant, estimate); },
-      .paper_pages = [](const Plan& plan) { return pages_with_spare_memory(plan, kVariant); }};
-}
 
 }  // namespace joinbench::joins

@@ -6,7 +6,7 @@
 
 #include "io/testing/fake_disk.h"
 #include "io/testing/scratch.h"
-#include "joins/core/references.h"
+#include "joins/core/buffering.h"
 #include "joins/execute.h"
 #include "joins/testing/sql_oracle.h"
 

@@ -1,7 +1,6 @@
 # joinbench_layer(NAME LINK...) builds the current folder, sorting its files by their names:
 #   *_test.cc     the program NAME_test, registered with CTest
 #   testing/*.cc  the library joinbench_NAME_testing, for this layer's tests and later layers'
-#   *_bench.cc    the program NAME_microbench
 #   *_fuzz.cc and main.cc are left to the caller
 #   the rest      the library joinbench_NAME
 # The caller may name the large headers that most of its files use in `common_headers`, and sets
@@ -17,8 +16,6 @@ function(joinbench_layer name)
       endif()
     elseif(path MATCHES "(^|/)testing/")
       list(APPEND support ${path})
-    elseif(path MATCHES "_bench\\.cc$")
-      list(APPEND benchmarks ${path})
     elseif(NOT path MATCHES "(_fuzz|^main)\\.cc$")
       list(APPEND sources ${path})
     endif()
@@ -43,8 +40,8 @@ function(joinbench_layer name)
   endif()
 endfunction()
 
-# Takes `support`, `tests` and `benchmarks` from joinbench_layer. Test code is optimised little or
-# not at all, which halves the time to build it.
+# Takes `support` and `tests` from joinbench_layer. Test code is optimised little or not at all,
+# which halves the time to build it.
 function(joinbench_test_layer name)
   if(support)
     get_property(support_libraries GLOBAL PROPERTY JOINBENCH_SUPPORT)
@@ -67,10 +64,6 @@ function(joinbench_test_layer name)
     include(GoogleTest)
     gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
       WORKING_DIRECTORY ${PROJECT_BINARY_DIR} PROPERTIES TIMEOUT 600 LABELS ${name})
-  endif()
-  if(benchmarks)
-    add_executable(${name}_microbench ${benchmarks})
-    target_link_libraries(${name}_microbench PRIVATE joinbench_${name} benchmark::benchmark_main)
   endif()
 endfunction()
 

@@ -1,4 +1,4 @@
-// What a device's profile means for a database.
+// What a database's reads cost on a device, and what it takes to get the device's best.
 #pragma once
 
 #include <cstdint>
@@ -16,7 +16,7 @@ inline constexpr uint64_t kCrossoverTableBytes = io::kGiB;
 inline constexpr uint32_t kCrossoverRowBytes = 128;
 inline constexpr size_t kCrossoverMemoryBytes = 32 * io::kMiB;
 
-struct Meaning {
+struct DatabaseCosts {
   // The time of a random 8 KiB read over that of 8 KiB in a scan: alone, and with 32 in flight.
   double random_page_cost;
   double queued_random_page_cost;
@@ -32,8 +32,8 @@ struct Meaning {
   std::optional<uint64_t> index_crossover_rows;
 };
 
-Meaning meaning_of(const Profile& profile);
+DatabaseCosts database_costs_of(const Profile& profile);
 
-std::string meaning_text(const Meaning& meaning);
+std::string database_costs_text(const DatabaseCosts& costs);
 
 }  // namespace joinbench::bench

@@ -1,8 +1,7 @@
-#include "bench/device/meaning.h"
+#include "bench/device/database_costs.h"
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <vector>
 
 #include <fmt/format.h>
@@ -86,13 +85,13 @@ std::string crossover_sentence(uint64_t rows) {
       io::format_size(kCrossoverTableBytes), kCrossoverRowBytes);
 }
 
-std::string depth_text(const Meaning& meaning) {
-  return fmt::format("{}{}", meaning.deeper_may_gain ? "at least " : "", *meaning.random_depth);
+std::string depth_text(const DatabaseCosts& costs) {
+  return fmt::format("{}{}", costs.deeper_may_gain ? "at least " : "", *costs.random_depth);
 }
 
 }  // namespace
 
-Meaning meaning_of(const Profile& profile) {
+DatabaseCosts database_costs_of(const Profile& profile) {
   const io::DeviceProfile& device = profile.device;
   // A page costs what a small read did, and the transfer of its second half.
   const double page_seconds = kDatabasePageBytes / device.sequential_read_bytes_per_second;
@@ -109,7 +108,7 @@ Meaning meaning_of(const Profile& profile) {
   const auto is_middling = [](const Point& point) {
     return point.load.request_bytes == kMiddleRequestBytes;
   };
-  Meaning meaning{
+  DatabaseCosts costs{
       .random_page_cost = (device.random_read_seconds + rest_seconds) / page_seconds,
       .queued_random_page_cost = (1 / device.random_reads_per_second + rest_seconds) / page_seconds,
       .scan = least_for_nearly_best(scans),
@@ -117,33 +116,32 @@ Meaning meaning_of(const Profile& profile) {
       .gap_bytes = io::tuning_for(device).gap_bytes,
       .index_crossover_rows = index_crossover_rows(profile)};
   if (const auto shape = least_for_nearly_best(lookups)) {
-    meaning.random_depth = shape->depth;
-    meaning.deeper_may_gain = std::none_of(lookups.begin(), lookups.end(), [&](const Point& point) {
+    costs.random_depth = shape->depth;
+    costs.deeper_may_gain = std::none_of(lookups.begin(), lookups.end(), [&](const Point& point) {
       return point.load.depth > shape->depth;
     });
   }
-  return meaning;
+  return costs;
 }
 
-std::string meaning_text(const Meaning& meaning) {
+std::string database_costs_text(const DatabaseCosts& costs) {
   std::string text = fmt::format(
       "For a database:\n"
       "  A random 8 KiB read costs as much as {} sequential ones, or {} with a full queue.\n",
-      two_digits(meaning.random_page_cost), two_digits(meaning.queued_random_page_cost));
-  if (meaning.scan) {
+      two_digits(costs.random_page_cost), two_digits(costs.queued_random_page_cost));
+  if (costs.scan) {
     text +=
         fmt::format("  A scan reaches 90% of the best rate with requests of {} at depth {}{}.\n",
-                    io::format_size(meaning.scan->request_bytes), meaning.scan->depth,
-                    meaning.swept ? "" : " (few sizes were tried)");
+                    io::format_size(costs.scan->request_bytes), costs.scan->depth,
+                    costs.swept ? "" : " (few sizes were tried)");
   }
-  if (meaning.random_depth) {
-    text +=
-        fmt::format("  Random reads reach 90% of their best rate at a depth of {}{}.\n",
-                    depth_text(meaning), meaning.deeper_may_gain ? " (no deeper was tried)" : "");
+  if (costs.random_depth) {
+    text += fmt::format("  Random reads reach 90% of their best rate at a depth of {}{}.\n",
+                        depth_text(costs), costs.deeper_may_gain ? " (no deeper was tried)" : "");
   }
   text += fmt::format("  A gap of up to {} is cheaper to read through than to skip.\n",
-                      io::format_size(meaning.gap_bytes));
-  if (meaning.index_crossover_rows) text += crossover_sentence(*meaning.index_crossover_rows);
+                      io::format_size(costs.gap_bytes));
+  if (costs.index_crossover_rows) text += crossover_sentence(*costs.index_crossover_rows);
   return text +
          "`joinbench run postgresql` measures which of PostgreSQL's settings suit this disk.\n";
 }

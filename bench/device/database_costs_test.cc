@@ -1,4 +1,4 @@
-#include "bench/device/meaning.h"
+#include "bench/device/database_costs.h"
 
 #include <gmock/gmock.h>
 
@@ -14,17 +14,17 @@ Profile disk(double bytes_per_second, double random_read_seconds) {
                      .seek_bound = true}};
 }
 
-TEST(Meaning, PricesARandomPageInSequentialOnes) {
+TEST(DatabaseCosts, PricesARandomPageInSequentialOnes) {
   // 8 KiB pass in 50 µs, so 10 ms are 200 pages, and the page's second half is half of one.
-  const Meaning meaning = meaning_of(disk(8192 / 50e-6, 10e-3));
-  EXPECT_NEAR(meaning.random_page_cost, 200.5, 1e-6);
-  EXPECT_NEAR(meaning.queued_random_page_cost, 100.5, 1e-6);
-  EXPECT_FALSE(meaning.scan);
-  EXPECT_THAT(meaning_text(meaning), HasSubstr("as much as 200 sequential ones"));
-  EXPECT_THAT(meaning_text(meaning), HasSubstr("joinbench run postgresql"));
+  const DatabaseCosts costs = database_costs_of(disk(8192 / 50e-6, 10e-3));
+  EXPECT_NEAR(costs.random_page_cost, 200.5, 1e-6);
+  EXPECT_NEAR(costs.queued_random_page_cost, 100.5, 1e-6);
+  EXPECT_FALSE(costs.scan);
+  EXPECT_THAT(database_costs_text(costs), HasSubstr("as much as 200 sequential ones"));
+  EXPECT_THAT(database_costs_text(costs), HasSubstr("joinbench run postgresql"));
 }
 
-TEST(Meaning, FindsTheLeastThatGetsNineTenthsOfTheBest) {
+TEST(DatabaseCosts, FindsTheLeastThatGetsNineTenthsOfTheBest) {
   using enum io::Pattern;
   Profile profile = disk(100e6, 10e-3);
   const auto add = [&](io::Pattern pattern, size_t kib, size_t depth, double bytes_per_second) {
@@ -39,20 +39,21 @@ TEST(Meaning, FindsTheLeastThatGetsNineTenthsOfTheBest) {
   add(kRandom, 4, 8, 3.8e6);
   add(kRandom, 4, 32, 4e6);
   add(kRandom, 1024, 1, 60e6);
-  const Meaning meaning = meaning_of(profile);
-  EXPECT_EQ(meaning.scan.value().request_bytes, 64 * io::kKiB);
-  EXPECT_EQ(meaning.random_depth, 8);
-  EXPECT_THAT(meaning_text(meaning), HasSubstr("at a depth of 8.\n"));
+  const DatabaseCosts costs = database_costs_of(profile);
+  EXPECT_EQ(costs.scan.value().request_bytes, 64 * io::kKiB);
+  EXPECT_EQ(costs.random_depth, 8);
+  EXPECT_THAT(database_costs_text(costs), HasSubstr("at a depth of 8.\n"));
 
   add(kRandom, 4, 64, 8e6);
-  EXPECT_THAT(meaning_text(meaning_of(profile)), HasSubstr("at a depth of at least 64"));
+  EXPECT_THAT(database_costs_text(database_costs_of(profile)),
+              HasSubstr("at a depth of at least 64"));
 }
 
-TEST(Meaning, AnIndexStopsPayingWhenItsSeeksTakeAsLongAsTheScan) {
+TEST(DatabaseCosts, AnIndexStopsPayingWhenItsSeeksTakeAsLongAsTheScan) {
   for (const auto& [rate, seek_seconds] : {std::pair(100e6, 10e-3), std::pair(250e6, 4e-3)}) {
     // A lookup reads a page of the table and, at most, a leaf and an inner node of the index.
     const double seeks = kCrossoverTableBytes / rate / seek_seconds;
-    const uint64_t rows = meaning_of(disk(rate, seek_seconds)).index_crossover_rows.value();
+    const uint64_t rows = database_costs_of(disk(rate, seek_seconds)).index_crossover_rows.value();
     EXPECT_GT(rows, seeks / 3);
     EXPECT_LT(rows, seeks);
   }
