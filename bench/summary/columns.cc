@@ -201,6 +201,8 @@ constexpr auto kCaseColumns = std::to_array<CaseColumn>({
     {"paper_pages", "pages by formula", kNumber,
      [](const CaseRow& row) { return of_entry(row, "paper_pages"); }},
     {"io_bytes_per_second", "I/O rate", kRate, io_rate},
+    {"device_write_bytes", "reached disk", kBytes,
+     [](const CaseRow& row) { return of_entry(row, "device_write_bytes"); }},
     {"device_mean_request_bytes", "mean request", kBytes,
      [](const CaseRow& row) { return of_entry(row, "device_mean_request_bytes"); }},
     {"sequential_share", "sequential", kShare, request_share<0>},

@@ -73,6 +73,13 @@ std::string bar(const ScreenRow& row, size_t run, size_t columns) {
   return text + kEnds.at(eighths % 8);
 }
 
+// The pattern of its requests is then the kernel's, and not all that it wrote need reach the
+// device.
+bool spills_through_page_cache(const Case& a_case) {
+  return std::ranges::any_of(a_case.options,
+                             [](const auto& each) { return each.first == "spill_io"; });
+}
+
 class Screen {
  public:
   Screen(const Comparison& comparison, std::span<const size_t> positions, bool in_colour)
@@ -175,7 +182,9 @@ class Screen {
     if (!is_pair() && shows_sizes(*comparison_.runs[run])) {
       keys.insert(keys.end(), {"spill_write_bytes", "temp_peak_bytes", "peak_rss_bytes"});
     } else if (!is_pair()) {
-      keys.insert(keys.end(), {"spill_write_bytes", "random_share"});
+      const bool is_cached = std::ranges::any_of(cases, spills_through_page_cache);
+      keys.insert(keys.end(),
+                  {"spill_write_bytes", is_cached ? "device_write_bytes" : "random_share"});
     }
     if (run > 0 && !comparison_.is_of_one_file()) keys.emplace_back("ratio_to_first");
     return keys;

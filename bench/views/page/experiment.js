@@ -8,7 +8,7 @@ const NUMBER_COLUMNS = ["least_memory_bytes", "median_seconds", "low_seconds", "
   "predicted_seconds", "transfer_seconds", "positioning_seconds",
   "processor_seconds", "floor_seconds", "read_bytes", "spill_write_bytes", "temp_peak_bytes",
   "peak_rss_bytes", "sequential_share", "skip_share", "random_share", "device_mean_request_bytes",
-  "bound"];
+  "device_write_bytes", "bound"];
 
 // Each row has its `labels` and a case. `keys` are of the catalogue of columns, and those that no
 // case has are left out.
