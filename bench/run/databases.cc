@@ -150,20 +150,6 @@ uint64_t guess_database_bytes(const workloads::Case& a_case) {
   return bytes;
 }
 
-std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,
-                                         const DatabaseReport& report) {
-  constexpr uint64_t kFactor = 2;
-  const std::optional<TreeUsage>& usage = report.usage;
-  if (!usage || !report.page_cache ||
-      usage->read_bytes < kFactor * usage->asked_read_bytes + report.page_cache->bytes) {
-    return std::nullopt;
-  }
-  return Warning{Warning::Code::kReadAhead,
-                 fmt::format("For {}, the kernel read over twice what was asked. Its read-ahead "
-                             "outruns the allowance; a larger page_cache would spare that.",
-                             a_case.algorithm->name)};
-}
-
 DatabaseWork::DatabaseWork(const Instance& instance, const workloads::Case& a_case,
                            const Target& target)
     : case_(a_case),

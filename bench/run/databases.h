@@ -21,10 +21,6 @@ bool ran_out_of_memory(const workloads::Case& a_case, const std::string& failure
 // A generous guess at what the case's tables take in a database, with an index.
 uint64_t guess_database_bytes(const workloads::Case& a_case);
 
-// Set if the kernel read ahead far more than the engine got to use.
-std::optional<Warning> wasted_read_ahead(const workloads::Case& a_case,
-                                         const DatabaseReport& report);
-
 // A database's join, as work to be timed. Starting and stopping the engine are not timed.
 
 // The arguments outlive it. It throws DatabaseError too.

@@ -68,11 +68,30 @@ void record_time_out(ScheduledCase& each, Repetition conditions, const Measureme
   if (measured.time.stalled()) result.message += ", having been stalled for part of that";
 }
 
-void record_warnings(DeviceRun& run, const workloads::Case& spec, const Measurement& measured) {
-  if (measured.database) {
-    if (const auto warning = wasted_read_ahead(spec, *measured.database)) run.add_warning(*warning);
-    return;
+// Whether the kernel read far more into an allowance of the page cache than was asked for.
+bool wasted_read_ahead(const Measurement& measured) {
+  constexpr uint64_t kFactor = 2;
+  if (const std::optional<DatabaseReport>& report = measured.database) {
+    return report->usage && report->page_cache &&
+           report->usage->read_bytes >=
+               kFactor * report->usage->asked_read_bytes + report->page_cache->bytes;
   }
+  // Our tables are read directly, and so once.
+  const io::Traffic& asked = measured.account.total;
+  return measured.kernel && measured.spill_allowance &&
+         measured.kernel->read_bytes >= asked.read_bytes + (kFactor - 1) * asked.spill_read_bytes +
+                                            measured.spill_allowance->bytes;
+}
+
+void record_warnings(DeviceRun& run, const workloads::Case& spec, const Measurement& measured) {
+  if (wasted_read_ahead(measured)) {
+    run.add_warning(
+        {Code::kReadAhead,
+         fmt::format("For {}, the kernel read over twice what was asked. Its read-ahead "
+                     "outruns the allowance; a larger page_cache would spare that.",
+                     spec.algorithm->name)});
+  }
+  if (measured.database) return;
   std::optional<bool>& registered = run.result.registered_buffers;
   if (measured.engine.name == run.result.engine) {
     registered = registered.value_or(true) && measured.engine.registered_buffers;
