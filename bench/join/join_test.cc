@@ -192,7 +192,7 @@ TEST_F(JoinCommand, WritesWhatTheNameOfTheOutputSays) {
 
 TEST_F(JoinCommand, ReadsParquetThroughDuckDb) {
   const char* installed = std::getenv("JOINBENCH_TEST_DATABASES");
-  if (installed == nullptr || *installed == '\0') GTEST_SKIP() << "see tools/install-databases";
+  if (installed == nullptr || *installed == '\0') GTEST_SKIP() << "see .ci/install-databases";
   const std::string folders = std::string(installed) + "/duckdb/bin:" + std::getenv("PATH");
   const Launch with_duckdb = {.in_child = [&] { setenv("PATH", folders.c_str(), 1); }};
   const Outcome saved = run_process({.arguments = {"-c", R"(

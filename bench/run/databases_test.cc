@@ -37,13 +37,13 @@ std::string lacks(const std::string& database) {
   return database + " is not installed";
 }
 
-// Where tools/install-databases has put that engine's programs. Empty if it has not.
+// Where .ci/install-databases has put that engine's programs. Empty if it has not.
 fs::path newer(const std::string& engine) {
   const char* folder = std::getenv("JOINBENCH_TEST_DATABASES");
   return folder == nullptr || *folder == '\0' ? fs::path() : fs::path(folder) / engine / "bin";
 }
 
-constexpr const char* kNoNewer = "JOINBENCH_TEST_DATABASES is not set; see tools/install-databases";
+constexpr const char* kNoNewer = "JOINBENCH_TEST_DATABASES is not set; see .ci/install-databases";
 
 class Databases : public RunFixture {
  protected:
