@@ -27,8 +27,12 @@ constexpr size_t kFaultAroundBytes = 2 * kMiB;
 thread_local sigjmp_buf* copy_in_progress = nullptr;
 struct sigaction earlier_bus_action;
 
-void on_bus_error(int signal) {
-  if (copy_in_progress != nullptr) siglongjmp(*copy_in_progress, 1);
+// It is the handler that puts the mask of signals back, so that no copy has to save it.
+void on_bus_error(int signal, siginfo_t* /*fault*/, void* context) {
+  if (copy_in_progress != nullptr) {
+    pthread_sigmask(SIG_SETMASK, &static_cast<ucontext_t*>(context)->uc_sigmask, nullptr);
+    siglongjmp(*copy_in_progress, 1);
+  }
   sigaction(signal, &earlier_bus_action, nullptr);
   raise(signal);
 }
@@ -37,8 +41,8 @@ void on_bus_error(int signal) {
 bool copy_or_fault(void* to, const void* from, size_t bytes) {
   [[maybe_unused]] static const int installed = [] {
     struct sigaction action {};
-    action.sa_handler = on_bus_error;
-    action.sa_flags = SA_NODEFER;  // so that no copy has to save the mask of signals
+    action.sa_sigaction = on_bus_error;
+    action.sa_flags = SA_SIGINFO;
     return sigaction(SIGBUS, &action, &earlier_bus_action);
   }();
   sigjmp_buf landing;
