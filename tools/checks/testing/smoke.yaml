@@ -13,6 +13,7 @@ contestants:
       threads: 2
       repetitions: 1
       algorithms: heap-filter
+      parallel_form: partitioned
   fio:
     measure: fio
     uses: [probe]
