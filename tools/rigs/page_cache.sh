@@ -14,6 +14,8 @@ run_with() {
 # Keeps the group's limit at what it holds apart from files, and the allowance. At memory.high the
 # kernel reclaims as it does at memory.max, but kills no process that grows before the next look.
 follow_limit() {
+  # The run would refuse to start under so low a limit, so this waits for its first progress.
+  until grep -qs '^\[' /out/group-run.err; do sleep 0.2; done
   while sleep 0.2; do
     held=$(awk '/^(anon|shmem|kernel) / { sum += $2 } END { print sum }' $group/memory.stat)
     echo $((held + allowance_bytes)) >$group/memory.high
