@@ -186,7 +186,8 @@ TEST(Advise, RefusesBadInputByName) {
   expect_refusal({"--drive", "gp3", "--memory", "64M,"}, "--memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M,4K"}, "memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M", "--format", "xml"}, "format");
-  expect_refusal({"--drive", "gp3", "--memory", "64M", "--compressibility", "0.5"}, "factor");
+  expect_refusal({"--drive", "gp3", "--memory", "64M", "--compressibility", "0.5"},
+                 "from 1 to 1000");
 }
 
 }  // namespace

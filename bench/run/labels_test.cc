@@ -265,11 +265,11 @@ repetitions: 2
 
   const Outcome warm = on_spindle("--keep-cache");
   ASSERT_EQ(warm.status, 0) << warm;
-  EXPECT_THAT(warm.out, HasSubstr("Faster than the medium allows"));
+  EXPECT_THAT(warm.out, HasSubstr("A cache served it"));
   EXPECT_EQ(joins_of(result()).at(1)["cache_served"], true);
 
   const Outcome cold = on_spindle("");
-  EXPECT_THAT(cold.out, Not(HasSubstr("Faster than the medium allows")));
+  EXPECT_THAT(cold.out, Not(HasSubstr("A cache served it")));
   for (const Json& join : joins_of(result())) {
     EXPECT_GT(join["real_time"], 40 * 10e-3);  // half a turn for each row, at the least
     EXPECT_EQ(join["bound"], "device");

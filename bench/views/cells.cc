@@ -92,7 +92,7 @@ std::string marks_of(const CaseRow& row, Notes& notes) {
   mark(a_case.disturbed(), '!', "Other I/O on the device disturbed a repetition.");
   mark(a_case.stalled(), 's',
        "A repetition was stalled: by other processes, a CPU quota, the host or a pause.");
-  mark(a_case.cache_served(), 'c', "A cache served reads that should have reached the medium.");
+  mark(a_case.cache_served(), 'c', "A cache served it, and not the device's medium.");
   mark(a_case.count_time_outs() > 0, 't',
        "A repetition met the time limit, and counts as having taken at least that.");
   mark(is_marked(row, "placed_by_file"), 'f',

@@ -92,11 +92,9 @@ void add_all(Document& document, const Summary& summary) {
   document.bullets(sentences);
 }
 
-// Two devices stand side by side. The states of one have no ratio, and neither more devices
-// nor the sizes of their joins would fit.
+// Two devices stand side by side. The states of one have no ratio, and more would not fit.
 std::string screens(const Comparison& comparison, bool in_colour) {
-  if (comparison.runs.size() == 2 && !comparison.is_of_one_file() &&
-      !shows_sizes(*comparison.runs.front())) {
+  if (comparison.runs.size() == 2 && !comparison.is_of_one_file()) {
     return race_screen(comparison, std::array<size_t, 2>{0, 1}, in_colour);
   }
   std::string text;

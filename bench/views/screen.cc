@@ -80,10 +80,23 @@ bool spills_through_page_cache(const Case& a_case) {
                              [](const auto& each) { return each.first == "spill_io"; });
 }
 
+// Whether its screen has the columns for memory and temporary space.
+bool shows_sizes(const Run& run) {
+  return std::ranges::any_of(
+      run.cases, [](const Case& each) { return each.is_database() || each.seeks_least_memory(); });
+}
+
 class Screen {
  public:
-  Screen(const Comparison& comparison, std::span<const size_t> positions, bool in_colour)
-      : comparison_(comparison), positions_(positions), in_colour_(in_colour) {
+  // Beside two runs' times there is no room for their sizes, which then get a screen of their own.
+  enum class Content { kTimes, kSizes };
+
+  Screen(const Comparison& comparison, std::span<const size_t> positions, bool in_colour,
+         Content content)
+      : comparison_(comparison),
+        positions_(positions),
+        in_colour_(in_colour),
+        of_sizes_(content == Content::kSizes) {
     for (const Experiment& experiment : comparison.experiments) {
       add_rows(experiment);
     }
@@ -116,7 +129,7 @@ class Screen {
       }
       text += line + '\n';
     }
-    for (const std::string& note : notes_) {
+    for (const std::string& note : of_sizes_ ? Notes() : notes_) {
       text += wrapped(note);
     }
     return text;
@@ -174,6 +187,7 @@ class Screen {
   }
 
   std::vector<std::string_view> keys_for(size_t run) const {
+    if (of_sizes_) return {"temp_peak_bytes", "peak_rss_bytes"};
     std::vector<std::string_view> keys = {"median_seconds", "margin"};
     const std::vector<Case>& cases = comparison_.runs[run]->cases;
     if (std::ranges::all_of(cases, &Case::seeks_least_memory)) keys.pop_back();
@@ -206,12 +220,13 @@ class Screen {
       } else if (!found.a_case().timed()) {
         table.add_row({cell_text(found, "median_seconds", notes_)});
       } else {
-        Lines cells = {found.race.verdict.is_search ? "" : bar(row, run, is_pair() ? 8 : 12)};
+        Lines cells = {
+            found.race.verdict.is_search || of_sizes_ ? "" : bar(row, run, is_pair() ? 8 : 12)};
         for (const std::string_view key : keys) {
           cells.push_back(cell_text(found, key, notes_));
         }
-        if (is_pair()) cells[2] += standing_of(found);
-        cells.push_back(marks_of(found, notes_));
+        if (is_pair() && !of_sizes_) cells[2] += standing_of(found);
+        if (!of_sizes_) cells.push_back(marks_of(found, notes_));
         table.add_row(std::move(cells));
       }
     }
@@ -235,6 +250,7 @@ class Screen {
   const Comparison& comparison_;
   std::span<const size_t> positions_;
   bool in_colour_;
+  bool of_sizes_;
   std::vector<ScreenRow> rows_;
   Notes notes_;
 };
@@ -243,12 +259,9 @@ class Screen {
 
 std::string race_screen(const Comparison& comparison, std::span<const size_t> positions,
                         bool in_colour) {
-  return Screen(comparison, positions, in_colour).text();
-}
-
-bool shows_sizes(const Run& run) {
-  return std::ranges::any_of(
-      run.cases, [](const Case& each) { return each.is_database() || each.seeks_least_memory(); });
+  std::string text = Screen(comparison, positions, in_colour, Screen::Content::kTimes).text();
+  if (positions.size() == 1 || !shows_sizes(*comparison.runs[positions.front()])) return text;
+  return text + '\n' + Screen(comparison, positions, in_colour, Screen::Content::kSizes).text();
 }
 
 std::string wrapped(std::string_view text, size_t columns) {

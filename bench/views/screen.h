@@ -19,7 +19,4 @@ std::string race_screen(const Comparison& comparison, std::span<const size_t> po
 // Users' text, made printable and broken at spaces to fit the screen. It ends in a line break.
 std::string wrapped(std::string_view text, size_t columns = kScreenColumns);
 
-// Whether its screen has the columns for memory and temporary space.
-bool shows_sizes(const Run& run);
-
 }  // namespace joinbench::bench

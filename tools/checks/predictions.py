@@ -82,9 +82,11 @@ def crossing_rows(excess: dict[float, float]) -> float | None:
     return None
 
 
-def crossover(site: Site, factors: list[float], table_rows: int = 0) -> Sample:
+def crossover(site: Site, factors: list[float], expected: Any = None) -> Sample:
     """Races an index against a scan for multiples of the rows at which `probe` expects a tie."""
-    found = site.probed["for_a_database"]["index_crossover"]
+    found = expected or site.probed.get("for_a_database", {}).get("index_crossover")
+    if not found:
+        raise Failure("the probe was disturbed, or expects no tie")
     predicted = found["predicted_rows"]
     # On a fast device there is time for repetitions, and need of them.
     is_fast = site.probed["device_profile"]["sequential_read_bytes_per_second"] > 500e6
@@ -93,8 +95,8 @@ def crossover(site: Site, factors: list[float], table_rows: int = 0) -> Sample:
         "memory": found["memory_bytes"], "algorithms": ["index-nested-loop", "dynamic-hash"],
         "left": {"rows": [math.ceil(predicted * factor) for factor in factors],
                  "row_size": found["row_bytes"], "keys": "uniform"},
-        "right": {"rows": table_rows or found["table_rows"], "row_size": found["row_bytes"],
-                  "keys": "unique"}}).cases()
+        "right": {"rows": found["table_rows"], "row_size": found["row_bytes"], "keys": "unique"}
+    }).cases()
     seconds: dict[float, dict[str, float]] = defaultdict(dict)
     for case in cases.values():
         seconds[case["parameters"]["left.rows"]["value"]][case["algorithm"]] = case["real_time"]

@@ -44,3 +44,8 @@ experiments:
     spill_io: [buffered, mmap]
     request_size: 1MiB
     algorithms: [dynamic-hash, jm2]
+    claims:
+      - says: Buffered spill takes less processor time than mapped spill.
+        in: cpu
+        case: {spill_io: buffered}
+        below: {spill_io: mmap}

@@ -38,7 +38,11 @@ contestants:
     drive: gp3
     workload: {experiments: [{<<: *tiny, name: whole, algorithms: [jm2, dynamic-hash]}]}
     flags: {whole: --left 2MiB --right 4MiB --row-size 64 --memory 2MiB}
-  crossover: {measure: crossover, factors: [0.001, 0.01], table_rows: 20000}
+  crossover:
+    measure: crossover
+    factors: [0.1, 1]
+    # Other tests disturb the probe, which then expects nothing.
+    expected: {predicted_rows: 200, table_rows: 20000, row_bytes: 128, memory_bytes: 16777216}
   planners:
     measure: planners
     workload: {<<: *tiny, memory: [2MiB, 3MiB]}
