@@ -325,8 +325,8 @@ TEST_F(JoinCommand, CompressesWhatItSpills) {
   }
   write("many.csv", text);
   const auto spilling = [&](Words flags) {
-    flags.insert(flags.end(),
-                 {"many.csv", "many.csv", "--on", "id", "--memory", "2MiB", "--verify"});
+    flags.insert(flags.end(), {"many.csv", "many.csv", "--on", "id", "--memory", "2MiB",
+                               "--threads", "1", "--verify"});
     return run(flags);
   };
   const Outcome plain = spilling({"--compression", "none"});
