@@ -169,29 +169,31 @@ std::string times_markdown(Words names, const MarkerContext& context) {
   if (experiment == comparison.experiments.end()) {
     throw io::UsageError(fmt::format("no result has '{}', as WORKLOAD/EXPERIMENT", names.front()));
   }
-  std::vector<TextTable::Column> columns = {{"Device"}};
-  std::vector<std::vector<std::string>> rows;
-  for (const Run* run : comparison.runs) {
-    rows.push_back({device_of(*run)});
+  std::vector<std::pair<const Setting*, size_t>> shown;  // with a contender
+  for (const CaseRow& row : rows_of(*experiment)) {
+    const std::pair place(&row.setting, row.contender);
+    if (passes(row.a_case(), names.subspan(1)) && std::ranges::count(shown, place) == 0)
+      shown.push_back(place);
   }
-  Notes notes;
-  for (const Setting& setting : experiment->settings) {
-    for (size_t i = 0; i < experiment->contenders.size(); ++i) {
-      const auto is_wanted = [&](const Race& race) {
-        return race.cases[i] != nullptr && passes(*race.cases[i], names.subspan(1));
-      };
-      if (std::ranges::none_of(setting.races, is_wanted)) continue;
-      const std::string where =
-          experiment->settings.size() > 1 ? " at " + short_label(*experiment, setting) : "";
-      columns.push_back({short_name(*experiment, experiment->contenders[i]) + where, kFigure});
-      for (size_t run = 0; run < rows.size(); ++run) {
-        rows[run].push_back(time_and_margin({*experiment, setting, setting.races[run], i}, notes));
-      }
-    }
+  std::vector<TextTable::Column> columns = {{"Device"}};
+  for (const auto& [setting, contender] : shown) {
+    const std::string where = shown.front().first == shown.back().first
+                                  ? ""
+                                  : " at " + short_label(*experiment, *setting);
+    columns.push_back(
+        {short_name(*experiment, experiment->contenders[contender]) + where, kFigure});
   }
   TextTable table(columns);
-  for (std::vector<std::string>& row : rows) {
-    table.add_row(std::move(row));
+  Notes notes;
+  for (size_t run = 0; run < comparison.runs.size(); ++run) {
+    std::vector<std::string> row = {device_of(*comparison.runs[run])};
+    bool has_any = false;
+    for (const auto& [setting, contender] : shown) {
+      has_any |= setting->races[run].cases[contender] != nullptr;
+      row.push_back(
+          time_and_margin({*experiment, *setting, setting->races[run], contender}, notes));
+    }
+    if (has_any) table.add_row(std::move(row));
   }
   Document document(Document::Form::kMarkdown);
   document.table(table);

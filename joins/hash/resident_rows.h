@@ -39,7 +39,8 @@ class Residency {
   double share() const { return static_cast<double>(slices_) / kSlices; }
   // Of the probe rows.
   double hot_share() const {
-    return hot_ == nullptr ? 0 : hot_->skew().share_of(hot_->size() * ranks_ / HotKeys::kRanks);
+    if (hot_ == nullptr) return 0;
+    return hot_->skew().share_of(static_cast<double>(hot_->size() * ranks_) / HotKeys::kRanks);
   }
 
   // To about this share of its build rows, if each hot key has one.
