@@ -23,7 +23,7 @@ std::string figure_text(double figure, Unit unit) {
     case Unit::kSeconds:
       return format_seconds(figure);
     case Unit::kBytes:
-      return whole == 0 ? "" : io::format_size(whole);
+      return io::format_size(whole);
     case Unit::kRate:
       return format_rate(figure);
     case Unit::kShare:
@@ -67,6 +67,7 @@ std::string cell_text(const CaseRow& row, std::string_view key, Notes& notes) {
   if (const auto* text = std::get_if<std::string>(&value)) return *text;
   const auto* figure = std::get_if<double>(&value);
   if (figure == nullptr) return key == "median_seconds" ? why_untimed(row.a_case(), notes) : "";
+  if (key == "spill_write_bytes" && *figure == 0) return "";
   std::string text = figure_text(*figure, column_for(key).unit);
   if (key == "median_seconds" && is_marked(row, "median_is_lower_bound")) return "over " + text;
   if (key == "margin") return ratio_sign(row.race.margins[row.contender], notes) + text;

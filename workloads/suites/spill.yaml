@@ -1,7 +1,7 @@
 # How temporary files should be written and read. Every join has 64 MiB in all: `direct` has it as its
 # own memory, and the others have half of it as page cache. The spill is over twice a hard disk's cache.
 name: spill
-description: Direct, buffered, mapped and uncached spill; three minutes on an SSD, forty on an HDD
+description: Direct, buffered, mapped and uncached spill; about three minutes on a fast SSD
 claim: With the same memory in all, spilling past the page cache is faster than spilling through it.
 
 left: {size: 192MiB, row_size: 128, keys: unique}
