@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <span>
 #include <tuple>
 
 #include "bench/database/descriptor.h"
@@ -66,17 +67,15 @@ double PageCacheLimiter::enforce() {
   if (cached_bytes <= allowance_bytes_ / 2) return rest_seconds;
 
   std::future<void> trimming = std::async(std::launch::async, [&] {
-    for_each_stretch(excess_over(chunks, allowance_bytes_ / 2), start_writing);
+    const std::vector<CachedChunk> older = excess_over(chunks, allowance_bytes_ / 2);
+    for_each_stretch(older, start_writing);
     for_each_stretch(excess_over(chunks, allowance_bytes_), drop_from_cache);
     // An overlay cannot start to write without waiting, which must not hold up the writer. It
     // starts last, because pages that another thread is writing cannot be dropped.
     if (files_.is_overlay() &&
         (!overlay_writing_.valid() ||
          overlay_writing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)) {
-      overlay_writing_ =
-          std::async(std::launch::async, [older = excess_over(chunks, allowance_bytes_ / 2)] {
-            for_each_stretch(older, write_out);
-          });
+      overlay_writing_ = std::async(std::launch::async, for_each_stretch, older, write_out);
     }
   });
   if (trimming.wait_for(kPatience) == std::future_status::ready) return rest_seconds;
