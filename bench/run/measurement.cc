@@ -1,12 +1,9 @@
 #include "bench/run/measurement.h"
 
 #include <algorithm>
-#include <array>
-#include <sstream>
 
 #include <fmt/format.h>
 
-#include "io/device/attribute.h"
 #include "io/error.h"
 
 namespace joinbench::bench {
@@ -42,16 +39,6 @@ uint64_t overhead_bytes(const Measurement& measured) {
   const io::Traffic& asked = measured.account.total;
   return io::minus_or_zero(measured.kernel->read_bytes, asked.read_bytes) +
          io::minus_or_zero(measured.kernel->write_bytes, asked.write_bytes);
-}
-
-// The reads and writes that it has completed: the first and the fifth of its counters.
-std::optional<uint64_t> device_requests(const io::Device& device) {
-  std::istringstream line(io::read_attribute(device.counters_file));
-  std::array<uint64_t, 5> fields{};
-  for (uint64_t& field : fields) {
-    line >> field;
-  }
-  return line ? std::optional(fields.front() + fields.back()) : std::nullopt;
 }
 
 template <typename Counters>
@@ -122,7 +109,6 @@ std::optional<bool> Measurement::cache_served() const {
 Measurement measure(Work& work, std::span<const Target* const> targets) {
   Measurement measured;
   const auto start = [&] {
-    measured.device_requests = device_requests(targets.front()->device);
     for (const Target* target : targets) {
       measured.folders.push_back(
           {target, {}, io::read_device_counters(target->device.counters_file)});
@@ -141,8 +127,6 @@ Measurement measure(Work& work, std::span<const Target* const> targets) {
   const auto finish = [&] {
     work.finish(measured);
     measured.kernel = change(measured.kernel, io::read_process_counters());
-    measured.device_requests =
-        change(measured.device_requests, device_requests(targets.front()->device));
     for (FolderMeasurement& folder : measured.folders) {
       folder.device =
           change(folder.device, io::read_device_counters(folder.target->device.counters_file));

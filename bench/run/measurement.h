@@ -53,7 +53,6 @@ struct Measurement {
   // Of our joins, if they spilled through the page cache. `account` has what they asked of that.
   bool has_cached_spill = false;
   std::optional<CacheAllowance> spill_allowance;  // absent if there was no limit
-  std::optional<uint64_t> device_requests;        // of the first folder's
 
   // Of the first join whose answer is not the expected one, what is wrong with it.
   std::optional<std::string> wrong_answer(std::span<const joins::Answer> expected) const;

@@ -184,9 +184,9 @@ void add_costs(Json& json, const Measurement& measured, const workloads::Case& a
 void add_page_cache(Json& json, const Measurement& measured,
                     const std::optional<CacheAllowance>& allowance) {
   const std::optional<io::DeviceCounters>& device = measured.folders.front().device;
-  if (device && measured.device_requests > 0U) {
+  if (device && device->requests > 0) {
     json["device_mean_request_bytes"] =
-        (device->read_bytes + device->write_bytes) / *measured.device_requests;
+        (device->read_bytes + device->write_bytes) / device->requests;
   }
   if (!allowance) return;
   json["page_cache_bytes"] = allowance->bytes;

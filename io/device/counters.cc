@@ -28,7 +28,9 @@ namespace {
 
 // Positions in a block device's stat file. Kernels before 4.18 end it before the discards.
 enum StatField : size_t {
+  kReads = 0,
   kReadSectors = 2,
+  kWrites = 4,
   kWriteSectors = 6,
   kInFlight = 8,
   kBusyMilliseconds = 9,
@@ -81,6 +83,7 @@ DeviceCounters DeviceCounters::operator-(const DeviceCounters& earlier) const {
   return {.read_bytes = minus_or_zero(read_bytes, earlier.read_bytes),
           .write_bytes = minus_or_zero(write_bytes, earlier.write_bytes),
           .discard_bytes = minus_or_zero(discard_bytes, earlier.discard_bytes),
+          .requests = minus_or_zero(requests, earlier.requests),
           .busy_seconds = std::max(0.0, busy_seconds - earlier.busy_seconds),
           .in_flight = in_flight};
 }
@@ -96,6 +99,7 @@ std::optional<DeviceCounters> read_device_counters(const std::filesystem::path& 
   return DeviceCounters{.read_bytes = fields[kReadSectors] * kSectorBytes,
                         .write_bytes = fields[kWriteSectors] * kSectorBytes,
                         .discard_bytes = fields[kDiscardSectors] * kSectorBytes,
+                        .requests = fields[kReads] + fields[kWrites],
                         .busy_seconds = static_cast<double>(fields[kBusyMilliseconds]) / 1e3,
                         .in_flight = fields[kInFlight]};
 }

@@ -26,6 +26,7 @@ struct DeviceCounters {
   uint64_t read_bytes = 0;
   uint64_t write_bytes = 0;
   uint64_t discard_bytes = 0;
+  uint64_t requests = 0;  // the reads and writes that are complete
   double busy_seconds = 0;
   uint64_t in_flight = 0;  // now, so a difference keeps the later value
 
