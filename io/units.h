@@ -1,6 +1,7 @@
 // Sizes, their arithmetic, and how people spell them, counts and times.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -20,6 +21,10 @@ constexpr uint64_t divide_up(uint64_t value, uint64_t unit) { return (value + un
 constexpr uint64_t round_up(uint64_t value, uint64_t unit) { return divide_up(value, unit) * unit; }
 constexpr uint64_t round_down(uint64_t value, uint64_t unit) { return value / unit * unit; }
 constexpr uint64_t minus_or_zero(uint64_t a, uint64_t b) { return a > b ? a - b : 0; }
+// A forecast, or a figure from a file, can pass what 64 bits hold.
+constexpr uint64_t saturated(double value) {
+  return static_cast<uint64_t>(std::clamp(value, 0.0, 0x1p63));
+}
 
 // Each of these reads a number, whose digits may be grouped, and its unit.
 

@@ -11,6 +11,7 @@
 #include "bench/results/entry.h"
 #include "bench/results/json_file.h"
 #include "io/error.h"
+#include "io/units.h"
 
 namespace joinbench::bench {
 namespace {
@@ -184,7 +185,7 @@ Context context_from(Json json, bool is_probe) {
       .random_read_seconds = profile.at("random_read_seconds"),
       .seek_bound = is_set(profile, "seek_bound")};
   if (const std::optional<double> bytes = number(device, "size_bytes")) {
-    context.device_size = io::format_size(static_cast<uint64_t>(std::min(*bytes, 0x1p63)));
+    context.device_size = io::format_size(io::saturated(*bytes));
   }
   if (!is_probe) read_circumstances(json, context);
   context.json = std::make_shared<const Json>(std::move(json));

@@ -291,6 +291,4 @@ joins::Resources preparation_resources(Group group) {
                                                        io::usable_cpus())};
 }
 
-uint64_t saturated_bytes(double bytes) { return static_cast<uint64_t>(std::min(bytes, 0x1p63)); }
-
 }  // namespace joinbench::bench

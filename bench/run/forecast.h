@@ -42,7 +42,4 @@ double gauge_bytes_for(double written_bytes, double read_bytes);
 // What the group's tables, indexes and answers are made with.
 joins::Resources preparation_resources(Group group);
 
-// Scanning the largest tables again and again can pass what 64 bits hold.
-uint64_t saturated_bytes(double bytes);
-
 }  // namespace joinbench::bench

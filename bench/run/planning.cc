@@ -14,6 +14,7 @@
 #include "bench/run/progress.h"
 #include "bench/run/schedule.h"
 #include "bench/views/screen.h"
+#include "io/units.h"
 
 namespace joinbench::bench {
 namespace {
@@ -70,12 +71,11 @@ void plan_decoy(DeviceRun& run) {
   Testbed& testbed = run.testbed;
   const auto cache_bytes = static_cast<double>(device_cache_bytes(testbed.profile.device));
   if (testbed.target.cached || cache_bytes == 0) return;
-  testbed.decoy_bytes =
-      io::round_up(saturated_bytes(kDecoyFactor * cache_bytes), Decoy::kPieceBytes);
+  testbed.decoy_bytes = io::round_up(io::saturated(kDecoyFactor * cache_bytes), Decoy::kPieceBytes);
   const double seconds = Decoy::read_seconds(testbed.decoy_bytes, testbed.profile.device);
   if (seconds > kMostDecoySeconds) {
     forgo_decoy(run, "each time would take " + format_seconds(seconds));
-  } else if (saturated_bytes(forecast_of(run).space_bytes) > testbed.target.folder.free_bytes()) {
+  } else if (io::saturated(forecast_of(run).space_bytes) > testbed.target.folder.free_bytes()) {
     forgo_decoy(
         run, fmt::format("that needs another {} of space", io::format_size(testbed.decoy_bytes)));
   }
@@ -97,7 +97,7 @@ void plan_budget(const RunFlags& flags, DeviceRun& run) {
   }
 }
 
-std::string size_of(double bytes) { return io::format_size(saturated_bytes(bytes)); }
+std::string size_of(double bytes) { return io::format_size(io::saturated(bytes)); }
 
 constexpr const char* kOfSearches =
     "A search for the least memory runs its join many times, some of them up to the time limit, "
@@ -200,8 +200,7 @@ void plan_gauge(DeviceRun& run) {
   // Readings of two sizes would not compare, so a resumed run keeps to its first.
   if (!run.result.readings.empty()) bytes = run.result.readings.front().gauge_bytes;
   if (run.testbed.target.cached || bytes == 0) return;
-  run.testbed.gauge_bytes =
-      std::clamp<uint64_t>(saturated_bytes(bytes) / io::kMiB, 8, 64) * io::kMiB;
+  run.testbed.gauge_bytes = std::clamp<uint64_t>(io::saturated(bytes) / io::kMiB, 8, 64) * io::kMiB;
 }
 
 void take_profile(const RunFlags& flags, DeviceRun& run) {

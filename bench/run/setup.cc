@@ -21,6 +21,7 @@
 #include "bench/run/planning.h"
 #include "io/device/machine.h"
 #include "io/error.h"
+#include "io/units.h"
 #include "workloads/dataset.h"
 #include "workloads/text.h"
 
@@ -170,7 +171,7 @@ void check_space(std::span<DeviceRun> runs) {
     for (const Target* target : run.testbed.targets()) {
       double& bytes = needed_bytes[target->folder.device_number()];
       bytes += target == &run.testbed.target ? forecast.space_bytes : forecast.stripe_bytes;
-      target->folder.require_space(saturated_bytes(bytes),
+      target->folder.require_space(io::saturated(bytes),
                                    fmt::format("'{}'{}", run.workload->name, where));
     }
     held_bytes[own_folder.device_number()] += forecast.table_bytes;

@@ -18,7 +18,7 @@ bool is_marked(const CaseRow& row, std::string_view key) {
 }
 
 std::string figure_text(double figure, Unit unit) {
-  const auto whole = static_cast<uint64_t>(std::clamp(figure, 0.0, 0x1p63));
+  const uint64_t whole = io::saturated(figure);
   switch (unit) {
     case Unit::kSeconds:
       return format_seconds(figure);

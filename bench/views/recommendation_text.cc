@@ -44,8 +44,7 @@ std::string gain_of(const SettingAdvice& advice, const std::string& defaults) {
 }
 
 std::string size_text(std::optional<double> bytes) {
-  return bytes ? io::format_size(static_cast<uint64_t>(std::clamp(*bytes, 0.0, 0x1p63)))
-               : "unknown";
+  return bytes ? io::format_size(io::saturated(*bytes)) : "unknown";
 }
 
 // What is to be pasted stands between backticks.
@@ -137,14 +136,13 @@ std::string locate(std::span<const Contest> contests, bool names_experiments) {
 
 // "5,000 rows or fewer in 1.00 GiB"
 std::string extent_of(const LookUpRange& range) {
-  const auto count = [](double value) { return static_cast<uint64_t>(std::min(value, 0x1p63)); };
-  std::string rows = plural(count(range.most_rows), "row");
+  std::string rows = plural(io::saturated(range.most_rows), "row");
   if (!range.least_rows) {
     rows += " or fewer";
   } else if (range.least_rows < range.most_rows) {
-    rows = format_count(count(*range.least_rows)) + " to " + rows;
+    rows = format_count(io::saturated(*range.least_rows)) + " to " + rows;
   }
-  return rows + " in " + io::format_size(count(range.input_bytes));
+  return rows + " in " + io::format_size(io::saturated(range.input_bytes));
 }
 
 // Where all that are named are of one algorithm, the later ones need only what they choose
