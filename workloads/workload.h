@@ -32,6 +32,8 @@ struct Parameter {
   std::string key;
   std::string text;
   std::optional<double> value = {};  // absent for a word
+
+  bool operator==(const Parameter& other) const { return key == other.key && text == other.text; }
 };
 
 // How a case reads one of its tables: the part of joins::Input that a workload sets.

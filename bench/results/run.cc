@@ -82,12 +82,6 @@ const char* state_name(DeviceState state) {
   return kNames.at(static_cast<size_t>(state));
 }
 
-bool Case::has_parameters_of(const Case& other) const {
-  return std::ranges::equal(parameters, other.parameters, [](const auto& a, const auto& b) {
-    return a.key == b.key && a.text == b.text;
-  });
-}
-
 bool Case::seeks_least_memory() const {
   return !parameters.empty() && parameters.front().key == "memory" &&
          parameters.front().text == "least";

@@ -166,7 +166,7 @@ struct Case {
   bool skipped_as_too_slow() const { return status == Status::kSkipped && time_limit_seconds; }
   bool has_failed() const { return status >= Status::kFailed; }
   bool has_results() const { return is_unfinished() || !repetitions.empty(); }
-  bool has_parameters_of(const Case& other) const;
+  bool has_parameters_of(const Case& other) const { return parameters == other.parameters; }
   bool is_auto() const { return algorithm == "auto"; }
   bool is_database() const { return !database.empty(); }
   bool is_batch() const;

@@ -34,12 +34,6 @@ size_t position_of(std::vector<T>& list, const T& item) {
   return position;
 }
 
-bool has_parameter(std::span<const Parameter> all, const Parameter& wanted) {
-  return std::ranges::any_of(all, [&](const Parameter& each) {
-    return each.key == wanted.key && each.text == wanted.text;
-  });
-}
-
 // A table's keys are of the problem, but for those that say how it is indexed, read or joined.
 bool is_of_problem(const std::string& key) {
   static const std::set<std::string> kProblem = {"memory",     "page_cache", "threads",    "kind",
@@ -59,7 +53,7 @@ void split_parameters(Experiment& experiment, std::span<Entrant> entrants) {
     Contender contender{entrant.a_case->algorithm};
     for (const Parameter& parameter : entrant.a_case->parameters) {
       const auto shares_it = [&](const Entrant& other) {
-        return has_parameter(other.a_case->parameters, parameter);
+        return std::ranges::count(other.a_case->parameters, parameter) > 0;
       };
       const bool is_fixed =
           is_of_problem(parameter.key) || std::ranges::all_of(entrants, shares_it);
@@ -73,7 +67,7 @@ void split_parameters(Experiment& experiment, std::span<Entrant> entrants) {
 // of their sweep.
 bool fits(const Entrant& entrant, const Setting& setting, bool threads_are_swept) {
   const auto is_offered = [&](const Parameter& own) {
-    return has_parameter(setting.parameters, own);
+    return std::ranges::count(setting.parameters, own) > 0;
   };
   const auto is_met = [&](const Parameter& wanted) {
     if (std::ranges::count(entrant.setting, wanted.key, &Parameter::key) > 0) return true;
@@ -198,10 +192,9 @@ std::vector<workloads::Experiment> find_specs(std::span<const Run* const> runs) 
 }  // namespace
 
 std::string choice_name(const Parameter& choice) {
-  constexpr std::string_view kSetting = "settings.";
   if (choice.key == "version") return choice.text;
-  if (choice.key.starts_with(kSetting))
-    return choice.key.substr(kSetting.size()) + "=" + choice.text;
+  if (choice.key.starts_with(workloads::kSettingPrefix))
+    return choice.key.substr(workloads::kSettingPrefix.size()) + "=" + choice.text;
   return choice.key + ":" + choice.text;
 }
 

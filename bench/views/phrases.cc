@@ -20,9 +20,7 @@ std::string short_label(const Experiment& experiment, const Setting& setting) {
   std::vector<std::string> parts;
   for (const workloads::Parameter& parameter : setting.parameters) {
     const auto has_it = [&](const Setting& other) {
-      return std::ranges::any_of(other.parameters, [&](const auto& own) {
-        return own.key == parameter.key && own.text == parameter.text;
-      });
+      return std::ranges::count(other.parameters, parameter) > 0;
     };
     if (std::ranges::all_of(experiment.settings, has_it)) continue;
     parts.push_back(parameter.key + " " + parameter.text);
