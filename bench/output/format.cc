@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 
@@ -69,6 +70,10 @@ std::string printable(std::string_view text) {
   }
   return safe;
 }
+
+bool starts_letter(char byte) { return (byte & 0xC0) != 0x80; }
+
+size_t width_of(std::string_view text) { return std::ranges::count_if(text, starts_letter); }
 
 bool is_capable_terminal(int descriptor) {
   const char* terminal = std::getenv("TERM");

@@ -25,6 +25,9 @@ std::string enumerate(std::span<const std::string> items);
 
 // Users' text, made safe to print on one line of a terminal: control characters become "?".
 std::string printable(std::string_view text);
+// Whether a byte of UTF-8 is the first of its letter, and how many such a text has.
+bool starts_letter(char byte);
+size_t width_of(std::string_view text);
 
 // Whether that descriptor is a terminal that can do more than print.
 bool is_capable_terminal(int descriptor);

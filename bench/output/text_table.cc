@@ -11,10 +11,6 @@ namespace {
 
 using Row = std::vector<std::string>;
 
-size_t characters(std::string_view utf8) {
-  return std::count_if(utf8.begin(), utf8.end(), [](char byte) { return (byte & 0xC0) != 0x80; });
-}
-
 std::string escape_csv(std::string_view text) {
   std::string cell = printable(text);
   const size_t first = cell.find_first_not_of(' ');
@@ -66,13 +62,13 @@ std::string TextTable::terminal() const {
   for (Row& line : lines) {
     for (size_t i = 0; i < line.size(); ++i) {
       line[i] = printable(line[i]);
-      widths[i] = std::max(widths[i], characters(line[i]));
+      widths[i] = std::max(widths[i], width_of(line[i]));
     }
   }
   std::string text;
   for (const Row& line : lines) {
     for (size_t i = 0; i < line.size(); ++i) {
-      const std::string padding(widths[i] - characters(line[i]), ' ');
+      const std::string padding(widths[i] - width_of(line[i]), ' ');
       text += columns_[i].align == Align::kLeft ? line[i] + padding : padding + line[i];
       text += "  ";
     }

@@ -25,11 +25,7 @@ struct ScreenRow {
   size_t contender;
 };
 
-bool starts_letter(char byte) { return (byte & 0xC0) != 0x80; }
-
-size_t width_of(std::string_view text) { return std::ranges::count_if(text, starts_letter); }
-
-size_t width_of(const Lines& lines) {
+size_t widest(const Lines& lines) {
   return width_of(std::ranges::max(lines, {}, [](const auto& line) { return width_of(line); }));
 }
 
@@ -107,13 +103,13 @@ class Screen {
     std::vector<Lines> blocks;
     size_t name_width = kScreenColumns;
     for (const size_t run : positions_) {
-      name_width -= std::min(name_width, 2 + width_of(blocks.emplace_back(block(run))));
+      name_width -= std::min(name_width, 2 + widest(blocks.emplace_back(block(run))));
     }
     Lines names = {""};
     for (const ScreenRow& row : rows_) {
       names.push_back("  " + name_of(row));
     }
-    name_width = std::min(name_width, width_of(names));
+    name_width = std::min(name_width, widest(names));
 
     std::string text = is_pair() ? titles(blocks, name_width) : "";
     for (size_t i = 0; i < names.size(); ++i) {
@@ -124,7 +120,7 @@ class Screen {
       std::string line = padded(fits ? names[i] : "", name_width);
       for (size_t at = 0; at < blocks.size(); ++at) {
         const bool is_last = at + 1 == blocks.size();
-        const std::string cells = padded(blocks[at][i], is_last ? 0 : width_of(blocks[at]));
+        const std::string cells = padded(blocks[at][i], is_last ? 0 : widest(blocks[at]));
         line += "  " + (i > 0 && leads(rows_[i - 1], positions_[at]) ? paint("32", cells) : cells);
       }
       text += line + '\n';
@@ -235,9 +231,9 @@ class Screen {
 
   // Each run's name over its columns.
   std::string titles(const std::vector<Lines>& blocks, size_t name_width) const {
-    const size_t width = width_of(blocks[0]);
+    const size_t width = widest(blocks[0]);
     Lines left = lines_of(wrapped(comparison_.runs[positions_[0]]->title, width));
-    Lines right = lines_of(wrapped(comparison_.runs[positions_[1]]->title, width_of(blocks[1])));
+    Lines right = lines_of(wrapped(comparison_.runs[positions_[1]]->title, widest(blocks[1])));
     left.resize(std::max(left.size(), right.size()));
     right.resize(left.size());
     std::string text;
