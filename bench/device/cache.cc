@@ -78,9 +78,6 @@ CacheSearch search_for_cache(TimedFile& file, uint64_t file_bytes) {
   return {lost_bytes, miss_seconds};
 }
 
-using io::kAlignment;
-using io::kMiB;
-
 void Recency::touch(uint64_t offset, size_t bytes) {
   if (offset + bytes > file_bytes()) ticks_.resize((offset + bytes) / kAlignment);
   std::fill_n(&ticks_[offset / kAlignment], bytes / kAlignment, touched_bytes_ / kMiB);

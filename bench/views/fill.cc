@@ -351,10 +351,8 @@ std::string fill_markdown(std::string_view markdown, const std::string& origin,
     text += part.before;
     if (part.marker.word.empty()) break;
     // Its lines end as its marker's does.
-    for (const char letter : '\n' + generate(part.marker, {summaries, markers})) {
-      if (letter == '\n' && part.before.ends_with("\r\n")) text += '\r';
-      text += letter;
-    }
+    text += workloads::replaced('\n' + generate(part.marker, {summaries, markers}), "\n",
+                                part.before.ends_with("\r\n") ? "\r\n" : "\n");
   }
   return text;
 }
