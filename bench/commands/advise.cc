@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "bench/commands/command.h"
+#include "bench/device/drive_settings.h"
 #include "bench/device/flag_values.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
@@ -124,10 +125,11 @@ std::vector<AdvisedDevice> devices_of(const AdviseFlags& flags) {
     if (flag == "--dir") probed_at = devices.size();
     if (flag == "--profile") devices.push_back({read_profile(*profile++)});
     if (flag != "--drive") continue;
-    for (const Drive* drive :
-         values_of({&*drives++, 1}, [](auto name) { return &find_drive(name); })) {
-      if (std::ranges::count(devices, drive, &AdvisedDevice::drive) > 0) continue;
-      devices.push_back(AdvisedDevice::built_in(*drive));
+    for (const Drive& drive : parse_drives(*drives++)) {
+      const auto is_same = [&](const AdvisedDevice& other) {
+        return other.drive && other.label == drive.name;
+      };
+      if (std::ranges::none_of(devices, is_same)) devices.push_back(AdvisedDevice::of(drive));
     }
   }
   // The probe comes last, so that a mistyped name costs no time.
@@ -180,6 +182,8 @@ Command advise_command() {
       .examples = {"joinbench advise --left 10GiB --right 40GiB --memory 256MiB --dir /mnt/ssd",
                    "joinbench advise --left 10GiB --right 40GiB --memory 256MiB,4GiB "
                    "--drive nearline --drive gp3",
+                   "joinbench advise --left 10GiB --right 40GiB --memory 1GiB "
+                   "--drive gp3,rate=500,iops=8000,price=0.2 --drive m6gd.xlarge,price=0.3",
                    "joinbench advise --left 1MiB --right 40GiB --memory 64MiB --indexed "
                    "--matches 16384 --profile hdd.json"},
       .flags =
@@ -187,7 +191,8 @@ Command advise_command() {
            {"--right", "SIZE", "The right table's size", &flags->right, true},
            {"--memory", "SIZE", "The memory budget, or several with commas between", &flags->memory,
             true},
-           {"--drive", "NAME", "A built-in drive (see `list`); repeat it to compare",
+           {"--drive", "NAME",
+            "A drive from `list`, with any settings, or its figures alone; repeat it to compare",
             &flags->drives, false, drive_names()},
            {"--profile", "FILE", "A probe or result file of a device; repeat it to compare",
             &flags->profiles},

@@ -126,6 +126,88 @@ TEST(Advise, DrivesHaveTheRatesOfTheirSources) {
   EXPECT_EQ(reads("desktop")["basis"], "assumed");
 }
 
+Json figures_of(const std::string& drive) {
+  return advice({"--drive", drive, "--memory", "2GiB"})["devices"][0]["figures"];
+}
+
+void expect_figure(const Json& figure, double value, const char* basis) {
+  EXPECT_NEAR(figure.at("value"), value, 1e-3 * value);
+  EXPECT_EQ(figure.at("basis"), basis);
+}
+
+TEST(Advise, PricesAJoinOnAVolumeWithSettingsAndOnAnInstance) {
+  const Arguments flags = {"--drive=gp3,rate=500,iops=8000,price=0.2", "--drive=gp3,price=0.1",
+                           "--drive=m6gd.xlarge", "--drive=gp3,rate=1000", "--memory=2GiB"};
+  const Json json = advice(flags);
+  // The last is held to 3,000 operations of 256 KiB.
+  const std::vector<double> rates = {500e6, 125 << 20U, 318762880, 3000 * (256 << 10U)};
+  for (size_t at = 0; at < rates.size(); ++at) {
+    EXPECT_NEAR(json["scenarios"][at]["predicted_seconds"].get<double>() * rates[at] / kInputBytes,
+                1.1, 0.1)
+        << at;
+    EXPECT_EQ(json["devices"][at]["provenance"], at % 3 == 0 ? "given" : "published");
+    EXPECT_EQ(json["scenarios"][at].contains("predicted_cost"), at < 2);
+  }
+  const Json& first = json["scenarios"][0];
+  EXPECT_DOUBLE_EQ(first["predicted_cost"], first["predicted_seconds"].get<double>() * 0.2 / 3600);
+  const std::string text = advise(flags).out;
+  EXPECT_THAT(text, HasSubstr("the join costs 0.000"));
+  EXPECT_THAT(text, HasSubstr("cost of a join"));
+  EXPECT_THAT(text, HasSubstr("Given: a cap on requests 8,000/s, a cap on transfers 500 MB/s.\n"));
+}
+
+TEST(Advise, ASettingChangesTheFiguresThatFollowFromIt) {
+  const Json disk = figures_of("nearline,rpm=15000,seek=7.1");
+  // Half a turn, and half of the seek that 85 reads a second leave at 7,200 rpm.
+  expect_figure(disk["random_read_seconds"], 2e-3 + (1 / 85.0 - 1 / 240.0) / 2, "derived");
+  expect_figure(disk["sequential_read_bytes_per_second"], 265e6, "published");
+  const Json ssd = figures_of("qlc-ssd,rate=280,cache=4096,write-iops=900");
+  expect_figure(ssd["sequential_write_bytes_per_second"], 265e6, "derived");
+  expect_figure(ssd["slowdown.burst_bytes"], 0x1p32, "given");
+  expect_figure(ssd["random_writes_per_second"], 900, "given");
+  expect_figure(figures_of("smr,band=19,clean=2")["slowdown.scattered_write_bytes_per_second"],
+                1 / (2 / (19 * 0x1p20) + 1 / 190e6), "assumed");
+  expect_figure(figures_of("st1,rate=100,lasting-rate=50,credit=1")["slowdown.burst_bytes"], 0x1p31,
+                "derived");
+  EXPECT_FALSE(figures_of("st1,rate=40").contains("slowdown.burst_bytes"));
+}
+
+TEST(Advise, TwoDescriptionsOfOneDriveGetOneAnswer) {
+  for (const auto& [one, other] :
+       {std::pair("st1,credit=off", "st1-baseline"), std::pair("st1,price=1", "st1"),
+        std::pair("rate=265,rpm=7200", "nearline"),
+        std::pair("rate=318.76288,write-rate=133.311808,iops=59688,write-iops=24449",
+                  "m6gd.xlarge")}) {
+    const Json both = advice({"--drive", one, "--drive", other, "--memory", "64M"})["scenarios"];
+    const double seconds = both[1]["predicted_seconds"];
+    EXPECT_NEAR(both[0]["predicted_seconds"], seconds, 0.01 * seconds) << one;
+  }
+}
+
+TEST(Advise, CallsNoFigureOfAnUnnamedDrivePublished) {
+  for (const char* drive : {"rate=500,iops=8000", "rate=200,rpm=5400,seek=20"}) {
+    const Json device = advice({"--drive", drive, "--memory", "64M"})["devices"][0];
+    EXPECT_THAT(device.dump(), Not(HasSubstr("published")));
+    EXPECT_EQ(device["figures"]["sequential_read_bytes_per_second"]["basis"], "given");
+  }
+}
+
+TEST(Advise, ALimitOnRequestsHoldsLookupsThatComeOneAtATime) {
+  const Json json = advice({"--drive", "rate=500,iops=100", "--memory", "64M", "--indexed"});
+  const Json& ranking = json["scenarios"][0]["ranking"];
+  const auto lookups = std::ranges::find_if(
+      ranking, [](const Json& ranked) { return ranked["algorithm"] == "index-nested-loop"; });
+  ASSERT_NE(lookups, ranking.end());
+  // Nearly every row of the left table needs a page of the right one.
+  EXPECT_GT(lookups->at("predicted_seconds"), 0x1p24 / 100);
+}
+
+TEST(Advise, SaysWhichSettingsHaveNoEffect) {
+  const Json json = advice({"--drive", "nearline,cache=off,retention=on", "--memory", "64M"});
+  ASSERT_EQ(json["warnings"].size(), 2);
+  EXPECT_THAT(json["warnings"][0], HasSubstr("cannot price 'cache', so it has no effect"));
+}
+
 TEST(Advise, NamesTheUpgradeThatLiftsTheLimit) {
   const auto best_upgrade = [](const Arguments& arguments) {
     return advice(arguments)["upgrades"][0]["change"];
@@ -183,6 +265,18 @@ TEST(Advise, RefusesBadInputByName) {
     EXPECT_EQ(outcome.out, "");
   };
   expect_refusal({"--drive", "nearlin", "--memory", "64M"}, "did you mean 'nearline'");
+  for (const auto& [drive, cause] : {std::pair("gp3,rpm=7200", "no setting 'rpm'; it has price"),
+                                     {"gp3,rate=5,rate=6", "'rate' is given twice"},
+                                     {"gp3,iops=8,000", "NAME=VALUE, not '000'"},
+                                     {"gp3,rate=0", "rate takes a number from 0.1 to"},
+                                     {"gp3,price=-1", "price takes"},
+                                     {"gp3,iops=nan", "iops takes"},
+                                     {"gp3,iops=10000001", "iops takes"},
+                                     {"nearline,cache=big", "cache takes on, off or"},
+                                     {"sata-ssd,cache=100", "both cache and lasting-rate"},
+                                     {"rate=500", "give rate and iops"}}) {
+    expect_refusal({"--drive", drive, "--memory", "64M"}, cause);
+  }
   expect_refusal({"--drive", "gp3", "--memory", "64M,"}, "--memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M,4K"}, "memory");
   expect_refusal({"--drive", "gp3", "--memory", "64M", "--format", "xml"}, "format");

@@ -20,7 +20,7 @@ void add_device(Advice& advice, AdvisedDevice device) {
        std::ranges::count(advice.devices, device.label, &AdvisedDevice::label) > 0; ++number) {
     device.label = fmt::format("{} #{}", label, number);
   }
-  if (device.drive == nullptr && !advice.processor_of) {
+  if (!device.drive && !advice.processor_of) {
     advice.processor_of = advice.devices.size();
     advice.request.spec.cpu = device.profile.cpu;
   }
@@ -64,7 +64,7 @@ void warn_of_device(Advice& advice, size_t position) {
             ? "The drive is taken to slow down no further."
             : "Many drives slow down beyond that; `joinbench probe --long` looks for it."));
   }
-  if (device.drive == nullptr || !device.drive->capacity_bytes) return;
+  if (!device.drive || !device.drive->capacity_bytes) return;
   if (needed_bytes <= *device.drive->capacity_bytes) return;
   advice.warnings.push_back(fmt::format("The tables and their spill need {}, and {} holds {}.",
                                         io::format_size(needed_bytes), device.label,
@@ -73,8 +73,11 @@ void warn_of_device(Advice& advice, size_t position) {
 
 }  // namespace
 
-AdvisedDevice AdvisedDevice::built_in(const Drive& drive) {
-  return {{.profile = {drive.device}, .label = drive.name, .provenance = "published"}, &drive};
+AdvisedDevice AdvisedDevice::of(const Drive& drive) {
+  return {{.profile = {.device = drive.profile(), .warnings = drive.warnings},
+           .label = drive.name,
+           .provenance = name_of(drive.provenance)},
+          drive};
 }
 
 AdvisedDevice AdvisedDevice::probed(const std::string& folder) {
@@ -83,6 +86,12 @@ AdvisedDevice AdvisedDevice::probed(const std::string& folder) {
            .label = target.label,
            .provenance = target.provenance(),
            .cpu_model = io::describe_machine().cpu_model}};
+}
+
+std::optional<double> Advice::cost_of(const joins::Scenario& scenario) const {
+  const std::optional<Drive>& drive = device_of(scenario).drive;
+  if (!drive || !drive->price_per_hour) return std::nullopt;
+  return *drive->price_per_hour * scenario.seconds() / 3600;
 }
 
 Advice advise(joins::AdviceRequest request, std::vector<AdvisedDevice> devices) {

@@ -13,9 +13,9 @@
 namespace joinbench::bench {
 
 struct AdvisedDevice : SavedProfile {
-  const Drive* drive = nullptr;  // if it is built in
+  std::optional<Drive> drive = {};  // if it is known by its figures, and not by a probe
 
-  static AdvisedDevice built_in(const Drive& drive);
+  static AdvisedDevice of(const Drive& drive);
   // Throws UsageError or IoError.
   static AdvisedDevice probed(const std::string& folder);
 };
@@ -23,7 +23,7 @@ struct AdvisedDevice : SavedProfile {
 struct Advice {
   joins::AdviceRequest request;
   std::vector<AdvisedDevice> devices;  // as in the request; no two have one label
-  // The first that is not built in. Its processor serves all devices, so that they alone differ.
+  // The first that was probed. Its processor serves all devices, so that they alone differ.
   std::optional<size_t> processor_of = {};
 
   std::vector<joins::Scenario> scenarios = {};  // by device, then memory, then threads
@@ -33,6 +33,8 @@ struct Advice {
   const AdvisedDevice& device_of(const joins::Scenario& scenario) const {
     return devices[scenario.device];
   }
+  // Of the fastest join, if its drive has a price.
+  std::optional<double> cost_of(const joins::Scenario& scenario) const;
 };
 
 // The request gets its devices and its processor from `devices`. Throws UsageError if no algorithm

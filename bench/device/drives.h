@@ -1,7 +1,8 @@
-// Profiles of drives that nobody here has measured, from the published figures in drives.yaml.
+// Drives that nobody here has measured, from the published figures in drives.yaml.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,46 +15,50 @@
 
 namespace joinbench::bench {
 
-// One figure of a DeviceProfile, and how it came to be known.
-struct DriveFigure {
-  enum class Basis {
-    kPublished,
-    kDerived,  // follows from published figures by arithmetic
-    kAssumed,
-  };
-  std::string key;  // as in a probe file; "slowdown.burst_bytes" for a nested one
-  double value;
-  Basis basis;
-  std::string words;  // "random read 11.8 ms"
+// How a figure came to be known.
+enum class Basis {
+  kPublished,
+  kGiven,    // by the user
+  kDerived,  // follows from published or given figures by arithmetic
+  kAssumed,
 };
 
-// "published", "derived", "assumed"
-const char* name_of(DriveFigure::Basis basis);
+// "published", "given", "derived", "assumed"
+const char* name_of(Basis basis);
 
 struct Drive {
-  std::string name;  // that of the spindle's model, where there is one
+  struct Figure {
+    double value;
+    Basis basis;
+  };
+
+  std::string name;  // that of the spindle's model, where there is one; with any settings
+  Basis provenance = Basis::kPublished;  // or given, if a setting has changed the drive
   std::string description;
-  std::string source;
+  std::string source;  // empty if no figure is published
   std::string caveat;  // what the figures leave out
   std::optional<uint64_t> capacity_bytes;
-  io::DeviceProfile device;
-  std::vector<DriveFigure> figures;  // all that `device` has
+  std::optional<double> price_per_hour;
+  bool seek_bound = false;
+  // By their keys in a probe file; "slowdown.burst_bytes" for a nested one.
+  std::map<std::string, Figure> figures;
+  std::map<std::string, double> mechanics;  // see drives.yaml
+  std::vector<std::string> warnings;        // about its settings
 
-  // The words of each figure that is assumed.
-  std::vector<std::string> assumptions() const;
+  io::DeviceProfile profile() const;
 };
 
 std::span<const Drive> builtin_drives();
 std::vector<std::string> drive_names();
 // Throws UsageError.
 const Drive& find_drive(std::string_view name);
+// A hard disk or an SSD, all of whose figures are assumed.
+Drive unnamed_drive(bool seek_bound);
 
-// The built-in drives as `list` and `advise` show them.
-
-// A row for each drive, with its main figures.
+// A row for each built-in drive, with its main figures.
 std::string drives_table();
 
-// A paragraph: what it is, whose figures these are, and which of them are assumed.
+// A paragraph: what it is, whose figures these are, and which of them are not published.
 std::string drive_credit(const Drive& drive);
 
 nlohmann::ordered_json drive_json(const Drive& drive);

@@ -5,6 +5,10 @@
 # `derived` from published ones by arithmetic, or `assumed`. One that is neither published nor needed
 # is left out. No drive is therefore credited with reading ahead for several streams, or, unless it
 # is shingled, with gathering their writes: makers publish neither.
+#
+# `mechanics` has what the figures rest on, for the settings of `--drive` that change it: `rpm`, the
+# full `seek` in ms, a shingled `band` in MiB and the seconds to `clean` it, and the MiB that a
+# volume charges for a `jump`.
 
 # What each figure is called in a list of assumptions.
 titles:
@@ -42,6 +46,7 @@ drives:
     caveat: The rate is the rim's; the hub gives 128 MB/s.
     capacity_bytes: 8000000000000
     seek_bound: true
+    mechanics: {rpm: 7200, seek: 14.2}
     published:
       sequential_read_bytes_per_second: 265000000
       random_read_seconds: 0.011764705882  # 85 a second
@@ -67,6 +72,7 @@ drives:
       over the whole platter, through NTFS.
     capacity_bytes: 2000000000000
     seek_bound: true
+    mechanics: {rpm: 7200, seek: 19.6}
     published:
       random_read_seconds: 0.01724137931  # 58 a second
       random_reads_per_second_at_depth_4: 71
@@ -91,6 +97,7 @@ drives:
     caveat: One stream is taken to bypass its persistent cache.
     capacity_bytes: 5000000000000
     seek_bound: true
+    mechanics: {rpm: 5900, seek: 14.2, band: 30, clean: 1}
     published:
       span_bytes: 5000000000000
       slowdown.burst_bytes: 21474836480  # 20 GiB
@@ -233,6 +240,7 @@ drives:
     source: the limits in Amazon's EBS user guide, December 2022
     caveat: These are documented limits, and the credit is taken to be full.
     capacity_bytes: 1099511627776
+    mechanics: {jump: 1}
     published:
       max_bytes_per_second: 262144000  # 250 MiB/s
       slowdown.write_bytes_per_second: 41943040  # 40 MiB/s
@@ -255,6 +263,7 @@ drives:
     source: the limits in Amazon's EBS user guide, December 2022
     caveat: These are documented limits, not measurements.
     capacity_bytes: 1099511627776
+    mechanics: {jump: 1}
     published:
       max_bytes_per_second: 41943040  # 40 MiB/s
     derived:
@@ -268,3 +277,63 @@ drives:
       random_write_seconds: 0.025
     assumed:
       sequential_read_seconds: 0.002
+
+# The single local disk of each of these Amazon EC2 instances. Its row has the `columns`.
+instances:
+  description: "NVMe SSD: an Amazon EC2 instance's own"
+  source: ScyllaDB's presets in scylladb/scylla-machine-image (Apache-2.0)
+  caveat: The source does not say how its figures were measured.
+  assumed:
+    random_read_seconds: 0.0000887
+    random_write_seconds: 0.000049751244
+    sequential_read_seconds: 0.0000887
+  columns:
+    - sequential_read_bytes_per_second
+    - sequential_write_bytes_per_second
+    - random_reads_per_second
+    - random_writes_per_second
+  rows:
+    c5d.large: [104797834, 41982906, 22095, 10125]
+    c5d.xlarge: [212593018, 84213472, 44355, 20025]
+    c5d.4xlarge: [928278314, 351839733, 193970, 83058]
+    m5d.large: [158538149, 70219810, 33271, 16820]
+    m5d.2xlarge: [621758272, 267667525, 130095, 63644]
+    m6gd.large: [157712240, 65978069, 29690, 12148]
+    m6gd.xlarge: [318762880, 133311808, 59688, 24449]
+    m6gd.4xlarge: [1262309504, 533938080, 237196, 98884]
+    i3.large: [653925080, 215066473, 111000, 36800]
+    i3en.large: [330301440, 165675008, 43315, 33177]
+    i4i.large: [378494048, 279713216, 54987, 30459]
+    i4i.xlarge: [763580096, 561926784, 109954, 61008]
+    i4i.4xlarge: [3087631104, 2289281280, 385400, 240628]
+
+# What a drive without a name starts from. Its settings replace some figures, and scale the others.
+unnamed:
+  ssd:
+    description: An SSD of your figures
+    caveat: Unless you say otherwise, it writes as fast as it reads, and never slows down.
+    assumed:
+      sequential_read_bytes_per_second: 500000000
+      sequential_write_bytes_per_second: 500000000
+      random_reads_per_second: 100000
+      random_writes_per_second: 100000
+      random_read_seconds: 0.0000887
+      random_write_seconds: 0.000049751244
+      sequential_read_seconds: 0.0000887
+  disk:
+    description: A hard disk of your figures
+    caveat: In all else it is taken to be like nearline.
+    seek_bound: true
+    mechanics: {rpm: 7200, seek: 14.2}
+    assumed:
+      sequential_read_bytes_per_second: 265000000
+      sequential_write_bytes_per_second: 265000000
+      random_read_seconds: 0.011764705882
+      random_reads_per_second_at_depth_4: 114
+      random_reads_per_second: 203
+      random_write_seconds: 0.002173913043
+      random_writes_per_second: 460
+      span_bytes: 8000000000000
+      near_read_seconds: 0.005364705882
+      near_span_bytes: 33554432
+      sequential_read_seconds: 0.0001

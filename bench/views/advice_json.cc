@@ -23,7 +23,7 @@ Json device_json(const AdvisedDevice& device) {
   Json json;
   json["name"] = device.label;
   json["provenance"] = device.provenance;
-  if (device.drive != nullptr) json.update(drive_json(*device.drive));
+  if (device.drive) json.update(drive_json(*device.drive));
   return json;
 }
 
@@ -74,6 +74,7 @@ Json scenario_json(const Advice& advice, const joins::Scenario& scenario) {
   if (const size_t probes = scenario.best().probes_in_flight; probes > 1)
     json["probes_in_flight"] = probes;
   json["predicted_seconds"] = scenario.seconds();
+  if (const auto cost = advice.cost_of(scenario)) json["predicted_cost"] = *cost;
   json["close_rivals"] = scenario.close_rivals();
   for (const joins::SharedBatch& shared : scenario.sharings) {
     json["sharing"] = sharing_name(scenario.best_sharing());

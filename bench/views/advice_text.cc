@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -42,10 +43,20 @@ std::string traffic_of(const joins::Prediction& prediction, uint64_t input_bytes
   return passes < 0.95 ? "reads only part of the inputs" : "reads the inputs once";
 }
 
+// To three digits, in whatever currency the price was given.
+std::string cost_text(std::optional<double> cost) {
+  if (!cost) return "";
+  return fmt::format("{:.{}f}", *cost,
+                     std::max(2, 2 - static_cast<int>(std::floor(std::log10(*cost)))));
+}
+
 std::string winner_lines(const Advice& advice, const joins::Scenario& scenario) {
   std::string text =
       fmt::format("{} is predicted to be fastest, at {}, on {}.\n", scenario.best().name(),
                   format_seconds(scenario.seconds()), circumstances(advice, scenario));
+  if (const auto cost = advice.cost_of(scenario)) {
+    text += fmt::format("At your price for an hour, the join costs {}.\n", cost_text(cost));
+  }
   if (const double slowdown = scenario.best().prediction.slowdown_seconds; slowdown > 0) {
     text += fmt::format("The drive's slowing down accounts for {} of that.\n",
                         format_seconds(slowdown));
@@ -186,6 +197,9 @@ std::string ranking_table(const Advice& advice, const joins::Scenario& scenario,
 }
 
 std::string scenarios_table(const Advice& advice) {
+  const bool priced = std::ranges::any_of(advice.scenarios, [&](const joins::Scenario& scenario) {
+    return advice.cost_of(scenario).has_value();
+  });
   TextTable table({{"device"},
                    {"memory", kRight},
                    {"threads", kRight},
@@ -193,15 +207,16 @@ std::string scenarios_table(const Advice& advice) {
                    {"predicted", kRight},
                    {"speed", kRight},
                    {"bound by"},
-                   {"close rivals", kRight}});
+                   {"close rivals", kRight},
+                   {priced ? "cost of a join" : "", kRight}});
   for (const joins::Scenario& scenario : advice.scenarios) {
-    table.add_row({device_name(advice.device_of(scenario)),
-                   io::format_size(scenario.resources.memory_bytes),
-                   std::to_string(scenario.resources.threads), scenario.best().name(),
-                   format_seconds(scenario.seconds()),
-                   format_ratio(advice.scenarios.front().seconds() / scenario.seconds()),
-                   limit_in(advice, scenario, scenario.best()),
-                   std::to_string(scenario.close_rivals().size())});
+    table.add_row(
+        {device_name(advice.device_of(scenario)), io::format_size(scenario.resources.memory_bytes),
+         std::to_string(scenario.resources.threads), scenario.best().name(),
+         format_seconds(scenario.seconds()),
+         format_ratio(advice.scenarios.front().seconds() / scenario.seconds()),
+         limit_in(advice, scenario, scenario.best()),
+         std::to_string(scenario.close_rivals().size()), cost_text(advice.cost_of(scenario))});
   }
   return table.terminal() +
          fmt::format(
@@ -220,7 +235,7 @@ std::string basis_lines(const Advice& advice) {
                   table(advice.request.spec.left), table(advice.request.spec.right));
   for (const AdvisedDevice& device : advice.devices) {
     text += "Predicted from the profile of ";
-    text += device.drive != nullptr ? drive_credit(*device.drive) : device_name(device) + ".\n";
+    text += device.drive ? drive_credit(*device.drive) : device_name(device) + ".\n";
     if (!device.profile.device.slowdown) continue;
     text += fmt::format("  {}\n", slowdown_sentence(device.profile.device));
   }
