@@ -17,12 +17,12 @@
 #include <fmt/format.h>
 
 #include "bench/commands/command.h"
-#include "bench/commands/manual.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/results/version.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -39,11 +39,7 @@ std::vector<Command> all_commands() {
 }
 
 const Command& find_command(std::span<const Command> commands, std::string_view name) {
-  std::vector<std::string> names;
-  for (const Command& command : commands) {
-    names.push_back(command.name);
-  }
-  return commands[io::require_name("command", name, names)];
+  return commands[io::require_name("command", name, workloads::mapped(commands, &Command::name))];
 }
 
 int print(std::string_view text) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/error.h"
 
@@ -72,11 +73,7 @@ size_t require_name(std::string_view what, std::string_view name,
 }
 
 std::string list_names(std::span<const std::string> names) {
-  std::string list;
-  for (const std::string& name : names) {
-    list += list.empty() ? name : ", " + name;
-  }
-  return list;
+  return fmt::to_string(fmt::join(names, ", "));
 }
 
 }  // namespace joinbench::io

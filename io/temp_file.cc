@@ -40,10 +40,8 @@ TempFile::~TempFile() { close(fd_); }
 
 void TempFile::grow(uint64_t bytes) {
   if (bytes == 0) return;
-  int result = 0;
-  do {
-    result = fallocate(fd_, 0, static_cast<off_t>(size_bytes_), static_cast<off_t>(bytes));
-  } while (result != 0 && errno == EINTR);
+  auto result = TEMP_FAILURE_RETRY(
+      fallocate(fd_, 0, static_cast<off_t>(size_bytes_), static_cast<off_t>(bytes)));
   if (result != 0 && (errno == EOPNOTSUPP || errno == ENOSYS || errno == EPERM)) {
     result = ftruncate(fd_, static_cast<off_t>(size_bytes_ + bytes));
   }

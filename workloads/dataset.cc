@@ -9,6 +9,7 @@
 #include "workloads/describe.h"
 #include "workloads/generate/rows.h"
 #include "workloads/oracle/oracle.h"
+#include "workloads/sql/table.h"
 
 namespace joinbench::workloads {
 namespace {
@@ -21,12 +22,15 @@ joins::Table store_table(io::Runtime& runtime, io::Space& space, const Tables& t
   return import_table(runtime, space, scan.rows(), tables.page_bytes);
 }
 
-joins::Input& input_of(Query& query, size_t table) {
-  if (table >= 2) return query.steps[table - 2].right;
-  return table == 0 ? query.spec.left : query.spec.right;
-}
-
 }  // namespace
+
+std::vector<joins::Input*> Query::inputs() {
+  std::vector<joins::Input*> all = {&spec.left, &spec.right};
+  for (joins::ChainStep& step : steps) {
+    all.push_back(&step.right);
+  }
+  return all;
+}
 
 std::vector<joins::Layout> Query::output_layouts() const {
   std::vector<joins::Layout> layouts = {spec.left.output_layout(), spec.right.output_layout()};
@@ -55,7 +59,7 @@ Query estimate_query(const Case& a_case) {
   }
   for (size_t table = 0; table < a_case.scans.size(); ++table) {
     const ScanSettings& scan = a_case.scans[table];
-    joins::Input& input = input_of(query, table);
+    joins::Input& input = *query.inputs()[table];
     input.info = estimate_table(a_case.tables, table);
     input.predicate = scan.predicate;
     input.projected_bytes = scan.projected_bytes;
@@ -121,7 +125,7 @@ Query Dataset::query(const Case& a_case) const {
   JB_CHECK(a_case.tables == tables_);
   Query query = estimate_query(a_case);
   for (size_t table = 0; table < stored_.size(); ++table) {
-    joins::Input& input = input_of(query, table);
+    joins::Input& input = *query.inputs()[table];
     input.info = stored_[table].info;
     input.table = &stored_[table];
   }
@@ -130,9 +134,10 @@ Query Dataset::query(const Case& a_case) const {
 
 joins::Answer Dataset::expected_answer(io::Runtime& runtime, const Case& a_case) {
   JB_CHECK(a_case.tables == tables_);
-  const std::string question = describe_question(a_case);
+  const std::string question = (a_case.database ? "SQL " : "") + describe_question(a_case);
   if (const auto known = answers_.find(question); known != answers_.end()) return known->second;
 
+  if (a_case.database) return answers_[question] = expected_sql_answer(a_case, runtime);
   return answers_[question] =
              work_out_answer(digests_of(tables_, a_case.scans), a_case.kind, runtime);
 }

@@ -17,6 +17,8 @@ struct Query {
   joins::JoinSpec spec;
   std::vector<joins::ChainStep> steps;
 
+  // One for each table.
+  std::vector<joins::Input*> inputs();
   // For joins::ChecksumSink.
   std::vector<joins::Layout> output_layouts() const;
 };
@@ -41,8 +43,9 @@ class Dataset {
   // The case must have these tables. The query points into the dataset.
   Query query(const Case& a_case) const;
 
-  // What a ChecksumSink must hold after the case's join. The first call for each kind, predicate
-  // and projection works it out, on the runtime's threads and in its free memory and spill folders.
+  // What a ChecksumSink must hold after the case's join, or what its database must reply. The first
+  // call for each kind, predicate and projection works it out, on the runtime's threads and in its
+  // free memory and spill folders.
   joins::Answer expected_answer(io::Runtime& runtime, const Case& a_case);
 
  private:

@@ -11,6 +11,7 @@
 #include "workloads/load/read_claims.h"
 #include "workloads/load/sweep.h"
 #include "workloads/load/values.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 #include "workloads/threads.h"
 
@@ -134,10 +135,7 @@ void add_experiment(Workload& workload, Sweeper& sweeper, const Settings& settin
 }
 
 std::string fingerprint_of(std::span<const Case> cases) {
-  std::vector<std::string> works;
-  for (const Case& a_case : cases) {
-    works.push_back(describe_work(a_case));
-  }
+  std::vector<std::string> works = mapped(cases, describe_work);
   std::ranges::sort(works);
   uint64_t hash = 0;
   for (const std::string& work : works) {
@@ -240,10 +238,7 @@ std::vector<Suite> builtin_suites() {
 
 Workload load_workload(std::string_view suite_or_path, double scale, FileAccess recipes,
                        const VersionFinder& version_of) {
-  std::vector<std::string> names;
-  for (const auto& file : suite_files()) {
-    names.push_back(suite_name(file.first));
-  }
+  const auto names = mapped(suite_files(), [](const auto& file) { return suite_name(file.first); });
   if (const std::optional<size_t> suite = io::find_name(suite_or_path, names)) {
     const auto& [file_name, yaml] = suite_files()[*suite];
     return parse_workload(yaml, file_name, scale);

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "bench/commands/command.h"
-#include "bench/device/drive_settings.h"
+#include "bench/device/drives.h"
 #include "bench/device/flag_values.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
@@ -153,10 +153,7 @@ joins::AdviceRequest request_of(const AdviseFlags& flags) {
                                            : values_of(flags.threads, threads_of)};
 }
 
-const std::vector<std::string>& format_names() {
-  static const std::vector<std::string> names = {"table", "json"};
-  return names;
-}
+std::vector<std::string> format_names() { return {"table", "json"}; }
 
 int run_advise(const AdviseFlags& flags) {
   const size_t format = io::require_name("format", flags.format, format_names());

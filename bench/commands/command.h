@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -40,5 +41,17 @@ Command advise_command();
 Command compare_command();
 Command report_command();
 Command check_command();
+
+std::string program_help(std::span<const Command> commands);
+std::string command_help(const Command& command);
+std::string man_page(std::span<const Command> commands);
+std::string bash_completion(std::span<const Command> commands);
+std::string zsh_completion(std::span<const Command> commands);
+
+inline bool is_positional(const Flag& flag) { return !flag.name.starts_with('-'); }
+inline bool is_switch(const Flag& flag) { return std::holds_alternative<bool*>(flag.target); }
+inline bool is_repeatable(const Flag& flag) {
+  return std::holds_alternative<std::vector<std::string>*>(flag.target);
+}
 
 }  // namespace joinbench::bench

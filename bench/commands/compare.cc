@@ -12,12 +12,12 @@
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/results/files.h"
-#include "bench/views/comparison_json.h"
 #include "bench/views/comparison_text.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/csv.h"
+#include "bench/views/exports.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -30,7 +30,6 @@ struct CompareFlags {
 };
 
 std::string summaries_as_json(std::span<const Summary> summaries) {
-  using Json = nlohmann::ordered_json;
   Json json;
   for (const Summary& summary : summaries) {
     json["comparisons"].push_back(export_summary(summary));
@@ -51,12 +50,7 @@ constexpr std::array<View, 4> kViews = {{{"table", "txt", nullptr},
                                          {"json", "json", summaries_as_json}}};
 
 std::vector<std::string> view_names() {
-  std::vector<std::string> names;
-  names.reserve(kViews.size());
-  for (const View& view : kViews) {
-    names.emplace_back(view.name);
-  }
-  return names;
+  return workloads::mapped(kViews, [](const View& view) { return std::string(view.name); });
 }
 
 const View& choose_view(const CompareFlags& flags) {

@@ -9,17 +9,10 @@
 #include "bench/join/arguments.h"
 #include "joins/options.h"
 #include "joins/registry.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
-
-std::vector<std::string> algorithm_names() {
-  std::vector<std::string> names;
-  for (const joins::Algorithm* algorithm : joins::algorithms()) {
-    names.push_back(algorithm->name);
-  }
-  return names;
-}
 
 std::vector<Flag> main_flags(JoinArguments& to) {
   const std::vector<std::string> kinds(joins::kind_names().begin(), joins::kind_names().end());
@@ -45,7 +38,7 @@ std::vector<Flag> main_flags(JoinArguments& to) {
        &to.where},
       {"--select", "COL[,...]", "Write only these columns, the left file's first", &to.select},
       {"--algorithm", "NAME", "See 'joinbench list' (default: dynamic-hash)", &to.algorithm, false,
-       algorithm_names()},
+       workloads::mapped(joins::algorithms(), &joins::Algorithm::name)},
       {"--option", "NAME=VALUE", "An option of the algorithm; repeatable", &to.options},
       {"--compression", "NAME", "Of what spills: auto (default), none, lz4 or zstd",
        &to.compression, false, joins::find_option("compression").choices},

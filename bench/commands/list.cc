@@ -10,21 +10,16 @@
 #include "io/names.h"
 #include "joins/options.h"
 #include "joins/registry.h"
+#include "workloads/mapped.h"
 #include "workloads/sql/recipe.h"
 #include "workloads/workload.h"
 
 namespace joinbench::bench {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 std::vector<std::string> kinds_of(const joins::Algorithm& algorithm) {
-  std::vector<std::string> names;
-  names.reserve(algorithm.kinds.size());
-  for (const joins::Kind kind : algorithm.kinds) {
-    names.push_back(joins::name_of(kind));
-  }
-  return names;
+  return workloads::mapped(algorithm.kinds,
+                           [](joins::Kind kind) -> std::string { return joins::name_of(kind); });
 }
 
 std::string json_listing() {

@@ -1,10 +1,10 @@
-#include "bench/commands/manual.h"
-
+// The program's descriptions of itself, all made from the same Commands so that none can go stale.
 #include <string_view>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "bench/commands/command.h"
 #include "bench/results/version.h"
 #include "bench/views/screen.h"
 #include "workloads/text.h"

@@ -1,7 +1,6 @@
 // `joinbench report`
 #include <algorithm>
 #include <cstdio>
-#include <fstream>
 #include <memory>
 
 #include <fmt/format.h>
@@ -10,9 +9,9 @@
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
 #include "bench/results/files.h"
+#include "bench/results/json_file.h"
 #include "bench/views/comparison_text.h"
-#include "bench/views/fill.h"
-#include "bench/views/page.h"
+#include "bench/views/exports.h"
 #include "io/error.h"
 #include "io/units.h"
 
@@ -26,21 +25,7 @@ struct ReportFlags {
   std::string fill;
 };
 
-std::string read_markdown(const std::string& path) {
-  std::error_code ignored;
-  std::ifstream file(path, std::ios::binary);
-  if (!file || std::filesystem::is_directory(path, ignored)) {
-    throw io::UsageError(fmt::format("cannot read '{}'; --fill takes a Markdown file", path));
-  }
-  constexpr size_t kLargestBytes = 16 * io::kMiB;
-  std::string bytes(kLargestBytes + 1, '\0');
-  file.read(bytes.data(), std::ssize(bytes));
-  if (file.bad()) throw io::UsageError(fmt::format("cannot read all of '{}'", path));
-  bytes.resize(file.gcount());
-  if (bytes.size() <= kLargestBytes) return bytes;
-  throw io::UsageError(fmt::format("'{}' is larger than {}, the limit for --fill", path,
-                                   io::format_size(kLargestBytes)));
-}
+constexpr size_t kLargestFilledBytes = 16 * io::kMiB;
 
 std::string default_output(const ReportFlags& flags) {
   if (!flags.fill.empty()) return flags.fill;
@@ -58,7 +43,9 @@ int report(const ReportFlags& flags) {
   const std::filesystem::path path = flags.output.empty() ? default_output(flags) : flags.output;
   refuse_overwriting(path, paths_of(runs));
   const std::string filled =
-      flags.fill.empty() ? "" : fill_markdown(read_markdown(flags.fill), flags.fill, runs);
+      flags.fill.empty()
+          ? ""
+          : fill_markdown(read_whole_file(flags.fill, kLargestFilledBytes), flags.fill, runs);
   OutputFile output(path);
   const std::filesystem::path folder =
       output.is_stream() || !path.has_parent_path() ? "." : path.parent_path();

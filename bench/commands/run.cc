@@ -7,21 +7,18 @@
 #include "bench/join/race.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
-#include "bench/run/delivery.h"
 #include "bench/run/planning.h"
-#include "bench/run/runner.h"
-#include "bench/run/setup.h"
+#include "bench/run/steps.h"
 #include "io/clock.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
 
 void stop_on_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { io::request_interrupt(); };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
+  for (const int signal : {SIGINT, SIGTERM}) {
+    std::signal(signal, [](int /*signal*/) { io::request_interrupt(); });
+  }
 }
 
 int list_cases(const workloads::Workload& workload, const std::string& filter) {
@@ -54,18 +51,10 @@ int run_workload(RunFlags flags, const RaceArguments& race) {
   return deliver(flags, runs);
 }
 
-std::vector<std::string> suite_names() {
-  std::vector<std::string> names;
-  for (const workloads::Suite& suite : workloads::builtin_suites()) {
-    names.push_back(suite.name);
-  }
-  return names;
-}
-
 std::vector<Flag> flags_of(RunFlags& flags, RaceArguments& race) {
   return {
       {"WORKLOAD", "", "A built-in suite or a YAML file (default: quick)", &flags.workload, false,
-       suite_names()},
+       workloads::mapped(workloads::builtin_suites(), &workloads::Suite::name)},
       {"--dir", "FOLDER",
        "A folder on the device (default: this one); repeat it to compare devices", &flags.dirs},
       {"--label", "NAME", "The device's name, one for each --dir (default: from its model)",

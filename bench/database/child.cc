@@ -18,6 +18,7 @@
 #include "io/clock.h"
 #include "io/device/attribute.h"
 #include "io/units.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -74,11 +75,8 @@ bool become(const UserAccount& account) {
   const rlimit no_core{};
   setrlimit(RLIMIT_CORE, &no_core);
 
-  std::vector<const char*> environment;
-  environment.reserve(script.environment.size() + 1);
-  for (const std::string& variable : script.environment) {
-    environment.push_back(variable.c_str());
-  }
+  std::vector<const char*> environment =
+      workloads::mapped(script.environment, [](const std::string& each) { return each.c_str(); });
   environment.push_back(nullptr);
   if (script.folder >= 0 && fchdir(Script::kFolderDescriptor) != 0) {
     std::perror("cannot enter its folder");
@@ -247,8 +245,7 @@ int Child::stop() {
   input_ = Descriptor();
   lifeline_ = Descriptor();
   int status = 0;
-  while (waitpid(supervisor_, &status, 0) < 0 && errno == EINTR) {
-  }
+  TEMP_FAILURE_RETRY(waitpid(supervisor_, &status, 0));
   supervisor_ = -1;
   return status_ = WIFEXITED(status) ? WEXITSTATUS(status) : kSignalStatus + WTERMSIG(status);
 }

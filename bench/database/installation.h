@@ -4,7 +4,6 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
-#include <vector>
 
 #include "bench/database/child.h"
 #include "workloads/sql/recipe.h"

@@ -91,8 +91,7 @@ void PrivateFolder::remove() {
   std::error_code ignored;
   fs::remove_all(outer_path_, ignored);
   hold_ = Descriptor();
-  while (cleanup_process_ > 0 && waitpid(cleanup_process_, nullptr, 0) < 0 && errno == EINTR) {
-  }
+  if (cleanup_process_ > 0) TEMP_FAILURE_RETRY(waitpid(cleanup_process_, nullptr, 0));
 }
 
 }  // namespace joinbench::bench

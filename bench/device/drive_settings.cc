@@ -1,5 +1,4 @@
-#include "bench/device/drive_settings.h"
-
+// Drives as `advise --drive` describes them. The settings are those of tools/spindle, and `price`.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -7,8 +6,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "bench/device/drives.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -51,7 +52,7 @@ class DriveEditor {
       : drive_(drive), settings_(std::move(settings)) {}
 
   void apply() {
-    drive_.price_per_hour = take("price", {" for an hour", 1, 1e-6});
+    drive_.price_per_hour = take("price", {" for an hour", 1, 0.0001});
     if (const auto bytes = take("capacity", {" GiB", io::kGiB, 1, 1e5})) {
       drive_.capacity_bytes = static_cast<uint64_t>(*bytes);
       if (has("span_bytes")) set("span_bytes", *bytes, Basis::kGiven);
@@ -253,9 +254,7 @@ std::vector<Drive> parse_drives(std::string_view text) {
   } catch (const io::UsageError& error) {
     throw io::UsageError(fmt::format("--drive {}: {}", workloads::quote(text), error.what()));
   }
-  std::vector<Drive> drives;
-  std::ranges::transform(pieces, std::back_inserter(drives), find_drive);
-  return drives;
+  return workloads::mapped(pieces, find_drive);
 }
 
 }  // namespace joinbench::bench

@@ -14,6 +14,7 @@
 #include "bench/output/text_table.h"
 #include "io/names.h"
 #include "io/units.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 
@@ -92,7 +93,7 @@ const char* name_of(Basis basis) {
 }
 
 io::DeviceProfile Drive::profile() const {
-  nlohmann::ordered_json json = {{"seek_bound", seek_bound}};
+  Json json = {{"seek_bound", seek_bound}};
   for (const auto& [key, figure] : figures) {
     const size_t dot = key.find('.');
     auto& outer = json[key.substr(0, dot)];
@@ -113,13 +114,7 @@ std::span<const Drive> builtin_drives() {
   return drives;
 }
 
-std::vector<std::string> drive_names() {
-  std::vector<std::string> names;
-  for (const Drive& drive : builtin_drives()) {
-    names.push_back(drive.name);
-  }
-  return names;
-}
+std::vector<std::string> drive_names() { return workloads::mapped(builtin_drives(), &Drive::name); }
 
 const Drive& find_drive(std::string_view name) {
   return builtin_drives()[io::require_name("drive", name, drive_names())];
@@ -156,8 +151,8 @@ std::string drive_credit(const Drive& drive) {
   return text + figures_line(drive, Basis::kAssumed, "Assumed");
 }
 
-nlohmann::ordered_json drive_json(const Drive& drive) {
-  nlohmann::ordered_json json;
+Json drive_json(const Drive& drive) {
+  Json json;
   json["provenance"] = name_of(drive.provenance);
   json["description"] = drive.description;
   if (!drive.source.empty()) json["source"] = drive.source;

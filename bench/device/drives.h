@@ -9,8 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <nlohmann/json_fwd.hpp>
-
+#include "bench/results/json_file.h"
 #include "io/tuning.h"
 
 namespace joinbench::bench {
@@ -61,6 +60,10 @@ std::string drives_table();
 // A paragraph: what it is, whose figures these are, and which of them are not published.
 std::string drive_credit(const Drive& drive);
 
-nlohmann::ordered_json drive_json(const Drive& drive);
+Json drive_json(const Drive& drive);
+
+// Names, as in "gp3,st1"; one name with settings, "gp3,rate=500"; or settings alone,
+// "rate=500,iops=8000". Throws UsageError.
+std::vector<Drive> parse_drives(std::string_view text);
 
 }  // namespace joinbench::bench

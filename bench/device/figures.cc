@@ -22,8 +22,7 @@ class Rates {
 
   const Point* find(Load load) const {
     if (!has_depth_) load.depth = 1;
-    const auto point = std::find_if(points_.begin(), points_.end(),
-                                    [&](const Point& other) { return other.load == load; });
+    const auto point = std::ranges::find(points_, load, &Point::load);
     return point == points_.end() ? nullptr : &*point;
   }
 

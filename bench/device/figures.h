@@ -1,7 +1,6 @@
 // The loads that the cost model's figures come from, and what follows from their rates.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "bench/device/load_generator.h"

@@ -1,8 +1,6 @@
 #include "bench/device/profile_json.h"
 
 #include <array>
-#include <cmath>
-#include <cstdlib>
 #include <utility>
 
 #include <fmt/format.h>
@@ -16,7 +14,6 @@
 namespace joinbench::bench {
 namespace {
 
-using Json = nlohmann::ordered_json;
 using io::DeviceProfile;
 
 constexpr auto kFigures = std::to_array<std::pair<const char*, double DeviceProfile::*>>({

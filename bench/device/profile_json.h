@@ -5,21 +5,19 @@
 #include <optional>
 #include <string>
 
-#include <nlohmann/json_fwd.hpp>
-
 #include "bench/device/profile.h"
 #include "bench/device/target.h"
 #include "bench/results/json_file.h"
 
 namespace joinbench::bench {
 
-nlohmann::ordered_json percentiles_json(const Percentiles& percentiles);
-nlohmann::ordered_json profile_json(const Profile& profile);
+Json percentiles_json(const Percentiles& percentiles);
+Json profile_json(const Profile& profile);
 // Throws UsageError.
-Profile profile_from(const nlohmann::ordered_json& json);
-nlohmann::ordered_json device_json(const io::Device& device);
-nlohmann::ordered_json filesystem_json(const Target& target);
-nlohmann::ordered_json engine_json(const io::EngineInfo& engine);
+Profile profile_from(const Json& json);
+Json device_json(const io::Device& device);
+Json filesystem_json(const Target& target);
+Json engine_json(const io::EngineInfo& engine);
 
 std::string probe_file_text(const Target& target, const Profile& profile);
 bool is_probe_file(const std::filesystem::path& path);

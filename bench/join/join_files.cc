@@ -3,7 +3,6 @@
 #include <cstdio>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <stdexcept>
 
@@ -27,6 +26,7 @@
 #include "workloads/csv/byte_source.h"
 #include "workloads/csv/export.h"
 #include "workloads/csv/import.h"
+#include "workloads/mapped.h"
 #include "workloads/oracle/digest_file.h"
 #include "workloads/oracle/oracle.h"
 #include "workloads/threads.h"
@@ -43,67 +43,67 @@ namespace {
 class Verifier : public joins::Sink {
  public:
   // Both must outlive it.
-  Verifier(io::Runtime& runtime, io::Space& space, joins::Kind kind);
+  Verifier(io::Runtime& runtime, io::Space& space, joins::Kind kind)
+      : runtime_(runtime),
+        kind_(kind),
+        blocks_(2 * kNoteBlockBytes),
+        found_({joins::Layout(), joins::Layout()}, runtime.config().threads) {
+    for (size_t side = 0; side < notes_.size(); ++side) {
+      auto file = std::make_unique<workloads::DigestFile>(
+          space, blocks_.bytes().subspan(side * kNoteBlockBytes, kNoteBlockBytes));
+      notes_[side] = file.get();
+      tables_.push_back(std::move(file));
+    }
+  }
 
   // For each row of an input, on the thread that made the runtime.
-  void note(size_t side, joins::Row row);
-  // For the result.
-  void consume(size_t thread, std::span<const joins::Pair> pairs) override;
+  void note(size_t side, joins::Row row) {
+    // A set operation emits every row as a left one.
+    const workloads::RowDigest digest =
+        workloads::digest_row(row, joins::is_set_operation(kind_) ? 0 : side);
+    notes_[side]->add(runtime_.queue(), {&digest, 1});
+  }
+
+  // Passes the result on to `next`, and notes it on the way.
+  joins::Sink& before(joins::Sink& next) {
+    next_ = &next;
+    return *this;
+  }
+  void consume(size_t thread, std::span<const joins::Pair> pairs) override {
+    next_->consume(thread, pairs);
+    found_.consume(thread, pairs);
+  }
+
   // Once the join has given its memory back. Throws std::runtime_error if the answer is wrong.
-  void check(std::string_view algorithm);
+  void check(std::string_view algorithm) {
+    for (workloads::DigestFile* file : notes_) {
+      file->finish(runtime_.queue());
+    }
+    const joins::Answer expected = workloads::work_out_answer(tables_, kind_, runtime_);
+    const joins::Answer found = found_.answer();
+    if (found == expected) return;
+    const std::string fault = found.rows == expected.rows
+                                  ? "the right number of rows, but not the right ones"
+                                  : fmt::format("{} instead of {}", plural(found.rows, "row"),
+                                                format_count(expected.rows));
+    throw std::runtime_error(fmt::format(
+        "wrong answer: {} gave {}; do not use the result. This is a fault of the program or the "
+        "machine, not of the files; try another --algorithm",
+        algorithm, fault));
+  }
 
  private:
+  // The blocks lie outside the budget, so that --verify leaves the plan of a join as it is.
+  static constexpr size_t kNoteBlockBytes = 384 * io::kKiB;
+
   io::Runtime& runtime_;
   joins::Kind kind_;
   io::Mapping blocks_;
   workloads::DigestSources tables_;
   std::array<workloads::DigestFile*, 2> notes_ = {};  // the same
   joins::ChecksumSink found_;
+  joins::Sink* next_ = nullptr;
 };
-
-// The blocks lie outside the budget, so that a join is planned the same with and without --verify.
-constexpr size_t kNoteBlockBytes = 384 * io::kKiB;
-
-Verifier::Verifier(io::Runtime& runtime, io::Space& space, joins::Kind kind)
-    : runtime_(runtime),
-      kind_(kind),
-      blocks_(2 * kNoteBlockBytes),
-      found_({joins::Layout(), joins::Layout()}, runtime.config().threads) {
-  for (size_t side = 0; side < notes_.size(); ++side) {
-    auto file = std::make_unique<workloads::DigestFile>(
-        space, blocks_.bytes().subspan(side * kNoteBlockBytes, kNoteBlockBytes));
-    notes_[side] = file.get();
-    tables_.push_back(std::move(file));
-  }
-}
-
-void Verifier::note(size_t side, joins::Row row) {
-  // A set operation emits every row as a left one.
-  const workloads::RowDigest digest =
-      workloads::digest_row(row, joins::is_set_operation(kind_) ? 0 : side);
-  notes_[side]->add(runtime_.queue(), {&digest, 1});
-}
-
-void Verifier::consume(size_t thread, std::span<const joins::Pair> pairs) {
-  found_.consume(thread, pairs);
-}
-
-void Verifier::check(std::string_view algorithm) {
-  for (workloads::DigestFile* file : notes_) {
-    file->finish(runtime_.queue());
-  }
-  const joins::Answer expected = workloads::work_out_answer(tables_, kind_, runtime_);
-  const joins::Answer found = found_.answer();
-  if (found == expected) return;
-  const std::string fault =
-      found.rows == expected.rows
-          ? "the right number of rows, but not the right ones"
-          : fmt::format("{} instead of {}", plural(found.rows, "row"), format_count(expected.rows));
-  throw std::runtime_error(fmt::format(
-      "wrong answer: {} gave {}; do not use the result. This is a fault of the program or the "
-      "machine, not of the files; try another --algorithm",
-      algorithm, fault));
-}
 
 using workloads::CsvReader;
 
@@ -157,12 +157,8 @@ void warn_about_runtime(const io::Runtime& runtime) {
 }
 
 std::string folder_names(const io::RuntimeConfig& config) {
-  std::vector<std::string> names;
-  names.reserve(config.spill_folders.size());
-  for (const io::Folder& folder : config.spill_folders) {
-    names.push_back(folder.path().string());
-  }
-  return io::list_names(names);
+  return io::list_names(workloads::mapped(
+      config.spill_folders, [](const io::Folder& each) { return each.path().string(); }));
 }
 
 // One of the two files, on its way to being a table.
@@ -214,23 +210,9 @@ joins::Input input_for(const JoinArguments& arguments, size_t side, const joins:
   return input;
 }
 
-class BothSinks : public joins::Sink {
- public:
-  BothSinks(joins::Sink& first, joins::Sink* second) : first_(first), second_(second) {}
-
-  void consume(size_t thread, std::span<const joins::Pair> pairs) override {
-    first_.consume(thread, pairs);
-    if (second_ != nullptr) second_->consume(thread, pairs);
-  }
-
- private:
-  joins::Sink& first_;
-  joins::Sink* second_;  // may be null
-};
-
 void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joins::JoinSpec& spec,
               workloads::CsvSink& sink, Verifier* verifier, JoinSummary& summary) {
-  BothSinks sinks(sink, verifier);
+  joins::Sink& sinks = verifier != nullptr ? verifier->before(sink) : sink;
   runtime.start();
   const double started_seconds = io::now_seconds();
   const joins::JoinReport report =

@@ -9,6 +9,7 @@
 #include "io/error.h"
 #include "io/names.h"
 #include "workloads/csv/columns.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -155,11 +156,7 @@ void add_selected(const std::string& name, joins::Kind kind, const Files& files,
 
 std::vector<std::string> kept_columns(const FileHeader& file, const workloads::RowRecipe& recipe) {
   if (!recipe.columns) return file.columns;
-  std::vector<std::string> names;
-  for (const size_t column : *recipe.columns) {
-    names.push_back(file.columns[column]);
-  }
-  return names;
+  return workloads::mapped(*recipe.columns, [&](size_t column) { return file.columns[column]; });
 }
 
 // A set operation pairs columns by position, unless the files have the same ones in another order.

@@ -3,8 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/ranges.h>
+
 #include "bench/output/format.h"
 #include "io/error.h"
+#include "workloads/mapped.h"
+#include "workloads/text.h"
 
 namespace joinbench::bench {
 namespace {
@@ -19,20 +23,11 @@ std::string escape_csv(std::string_view text) {
   }
   // Spreadsheets in many countries split at semicolons.
   if (cell.find_first_of(",;\"") == std::string::npos) return cell;
-  std::string quoted = "\"";
-  for (const char letter : cell) {
-    quoted.append(letter == '"' ? 2 : 1, letter);
-  }
-  return quoted + '"';
+  return '"' + workloads::replaced(cell, "\"", "\"\"") + '"';
 }
 
 std::string csv_line(const Row& cells) {
-  std::string line;
-  for (const std::string& cell : cells) {
-    line += escape_csv(cell) + ',';
-  }
-  line.back() = '\n';
-  return line;
+  return fmt::format("{}\n", fmt::join(workloads::mapped(cells, escape_csv), ","));
 }
 
 }  // namespace
@@ -47,17 +42,9 @@ void TextTable::add_row(Row cells) {
   rows_.push_back(std::move(cells));
 }
 
-Row TextTable::titles() const {
-  Row row;
-  for (const Column& column : columns_) {
-    row.push_back(column.title);
-  }
-  return row;
-}
-
 std::string TextTable::terminal() const {
   std::vector<Row> lines = rows_;
-  lines.insert(lines.begin(), titles());
+  lines.insert(lines.begin(), workloads::mapped(columns_, &Column::title));
   std::vector<size_t> widths(columns_.size());
   for (Row& line : lines) {
     for (size_t i = 0; i < line.size(); ++i) {
@@ -97,7 +84,7 @@ std::string TextTable::markdown() const {
 }
 
 std::string TextTable::csv() const {
-  std::string text = csv_line(titles());
+  std::string text = csv_line(workloads::mapped(columns_, &Column::title));
   for (const Row& row : rows_) {
     text += csv_line(row);
   }

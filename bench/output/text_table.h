@@ -30,8 +30,6 @@ class TextTable {
   std::string csv() const;
 
  private:
-  std::vector<std::string> titles() const;
-
   std::vector<Column> columns_;
   std::vector<std::vector<std::string>> rows_;
 };

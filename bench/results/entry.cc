@@ -8,11 +8,10 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/results/json_file.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 // Calls `visit` with each key and its member. A new one is added here and in results/schema.json.
 template <typename AnyRepetition, typename Visit>
@@ -109,9 +108,7 @@ struct Writer {
     if (!text.empty()) json[key] = text;
   }
   void operator()(const char* key, const std::vector<double>& values) const {
-    for (const double value : values) {
-      json[key].push_back(rounded(value));
-    }
+    if (!values.empty()) json[key] = workloads::mapped(values, rounded);
   }
   template <typename Value>
   void operator()(const char* key, const std::optional<Value>& value) const {
@@ -178,15 +175,30 @@ bool lists_round(const Json& lists, const char* key, std::optional<double> round
 
 }  // namespace
 
+Json experiment_json(const workloads::Experiment& experiment) {
+  Json json = {{"name", experiment.name}};
+  Writer{json}("title", experiment.title);
+  Writer{json}("claim", experiment.claim);
+  if (const auto& figure = experiment.figure) {
+    json["figure"] = {{"x", figure->x}, {"y", figure->y}};
+    Writer{json["figure"]}("y_parameter", figure->y_parameter);
+  }
+  return json;
+}
+
+Json parameters_json(std::span<const workloads::Parameter> parameters) {
+  Json json = Json::object();
+  for (const workloads::Parameter& parameter : parameters) {
+    json[parameter.key]["text"] = parameter.text;
+    Writer{json[parameter.key]}("value", parameter.value);
+  }
+  return json;
+}
+
 Json case_json(const Case& a_case) {
   Json json;
   visit_case_keys(a_case, Writer{json});
-  json["parameters"] = Json::object();
-  for (const workloads::Parameter& parameter : a_case.parameters) {
-    Json& written = json["parameters"][parameter.key];
-    written["text"] = parameter.text;
-    Writer{written}("value", parameter.value);
-  }
+  json["parameters"] = parameters_json(a_case.parameters);
   for (const auto& [name, value] : a_case.options) {
     json["options"][name] = value;
   }

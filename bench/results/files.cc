@@ -10,7 +10,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "bench/results/read.h"
 #include "io/error.h"
 
 namespace joinbench::bench {

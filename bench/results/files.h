@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/results/json_file.h"
 #include "bench/results/run.h"
 
 namespace joinbench::bench {
@@ -30,5 +31,15 @@ std::vector<Run> load_runs(std::span<const std::string> paths);
 
 // The same files, each once, as refuse_overwriting wants them.
 std::vector<std::string> paths_of(std::span<const Run> runs);
+
+// A result file or a probe file. Throws UsageError if it is neither.
+Json read_validated(const std::filesystem::path& path);
+
+// From a validated document. That of a probe gives a Run without a workload or cases.
+Run run_from(const std::filesystem::path& path, Json document);
+Run read_run(const std::filesystem::path& path);
+
+// From a result's `context`, or a whole probe file.
+Context context_from(Json json, bool is_probe = false);
 
 }  // namespace joinbench::bench

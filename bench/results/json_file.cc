@@ -19,8 +19,6 @@
 namespace joinbench::bench {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr size_t kMostKeys = 1000;
 
 // A first pass that builds nothing, so that a hostile file is refused before it costs stack, memory
@@ -88,25 +86,25 @@ class Inspector : public Json::json_sax_t {
   throw io::UsageError(fmt::format("{}: {}", path.string(), cause));
 }
 
-std::string read_bytes(const std::filesystem::path& path) {
+}  // namespace
+
+std::string read_whole_file(const std::filesystem::path& path, size_t most_bytes) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rbe"), &std::fclose);
   if (!file) refuse(path, std::generic_category().message(errno));
   std::string bytes;
   std::array<char, 16 * io::kKiB> piece{};
   while (const size_t size = std::fread(piece.data(), 1, piece.size(), file.get())) {
     bytes.append(piece.data(), size);
-    if (bytes.size() > kLargestJsonBytes) {
-      refuse(path, "it is larger than the limit of " + io::format_size(kLargestJsonBytes));
+    if (bytes.size() > most_bytes) {
+      refuse(path, fmt::format("it is larger than {}, the limit", io::format_size(most_bytes)));
     }
   }
   if (std::ferror(file.get()) != 0) refuse(path, std::generic_category().message(errno));
   return bytes;
 }
 
-}  // namespace
-
 Json read_json_file(const std::filesystem::path& path) {
-  const std::string text = read_bytes(path);
+  const std::string text = read_whole_file(path, kLargestJsonBytes);
   if (text.empty()) refuse(path, "the file is empty");
   Inspector inspector;
   if (!Json::sax_parse(text, &inspector)) refuse(path, inspector.complaint());

@@ -58,37 +58,26 @@ bool reveals(const std::string& text, std::string_view place, const std::string&
   return has_word(lowercase(text), lowercase(name));
 }
 
-class Search {
- public:
-  explicit Search(std::span<const std::string> names) : names_(names) {}
-
-  void visit(const nlohmann::ordered_json& value, const std::string& place) {
-    if (value.is_string()) inspect(value.get_ref<const std::string&>(), place);
-    if (!value.is_structured()) return;
-    for (const auto& [key, child] : value.items()) {
-      if (child.is_number() && value.is_array()) continue;  // traces: many, and harmless
-      const std::string inner = fmt::format("{}[{}]", place, key);
-      if (is_private_key(key)) finds.push_back(inner + " is private; remove it");
-      if (has_absolute_path(key)) finds.push_back(inner + " is an absolute path; remove it");
-      visit(child, inner);
-    }
-  }
-
-  std::vector<std::string> finds;
-
- private:
-  void inspect(const std::string& text, const std::string& place) {
+void search(const Json& value, const std::string& place, std::span<const std::string> names,
+            std::vector<std::string>& finds) {
+  if (value.is_string()) {
+    const auto& text = value.get_ref<const std::string&>();
     if (has_absolute_path(text)) finds.push_back(place + " holds an absolute path; remove it");
-    for (const std::string& name : names_) {
-      if (reveals(text, place, name)) {
-        finds.push_back(
-            fmt::format("{} holds this host's or user's name, '{}'; change it", place, name));
-      }
+    for (const std::string& name : names) {
+      if (!reveals(text, place, name)) continue;
+      finds.push_back(
+          fmt::format("{} holds this host's or user's name, '{}'; change it", place, name));
     }
   }
-
-  std::span<const std::string> names_;
-};
+  if (!value.is_structured()) return;
+  for (const auto& [key, child] : value.items()) {
+    if (child.is_number() && value.is_array()) continue;  // traces: many, and harmless
+    const std::string inner = fmt::format("{}[{}]", place, key);
+    if (is_private_key(key)) finds.push_back(inner + " is private; remove it");
+    if (has_absolute_path(key)) finds.push_back(inner + " is an absolute path; remove it");
+    search(child, inner, names, finds);
+  }
+}
 
 }  // namespace
 
@@ -129,11 +118,10 @@ std::vector<std::string> local_names() {
   return names;
 }
 
-std::vector<std::string> find_private(const nlohmann::ordered_json& document,
-                                      std::span<const std::string> names) {
-  Search search(names);
-  search.visit(document, "");
-  return search.finds;
+std::vector<std::string> find_private(const Json& document, std::span<const std::string> names) {
+  std::vector<std::string> finds;
+  search(document, "", names, finds);
+  return finds;
 }
 
 }  // namespace joinbench::bench

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include <nlohmann/json_fwd.hpp>
+#include "bench/results/json_file.h"
 
 namespace joinbench::bench {
 
@@ -17,7 +17,6 @@ std::string hide_paths(std::string_view text);
 std::vector<std::string> local_names();
 
 // A sentence for each find. `names` may not be any value, nor a word of a label.
-std::vector<std::string> find_private(const nlohmann::ordered_json& document,
-                                      std::span<const std::string> names);
+std::vector<std::string> find_private(const Json& document, std::span<const std::string> names);
 
 }  // namespace joinbench::bench

@@ -1,5 +1,4 @@
-#include "bench/results/read.h"
-
+// From a result file to a Run.
 #include <algorithm>
 #include <map>
 #include <utility>
@@ -9,6 +8,7 @@
 
 #include "bench/results/claim_json.h"
 #include "bench/results/entry.h"
+#include "bench/results/files.h"
 #include "bench/results/json_file.h"
 #include "io/error.h"
 #include "io/units.h"
@@ -17,7 +17,6 @@ namespace joinbench::bench {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::ordered_json;
 using Status = Case::Status;
 
 const Json& member(const Json& object, const char* key) {
@@ -35,8 +34,6 @@ std::optional<double> number(const Json& object, const char* key) {
 }
 
 bool is_set(const Json& object, const char* key) { return member(object, key) == true; }
-
-size_t whole(double value) { return static_cast<size_t>(std::min(value, 0x1p53)); }
 
 void add_repetition(Case& a_case, Json entry) {
   const Json lists = member(entry, "more_repetitions");
@@ -120,17 +117,15 @@ void read_workload(const Json& workload, Run& run) {
 }
 
 void read_evidence(const Json& evidence, Run& run) {
-  run.comparisons = whole(number(evidence, "comparisons").value_or(0));
+  run.comparisons = io::saturated(number(evidence, "comparisons").value_or(0));
   run.budget_seconds = number(evidence, "budget_seconds");
   run.spent_seconds = number(evidence, "spent_seconds").value_or(0);
-  for (const Json& label : member(evidence, "alternated")) {
-    run.alternated.push_back(label.get<std::string>());
-  }
+  if (evidence.contains("alternated")) evidence.at("alternated").get_to(run.alternated);
   const Json& control = member(evidence, "control");
   if (control.is_null() || control.at("rounds").size() != control.at("seconds").size()) return;
   run.control = {.name = text(control, "name"), .seconds = control.at("seconds")};
   for (const Json& round : control.at("rounds")) {
-    run.control.rounds.push_back(whole(round));
+    run.control.rounds.push_back(io::saturated(round));
   }
 }
 

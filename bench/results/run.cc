@@ -7,41 +7,16 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/results/statistics.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-struct Spelling {
-  const char* name;
-  const char* old_words = nullptr;  // that tell it in a file without codes
-};
-
 // In the order of the codes.
-constexpr auto kSpellings = std::to_array<Spelling>({
-    {"other"},
-    {"folder"},
-    {"probe"},
-    {"foreign_profile", "The device profile is that of another device"},
-    {"company", "Another joinbench shares this device"},
-    {"cache_kept", "The device's cache is not emptied"},
-    {"cache_served", "Some joins went faster than the medium allows"},
-    {"engine_fallback", " ran on pread and pwrite: "},
-    {"algorithm"},
-    {"race_closed", " got no further rounds: "},
-    {"no_gauge"},
-    {"no_slowdown"},
-    {"write_limit"},
-    {"read_ahead"},
-});
-
-std::optional<double> scale_in(const std::string& text) {
-  constexpr std::string_view kFlag = "--scale ";
-  const size_t flag = text.find(kFlag);
-  if (flag == std::string::npos) return std::nullopt;
-  return std::strtod(text.c_str() + flag + kFlag.size(), nullptr);
-}
+constexpr std::array kCodeNames = {"other",       "folder",      "probe",        "foreign_profile",
+                                   "company",     "cache_kept",  "cache_served", "engine_fallback",
+                                   "algorithm",   "race_closed", "no_gauge",     "no_slowdown",
+                                   "write_limit", "read_ahead"};
 
 bool counts(const Case& a_case, const Repetition& each) { return each.state() == a_case.state; }
 
@@ -55,25 +30,22 @@ size_t count_marked(const Case& a_case, std::optional<bool> Repetition::*mark) {
 
 Json warning_code_json(const Warning& warning) {
   Json json;
-  json["code"] = kSpellings.at(static_cast<size_t>(warning.code)).name;
+  json["code"] = kCodeNames.at(static_cast<size_t>(warning.code));
   if (warning.scale) json["scale"] = *warning.scale;
   return json;
 }
 
 Warning warning_from(const std::string& text, const Json& code) {
   Warning warning{Warning::Code::kOther, text};
-  for (size_t i = 0; i < kSpellings.size(); ++i) {
-    const auto& [name, old_words] = kSpellings[i];
-    const bool fits = code.is_null()
-                          ? old_words != nullptr && text.find(old_words) != std::string::npos
-                          : code.at("code") == name;
-    if (fits) warning.code = static_cast<Warning::Code>(i);
+  if (code.is_null()) {
+    // Without codes, the wording tells the one kind that a summary looks for.
+    if (text.starts_with("Some joins went faster")) warning.code = Warning::Code::kCacheServed;
+    return warning;
   }
-  if (code.contains("scale")) {
-    warning.scale = code.at("scale").get<double>();
-  } else if (warning.code == Warning::Code::kCacheServed) {
-    warning.scale = scale_in(text);
+  for (size_t i = 0; i < kCodeNames.size(); ++i) {
+    if (code.at("code") == kCodeNames[i]) warning.code = static_cast<Warning::Code>(i);
   }
+  if (code.contains("scale")) warning.scale = code.at("scale").get<double>();
   return warning;
 }
 
@@ -133,12 +105,7 @@ const Repetition& Case::middle() const {
 }
 
 std::vector<double> Case::seconds() const {
-  std::vector<double> seconds;
-  if (!timed()) return seconds;
-  for (const Repetition* each : counted()) {
-    seconds.push_back(each->seconds);
-  }
-  return seconds;
+  return timed() ? workloads::mapped(counted(), &Repetition::seconds) : std::vector<double>();
 }
 
 double Case::median_seconds() const { return median(seconds()); }

@@ -9,8 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <nlohmann/json_fwd.hpp>
-
+#include "bench/results/json_file.h"
 #include "io/units.h"
 #include "workloads/workload.h"
 
@@ -42,9 +41,9 @@ struct Warning {
 };
 
 // The code and the figures. A file keeps them in `warning_codes`, beside the texts in `warnings`.
-nlohmann::ordered_json warning_code_json(const Warning& warning);
-// `code` is null in a file from before there were codes, whose wording then gives it.
-Warning warning_from(const std::string& text, const nlohmann::ordered_json& code);
+Json warning_code_json(const Warning& warning);
+// `code` is null in a file that has no codes.
+Warning warning_from(const std::string& text, const Json& code);
 
 // Before a lasting fall in its speed a device is in its burst, and after it at its sustained speed.
 // A join that ran across a change is mixed, and one in a run whose gauge saw none is steady.
@@ -230,7 +229,7 @@ struct Soaking {
 // What the run was made on. All but `json` are read from it.
 struct Context {
   // The file's keys that describe the machine, the device and the build.
-  std::shared_ptr<const nlohmann::ordered_json> json;
+  std::shared_ptr<const Json> json;
 
   std::string label;
   std::string machine;

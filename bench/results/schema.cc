@@ -21,8 +21,6 @@ std::span<const std::pair<std::string_view, std::string_view>> schema_files();
 
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 // Keywords that mean the same in both drafts, and hold no schema.
 constexpr std::array<std::string_view, 16> kCommonKeywords = {
     "type",      "enum",        "required",      "minimum",      "maximum", "minLength",
@@ -68,32 +66,6 @@ Json as_draft_4(const Json& schema, const Json& root) {
   return result;
 }
 
-// Stops at the first value that the validator refuses.
-bool feed(const Json& value, rapidjson::SchemaValidator& validator) {
-  if (value.is_object()) {
-    if (!validator.StartObject()) return false;
-    for (const auto& [key, member] : value.items()) {
-      if (!validator.Key(key.data(), key.size(), true) || !feed(member, validator)) return false;
-    }
-    return validator.EndObject(value.size());
-  }
-  if (value.is_array()) {
-    if (!validator.StartArray()) return false;
-    for (const Json& element : value) {
-      if (!feed(element, validator)) return false;
-    }
-    return validator.EndArray(value.size());
-  }
-  if (value.is_string()) {
-    const auto& text = value.get_ref<const std::string&>();
-    return validator.String(text.data(), text.size(), true);
-  }
-  if (value.is_number_unsigned()) return validator.Uint64(value.get<uint64_t>());
-  if (value.is_number_integer()) return validator.Int64(value.get<int64_t>());
-  if (value.is_number()) return validator.Double(value.get<double>());
-  return value.is_boolean() ? validator.Bool(value.get<bool>()) : validator.Null();
-}
-
 Json::json_pointer converted(const rapidjson::Pointer& pointer) {
   rapidjson::StringBuffer text;
   pointer.Stringify(text);
@@ -124,7 +96,10 @@ std::optional<std::string> first_violation(const Json& schema, const Json& docum
   source.Parse(schema.dump().c_str());
   const rapidjson::SchemaDocument compiled(source);
   rapidjson::SchemaValidator validator(compiled);
-  if (feed(document, validator)) return std::nullopt;
+  const std::string text = json_text(document);
+  rapidjson::StringStream stream(text.c_str());
+  if (!rapidjson::Reader().Parse(stream, validator).IsError()) return std::nullopt;
+  if (validator.IsValid()) return "it has a number or a text that cannot be checked";
 
   const Json& rule = schema.at(converted(validator.GetInvalidSchemaPointer()));
   const Json::json_pointer within = converted(validator.GetInvalidDocumentPointer());

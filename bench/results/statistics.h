@@ -1,7 +1,6 @@
 // What is said of a list of figures.
 #pragma once
 
-#include <cstddef>
 #include <optional>
 #include <vector>
 

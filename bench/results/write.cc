@@ -10,32 +10,15 @@
 #include "bench/results/json_file.h"
 #include "bench/results/privacy.h"
 #include "bench/results/statistics.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 using Lines = std::vector<std::string>;
 
 // The repetitions of each case that always have entries of their own.
 constexpr size_t kNeverFolded = 5;
-
-Json experiment_json(const workloads::Experiment& experiment) {
-  Json json;
-  json["name"] = experiment.name;
-  if (!experiment.title.empty()) json["title"] = experiment.title;
-  if (!experiment.claim.empty()) json["claim"] = experiment.claim;
-  if (const auto& figure = experiment.figure) {
-    json["figure"]["x"] = figure->x;
-    json["figure"]["y"] = figure->y;
-    if (!figure->y_parameter.empty()) json["figure"]["y_parameter"] = figure->y_parameter;
-  }
-  for (const workloads::Claim& claim : experiment.claims) {
-    json["claims"].push_back(claim_json(claim));
-  }
-  return json;
-}
 
 Json workload_json(const Run& run) {
   Json json;
@@ -45,7 +28,9 @@ Json workload_json(const Run& run) {
   json["fingerprint"] = run.fingerprint;
   if (!run.claim.empty()) json["claim"] = run.claim;
   for (const workloads::Experiment& experiment : run.experiments) {
-    json["experiments"].push_back(experiment_json(experiment));
+    Json& each = json["experiments"].emplace_back(experiment_json(experiment));
+    if (!experiment.claims.empty())
+      each["claims"] = workloads::mapped(experiment.claims, claim_json);
   }
   if (run.filtered) json["filtered"] = true;
   return json;

@@ -1,7 +1,6 @@
 // The joins that a case consists of, with what each is given and is predicted to cost.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "joins/model/predict.h"

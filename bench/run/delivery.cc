@@ -1,5 +1,5 @@
-#include "bench/run/delivery.h"
-
+// The end of a run: its results are saved, and what they show is said, by the same code that
+// `compare` and `report` use.
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -11,8 +11,9 @@
 #include "bench/results/files.h"
 #include "bench/run/progress.h"
 #include "bench/run/schedule.h"
+#include "bench/run/steps.h"
 #include "bench/views/comparison_text.h"
-#include "bench/views/csv.h"
+#include "bench/views/exports.h"
 #include "bench/views/fitness.h"
 #include "io/clock.h"
 #include "io/error.h"

@@ -1,5 +1,5 @@
-// A run that is under way on one device, and its cases. It is data: setup.h fills it in, runner.h
-// carries it out, and delivery.h hands over its result.
+// A run that is under way on one device, and its cases. It is data, which steps.h fills in,
+// carries out and delivers.
 #pragma once
 
 #include <optional>

@@ -6,19 +6,10 @@
 
 #include "bench/run/case_joins.h"
 #include "io/clock.h"
-#include "workloads/describe.h"
-#include "workloads/sql/table.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
-
-std::vector<joins::Input*> inputs_of(workloads::Query& query) {
-  std::vector<joins::Input*> inputs = {&query.spec.left, &query.spec.right};
-  for (joins::ChainStep& step : query.steps) {
-    inputs.push_back(&step.right);
-  }
-  return inputs;
-}
 
 std::string index_key(const joins::Input& input) {
   std::string key = fmt::format("included {}", input.included_bytes);
@@ -82,8 +73,7 @@ CaseFixture GroupFixture::prepare(io::Runtime& runtime, const workloads::Case& a
     workloads::Dataset& dataset = stored.dataset;
     fixture.queries.push_back(
         with_profile(dataset.query(*join), testbed.profile.device, testbed.profile.cpu));
-    fixture.expected.push_back(join->database ? stored.sql_answer(runtime, *join)
-                                              : dataset.expected_answer(runtime, *join));
+    fixture.expected.push_back(dataset.expected_answer(runtime, *join));
     fixture.input_bytes += dataset.bytes();
     runtime.drop_spaces();
     if (const auto seconds = add_indexes(runtime, stored, *join, fixture.queries.back())) {
@@ -118,13 +108,6 @@ void GroupFixture::load_database(const workloads::Case& a_case, const Testbed& t
   known->has_cases = true;
 }
 
-joins::Answer GroupFixture::Stored::sql_answer(io::Runtime& runtime, const workloads::Case& join) {
-  const std::string question = workloads::describe_question(join);
-  const auto known = sql_answers.find(question);
-  if (known != sql_answers.end()) return known->second;
-  return sql_answers[question] = workloads::expected_sql_answer(join, runtime);
-}
-
 GroupFixture::Stored& GroupFixture::store(io::Runtime& runtime, const workloads::Tables& tables) {
   for (Stored& known : stored_) {
     if (known.dataset.tables() == tables) return known;
@@ -138,7 +121,7 @@ std::optional<double> GroupFixture::add_indexes(io::Runtime& runtime, Stored& st
   const std::string key = index_key(steps_of(join, query));
   if (key.empty()) return std::nullopt;
   Indexed& known = stored.indexed[key];
-  const std::vector<joins::Input*> inputs = inputs_of(query);
+  const std::vector<joins::Input*> inputs = query.inputs();
   for (size_t i = 0; i < known.inputs.size(); ++i) {
     inputs[i]->index = known.inputs[i].index;
     inputs[i]->term_indexes = known.inputs[i].term_indexes;
@@ -156,10 +139,7 @@ std::optional<double> GroupFixture::add_indexes(io::Runtime& runtime, Stored& st
     *inputs[i + 1] = spec.right;
   }
 
-  known.inputs.clear();
-  for (const joins::Input* input : inputs) {
-    known.inputs.push_back(*input);
-  }
+  known.inputs = workloads::mapped(inputs, [](const joins::Input* input) { return *input; });
   return known.build_seconds;
 }
 

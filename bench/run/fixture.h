@@ -55,10 +55,6 @@ class GroupFixture {
   struct Stored {
     workloads::Dataset dataset;
     std::map<std::string, Indexed> indexed = {};  // by what the indexes hold
-    std::map<std::string, joins::Answer> sql_answers = {};
-
-    // It is the same for every engine, and so is worked out once.
-    joins::Answer sql_answer(io::Runtime& runtime, const workloads::Case& join);
   };
   struct Database {
     workloads::Recipe::Storage storage;

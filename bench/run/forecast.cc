@@ -10,6 +10,7 @@
 #include "bench/run/least_memory.h"
 #include "io/device/machine.h"
 #include "workloads/describe.h"
+#include "workloads/mapped.h"
 #include "workloads/preparation.h"
 
 namespace joinbench::bench {
@@ -29,11 +30,10 @@ std::optional<joins::Prediction> predict_case(const workloads::Case& spec,
                                               const io::DeviceProfile& device,
                                               const joins::CpuProfile& cpu) {
   if (spec.database || spec.seeks_least_memory) return std::nullopt;
-  std::vector<workloads::Query> queries;
-  for (const workloads::Case* join : spec.all_joins()) {
-    queries.push_back(with_profile(workloads::estimate_query(*join), device, cpu));
-  }
-  const joins::JoinBatch batch = batch_of(spec, std::move(queries));
+  const auto query_of = [&](const workloads::Case* join) {
+    return with_profile(workloads::estimate_query(*join), device, cpu);
+  };
+  const joins::JoinBatch batch = batch_of(spec, workloads::mapped(spec.all_joins(), query_of));
   const auto prediction = joins::predict_batch(batch, slots_of(spec, batch));
   return prediction ? std::optional(prediction->total) : std::nullopt;
 }

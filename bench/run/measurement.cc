@@ -12,18 +12,14 @@ namespace {
 // A count of reads may fall short of ours by this share.
 constexpr double kToleratedShare = 0.1;
 
-struct Bytes {
-  uint64_t read = 0;
-  uint64_t written = 0;
-};
-
 // Striped folders may share a device, whose counters then see them all.
-Bytes asked_of_device(const FolderMeasurement& one, std::span<const FolderMeasurement> all) {
-  Bytes asked;
+io::ProcessCounters asked_of_device(const FolderMeasurement& one,
+                                    std::span<const FolderMeasurement> all) {
+  io::ProcessCounters asked;
   for (const FolderMeasurement& other : all) {
     if (other.target->device.counters_file != one.target->device.counters_file) continue;
-    asked.read += other.traffic.read_bytes;
-    asked.written += other.traffic.write_bytes;
+    asked.read_bytes += other.traffic.read_bytes;
+    asked.write_bytes += other.traffic.write_bytes;
   }
   return asked;
 }
@@ -78,8 +74,8 @@ std::optional<bool> Measurement::disturbed() const {
   std::optional<bool> found;
   for (const FolderMeasurement& folder : folders) {
     if (!folder.device) continue;
-    const Bytes asked = asked_of_device(folder, folders);
-    const uint64_t own_bytes = asked.read + asked.written + overhead_bytes(*this);
+    const io::ProcessCounters asked = asked_of_device(folder, folders);
+    const uint64_t own_bytes = asked.read_bytes + asked.write_bytes + overhead_bytes(*this);
     io::DeviceCounters moved = *folder.device;
     if (deletes_spill) moved.discard_bytes = 0;
     found = found.value_or(false) || io::moved_by_others(moved, own_bytes);
@@ -99,9 +95,9 @@ std::optional<bool> Measurement::cache_served() const {
   for (const FolderMeasurement& folder : folders) {
     if (folder.target->cached) return true;
     if (!folder.device) continue;
-    found =
-        found.value_or(false) || falls_short(folder.device->read_bytes,
-                                             asked_of_device(folder, folders).read - allowed_bytes);
+    found = found.value_or(false) ||
+            falls_short(folder.device->read_bytes,
+                        asked_of_device(folder, folders).read_bytes - allowed_bytes);
   }
   return found;
 }

@@ -3,13 +3,12 @@
 
 #include "bench/device/probe.h"
 #include "bench/device/profile_json.h"
-#include "bench/results/read.h"
+#include "bench/results/files.h"
 #include "bench/results/write.h"
 #include "bench/run/forecast.h"
 #include "bench/run/measurement.h"
 #include "bench/run/record.h"
-#include "bench/run/runner.h"
-#include "bench/run/setup.h"
+#include "bench/run/steps.h"
 #include "bench/testing/run_fixture.h"
 
 namespace joinbench::bench {

@@ -6,13 +6,12 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/device/profile_json.h"
+#include "bench/results/entry.h"
 #include "bench/run/medium.h"
 #include "bench/run/record.h"
 
 namespace joinbench::bench {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 void set(Json& json, const char* key, std::optional<double> value) {
   if (value && std::isfinite(*value)) json[key] = rounded(*value);
@@ -21,22 +20,27 @@ void set(Json& json, const char* key, std::optional<double> value) {
 // As the file will have it, so that `run` and `compare` come to the same verdicts.
 double as_saved(double value) { return rounded(value); }
 
-void add_requests(Json& json, const std::string& prefix, const io::PatternCounts& counts) {
-  json[prefix + "sequential_requests"] = counts.sequential;
-  json[prefix + "skip_requests"] = counts.skip;
-  json[prefix + "random_requests"] = counts.random;
+void set_traffic(Repetition& each, const io::Traffic& traffic, bool knows_requests) {
+  each.read_bytes = traffic.read_bytes;
+  each.write_bytes = traffic.write_bytes;
+  each.spill_read_bytes = traffic.spill_read_bytes;
+  each.spill_write_bytes = traffic.spill_write_bytes;
+  if (!knows_requests) return;
+  each.file_sequential_requests = traffic.by_file.sequential;
+  each.file_skip_requests = traffic.by_file.skip;
+  each.file_random_requests = traffic.by_file.random;
+  if (!traffic.all_placed()) return;
+  each.sequential_requests = traffic.by_address.sequential;
+  each.skip_requests = traffic.by_address.skip;
+  each.random_requests = traffic.by_address.random;
 }
 
-void add_bytes(Json& json, const io::Traffic& traffic) {
-  json["read_bytes"] = traffic.read_bytes;
-  json["write_bytes"] = traffic.write_bytes;
-  json["spill_read_bytes"] = traffic.spill_read_bytes;
-  json["spill_write_bytes"] = traffic.spill_write_bytes;
-}
-
-void add_patterns(Json& json, const io::Traffic& traffic) {
-  if (traffic.all_placed()) add_requests(json, "", traffic.by_address);
-  add_requests(json, "file_", traffic.by_file);
+// A phase and a folder have the keys that their whole join has.
+void add_traffic(Json& json, const io::Traffic& traffic, bool knows_requests) {
+  Repetition part;
+  set_traffic(part, traffic, knows_requests);
+  json.update(repetition_json(part));
+  json.erase("real_time");
 }
 
 void add_device_counters(Json& json, const std::optional<io::DeviceCounters>& counters) {
@@ -59,11 +63,10 @@ Json phase_json(const io::Phase& phase, uint64_t input_bytes, bool knows_request
   set(json, "seconds", phase.seconds);
   set(json, "cpu_seconds", phase.cpu_seconds);
   set(json, "io_wait_seconds", traffic.wait_seconds);
-  add_bytes(json, traffic);
+  add_traffic(json, traffic, knows_requests);
   set(json, "write_amplification",
       static_cast<double>(traffic.write_bytes) / static_cast<double>(input_bytes));
   if (!knows_requests) return json;
-  add_patterns(json, traffic);
   set(json, "mean_depth", traffic.request_seconds / phase.seconds);
   add_percentiles(json, "request_bytes", traffic.request_bytes, 1);
   add_percentiles(json, "seek_bytes", traffic.seek_bytes, 1);
@@ -86,21 +89,6 @@ Json trace_json(const std::vector<SampledRequest>& points, bool is_batch) {
   json["operation"] = operations;
   json["pattern"] = patterns;
   return json;
-}
-
-void set_traffic(Repetition& each, const io::Traffic& traffic, bool knows_requests) {
-  each.read_bytes = traffic.read_bytes;
-  each.write_bytes = traffic.write_bytes;
-  each.spill_read_bytes = traffic.spill_read_bytes;
-  each.spill_write_bytes = traffic.spill_write_bytes;
-  if (!knows_requests) return;
-  each.file_sequential_requests = traffic.by_file.sequential;
-  each.file_skip_requests = traffic.by_file.skip;
-  each.file_random_requests = traffic.by_file.random;
-  if (!traffic.all_placed()) return;
-  each.sequential_requests = traffic.by_address.sequential;
-  each.skip_requests = traffic.by_address.skip;
-  each.random_requests = traffic.by_address.random;
 }
 
 void hold_against_medium(Repetition& each, const Measurement& measured, const CaseFixture& fixture,
@@ -174,8 +162,7 @@ void add_costs(Json& json, const Measurement& measured, const workloads::Case& a
   for (const FolderMeasurement& folder : measured.folders) {
     Json& each = json["folders"].emplace_back();
     each["label"] = folder.target->label;
-    add_bytes(each, folder.traffic);
-    add_patterns(each, folder.traffic);
+    add_traffic(each, folder.traffic, /*knows_requests=*/true);
     add_device_counters(each, folder.device);
   }
 }

@@ -1,5 +1,8 @@
-#include "bench/run/runner.h"
-
+// Runs what is left of a workload on all its devices.
+//
+// Cases that share tables form a group. Its tables are made on every device, and then the devices
+// take turns, a round each, so that a drift of the machine meets them alike. Once every group has
+// had its visit, what is left of the budget goes to return visits where races are still open.
 #include <algorithm>
 #include <cstdio>
 #include <deque>
@@ -17,6 +20,7 @@
 #include "bench/run/progress.h"
 #include "bench/run/record.h"
 #include "bench/run/speed_monitor.h"
+#include "bench/run/steps.h"
 #include "bench/views/screen.h"
 #include "io/clock.h"
 #include "io/device/presence.h"

@@ -1,5 +1,5 @@
-#include "bench/run/setup.h"
-
+// From the flags of `run` to runs that are ready to start. Everything that can be refused is
+// refused here, for every folder, before the first one has taken any of the user's time.
 #include <algorithm>
 #include <ctime>
 #include <map>
@@ -15,14 +15,16 @@
 #include "bench/device/profile_json.h"
 #include "bench/output/format.h"
 #include "bench/output/output_file.h"
-#include "bench/results/read.h"
+#include "bench/results/files.h"
 #include "bench/run/databases.h"
 #include "bench/run/forecast.h"
 #include "bench/run/planning.h"
+#include "bench/run/steps.h"
 #include "io/device/machine.h"
 #include "io/error.h"
 #include "io/units.h"
 #include "workloads/dataset.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -147,10 +149,8 @@ void check_cases(const RunFlags& flags, std::span<ScheduledCase> cases) {
 
 // Rounds of two results can be paired only if the devices have taken turns from the start.
 void note_alternation(std::span<DeviceRun> runs) {
-  std::vector<std::string> labels;
-  for (const DeviceRun& run : runs) {
-    labels.push_back(run.testbed.target.label);
-  }
+  auto labels =
+      workloads::mapped(runs, [](const DeviceRun& run) { return run.testbed.target.label; });
   std::ranges::sort(labels);
   for (DeviceRun& run : runs) {
     std::vector<std::string>& alternated = run.result.alternated;
@@ -177,8 +177,6 @@ void check_space(std::span<DeviceRun> runs) {
     held_bytes[own_folder.device_number()] += forecast.table_bytes;
   }
 }
-
-using Json = nlohmann::ordered_json;
 
 [[noreturn]] void refuse(const std::filesystem::path& file, std::string_view cause) {
   throw io::UsageError(

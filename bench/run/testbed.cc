@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/device/profile_json.h"
-#include "bench/results/read.h"
+#include "bench/results/files.h"
 #include "bench/results/version.h"
 #include "bench/results/write.h"
 #include "io/device/machine.h"
@@ -15,8 +15,6 @@
 
 namespace joinbench::bench {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 // Two probes of a shared disk can differ by this much.
 constexpr double kProbeNoise = 1.35;

@@ -11,6 +11,7 @@
 
 #include "io/units.h"
 #include "joins/registry.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -269,11 +270,7 @@ bool Experiment::has_one_algorithm() const {
 
 std::vector<Experiment> line_up(const Run& run) {
   const std::array runs = {&run};
-  std::vector<Experiment> experiments;
-  for (const workloads::Experiment& spec : find_specs(runs)) {
-    experiments.push_back(line_up(spec, runs));
-  }
-  return experiments;
+  return workloads::mapped(find_specs(runs), [&](const auto& spec) { return line_up(spec, runs); });
 }
 
 size_t count_comparisons(const Run& run) {

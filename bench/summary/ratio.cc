@@ -10,10 +10,6 @@ namespace {
 // A time limit of this many times a rival's slowest repetition is not met by noise.
 constexpr double kBeyondNoise = 2;
 
-size_t whole(std::optional<double> value) {
-  return static_cast<size_t>(std::min(value.value_or(0), 0x1p53));
-}
-
 // In a shorter join, the time that `auto` takes to choose would show.
 constexpr double kLeastControlSeconds = 0.1;
 
@@ -51,13 +47,14 @@ Figures times_of(const Case& a_case) {
   Figures figures;
   const std::vector<const Repetition*> counted = a_case.counted();
   for (const Repetition* each : counted) {
-    figures.values.push_back({each->seconds, whole(each->round), !each->has_ended});
+    figures.values.push_back(
+        {each->seconds, io::saturated(each->round.value_or(0)), !each->has_ended});
   }
   // The rounds of a file that was edited, or joined to another, may not go with its times.
   const bool ascend = std::ranges::adjacent_find(figures.values, std::greater_equal(),
                                                  &Figures::Value::round) == figures.values.end();
   if (ascend && !counted.empty() && counted.front()->group && counted.front()->round) {
-    figures.group = whole(counted.front()->group);
+    figures.group = io::saturated(*counted.front()->group);
   }
   return figures;
 }
@@ -72,7 +69,7 @@ Figures times_of(const Case& a_case, workloads::Claim::Measure measure) {
     const double finish = each->finish_seconds.empty() ? each->seconds : each->finish_seconds[0];
     const double seconds = measure == kCpu ? each->cpu_seconds.value_or(0) : finish;
     if (seconds == 0) return {};
-    figures.values.push_back({seconds, whole(each->round)});
+    figures.values.push_back({seconds, io::saturated(each->round.value_or(0))});
   }
   return figures;
 }

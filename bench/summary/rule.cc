@@ -16,6 +16,7 @@
 #include <span>
 
 #include "io/error.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -61,11 +62,7 @@ std::vector<double> paired_logs(const Figures& a, const Figures& b) {
 }
 
 double median_of(Values values) {
-  std::vector<double> plain;
-  for (const Figures::Value& each : values) {
-    plain.push_back(each.value);
-  }
-  return median(plain);
+  return median(workloads::mapped(values, &Figures::Value::value));
 }
 
 // In the rounds that `other` ran too.

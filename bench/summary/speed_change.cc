@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "bench/results/statistics.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -43,10 +44,8 @@ double scatter_of(const std::vector<double>& logs) {
 // The rate below which a reading is slow; zero if there are no two classes.
 double dividing_rate(std::span<const Reading> readings) {
   if (readings.size() <= kLastingReadings) return 0;
-  std::vector<double> logs;
-  for (const Reading& reading : readings) {
-    logs.push_back(std::log(reading.write_bytes_per_second));
-  }
+  std::vector<double> logs = workloads::mapped(
+      readings, [](const Reading& each) { return std::log(each.write_bytes_per_second); });
   const double least_gap = std::clamp(kLeastScatters * scatter_of(logs),
                                       std::log(kLeastSpeedChange), std::log(kSureFactor));
   std::ranges::sort(logs);

@@ -6,6 +6,7 @@
 
 #include "bench/summary/ratio.h"
 #include "bench/summary/speed_change.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -78,10 +79,8 @@ std::optional<WriteRateChange> rate_change_of(const Run& run) {
 }
 
 std::optional<double> control_gap_of(const Run& run) {
-  std::vector<double> gaps;
-  for (const ControlOutcome& outcome : judge_controls(run)) {
-    gaps.push_back(*outcome.twin.noise);
-  }
+  const auto gaps =
+      workloads::mapped(judge_controls(run), [](const auto& each) { return *each.twin.noise; });
   return gaps.empty() ? std::nullopt : std::optional(median(gaps));
 }
 

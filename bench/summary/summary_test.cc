@@ -11,10 +11,9 @@
 #include "bench/output/format.h"
 #include "bench/results/files.h"
 #include "bench/testing/result_files.h"
-#include "bench/views/comparison_json.h"
 #include "bench/views/comparison_text.h"
 #include "bench/views/conclusion.h"
-#include "bench/views/csv.h"
+#include "bench/views/exports.h"
 
 namespace joinbench::bench {
 namespace {

@@ -8,8 +8,6 @@
 namespace joinbench::bench {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 Json table_json(const joins::Input& input) {
   Json json;
   json["rows"] = input.info.rows;

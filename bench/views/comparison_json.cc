@@ -1,41 +1,29 @@
-#include "bench/views/comparison_json.h"
-
+// A summary as JSON: the output of `compare --format json`, and the data of the report.
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include <nlohmann/json.hpp>
 
+#include "bench/results/entry.h"
 #include "bench/summary/columns.h"
 #include "bench/views/claim_text.h"
 #include "bench/views/conclusion.h"
+#include "bench/views/exports.h"
 #include "bench/views/phrases.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 const char* purpose_name(Purpose purpose) {
   constexpr std::array kNames = {"whole_tables", "look_ups", "batches"};
   return kNames.at(static_cast<size_t>(purpose));
 }
 
-Json export_parameters(std::span<const workloads::Parameter> parameters) {
-  Json json = Json::object();
-  for (const workloads::Parameter& parameter : parameters) {
-    json[parameter.key]["text"] = parameter.text;
-    if (parameter.value) json[parameter.key]["value"] = *parameter.value;
-  }
-  return json;
-}
-
 Json export_names(const Experiment& experiment, std::span<const size_t> contenders) {
-  Json json = Json::array();
-  for (const size_t contender : contenders) {
-    json.push_back(experiment.contenders[contender].name());
-  }
-  return json;
+  return workloads::mapped(contenders,
+                           [&](size_t each) { return experiment.contenders[each].name(); });
 }
 
 Json export_recommendation(const Decision& decision, const Recommendation& recommendation) {
@@ -43,9 +31,7 @@ Json export_recommendation(const Decision& decision, const Recommendation& recom
   Json json;
   json["about"] = kKinds.at(static_cast<size_t>(decision.kind));
   json["purpose"] = purpose_name(decision.purpose);
-  for (const Contender& contender : recommendation.contenders) {
-    json["use"].push_back(contender.name());
-  }
+  json["use"] = workloads::mapped(recommendation.contenders, &Contender::name);
   for (const Contest& contest : recommendation.contests) {
     json["settings"].push_back(
         {{"experiment", contest.experiment->spec.name}, {"label", contest.setting->label()}});
@@ -105,7 +91,7 @@ Json export_case(const CaseRow& row) {
     json[column.key] = is_whole ? Json(static_cast<uint64_t>(*figure)) : Json(*figure);
   }
   json["algorithm"] = row.a_case().algorithm;
-  json["parameters"] = export_parameters(row.a_case().parameters);
+  json["parameters"] = parameters_json(row.a_case().parameters);
   for (const workloads::Parameter& choice : row.experiment.contenders[row.contender].choices) {
     json["parameters"][choice.key]["choice"] = choice_name(choice);
   }
@@ -132,22 +118,12 @@ Json export_race(const Experiment& experiment, const Setting& setting, const Rac
 }
 
 Json export_experiment(const Experiment& experiment) {
-  const workloads::Experiment& spec = experiment.spec;
-  Json json;
-  json["name"] = spec.name;
-  if (!spec.title.empty()) json["title"] = spec.title;
-  if (!spec.claim.empty()) json["claim"] = spec.claim;
-  if (const std::optional<workloads::Figure>& figure = spec.figure) {
-    json["figure"] = {{"x", figure->x}, {"y", figure->y}};
-    if (!figure->y_parameter.empty()) json["figure"]["y_parameter"] = figure->y_parameter;
-  }
-  for (const Contender& contender : experiment.contenders) {
-    json["contenders"].push_back(contender.name());
-  }
+  Json json = experiment_json(experiment.spec);
+  json["contenders"] = workloads::mapped(experiment.contenders, &Contender::name);
   for (const Setting& setting : experiment.settings) {
     Json& each = json["settings"].emplace_back();
     each["label"] = setting.label();
-    each["parameters"] = export_parameters(setting.parameters);
+    each["parameters"] = parameters_json(setting.parameters);
     each["winner_changes"] = setting.change_is_tested();
     if (setting.change) each["change"] = describe_change(experiment, setting);
     for (const Race& race : setting.races) {
@@ -169,9 +145,8 @@ Json export_summary(const Summary& summary) {
       {"summary", told.summary},       {"changes", told.changes},   {"choices", told.choices},
       {"exceptions", told.exceptions}, {"gists", told.gists},       {"speeds", told.speeds},
       {"limits", told.limits},         {"controls", told.controls}, {"doubts", told.doubts}};
-  for (const char* list : {"findings", "warnings", "slowdowns", "experiments"}) {
-    json[list] = Json::array();
-  }
+  json["findings"] = Json::array();
+  json["warnings"] = Json::array();
   for (const auto* part :
        {&told.speeds, &told.new_winners, &told.choices, &told.limits, &told.model}) {
     std::ranges::copy(*part, std::back_inserter(json["findings"]));
@@ -179,10 +154,9 @@ Json export_summary(const Summary& summary) {
   for (const Doubt& doubt : summary.doubts) {
     if (doubt.is_warning()) json["warnings"].push_back(describe(doubt));
   }
-  std::ranges::transform(summary.slowdowns, std::back_inserter(json["slowdowns"]), export_slowdown);
-  std::ranges::transform(comparison.experiments, std::back_inserter(json["experiments"]),
-                         export_experiment);
-  std::ranges::transform(summary.runs, std::back_inserter(json["runs"]), export_run);
+  json["slowdowns"] = workloads::mapped(summary.slowdowns, export_slowdown);
+  json["experiments"] = workloads::mapped(comparison.experiments, export_experiment);
+  json["runs"] = workloads::mapped(summary.runs, export_run);
   json["claims"] = export_claims(summary);
   return json;
 }

@@ -14,6 +14,7 @@
 #include "bench/views/conclusion.h"
 #include "bench/views/document.h"
 #include "bench/views/screen.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -49,14 +50,12 @@ std::string scale_text(const Run& run) {
 }
 
 void add_sources(Document& document, const Comparison& comparison) {
-  std::vector<std::string> sources;
-  sources.reserve(comparison.runs.size());
-  for (const Run* run : comparison.runs) {
-    sources.push_back(fmt::format("{}: {}, {}, {}{}", run->title, run->path.filename().string(),
-                                  run->date, run->provenance(), scale_text(*run)));
-  }
+  const auto source_of = [](const Run* run) {
+    return fmt::format("{}: {}, {}, {}{}", run->title, run->path.filename().string(), run->date,
+                       run->provenance(), scale_text(*run));
+  };
   document.heading(2, "Workload " + comparison.workload);
-  document.bullets(sources);
+  document.bullets(workloads::mapped(comparison.runs, source_of));
 }
 
 // Every figure of each case, the claims' workings, and every sentence.

@@ -10,6 +10,7 @@
 
 #include "bench/output/format.h"
 #include "bench/views/phrases.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -140,11 +141,9 @@ std::string opening_for(const Run& run, const Comparison& comparison) {
 }
 
 std::string unlike_text(const Doubt& doubt) {
-  std::vector<std::string> uses;
-  uses.reserve(doubt.values.size());
-  for (const auto& [run, value] : doubt.values) {
-    uses.push_back(fmt::format("{} has {}", run->title, value));
-  }
+  const auto uses = workloads::mapped(doubt.values, [](const auto& use) {
+    return fmt::format("{} has {}", use.first->title, use.second);
+  });
   return fmt::format("The {} differ: {}.", doubt.subject, enumerate(uses));
 }
 

@@ -1,11 +1,12 @@
-#include "bench/views/csv.h"
-
+// Results for spreadsheets: plain numbers, and an empty cell for what is unknown.
 #include <array>
 
 #include <fmt/format.h>
 
 #include "bench/output/text_table.h"
 #include "bench/summary/columns.h"
+#include "bench/views/exports.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -62,12 +63,9 @@ std::string if_known(const std::optional<Value>& value) {
 }
 
 TextTable table_titled(std::span<const std::string_view> titles) {
-  std::vector<TextTable::Column> columns;
-  columns.reserve(titles.size());
-  for (const std::string_view title : titles) {
-    columns.push_back({std::string(title == "contender" ? "algorithm" : title)});
-  }
-  return TextTable(columns);
+  return TextTable(workloads::mapped(titles, [](std::string_view title) {
+    return TextTable::Column{std::string(title == "contender" ? "algorithm" : title)};
+  }));
 }
 
 }  // namespace
@@ -77,12 +75,9 @@ std::string summaries_as_csv(std::span<const Summary> summaries) {
   for (const Summary& summary : summaries) {
     for (const Experiment& experiment : summary.comparison.experiments) {
       for (const CaseRow& row : rows_of(experiment)) {
-        std::vector<std::string> cells;
-        cells.reserve(kCsvColumns.size());
-        for (const std::string_view key : kCsvColumns) {
-          cells.push_back(csv_cell(column_for(key).value(row), column_for(key).unit));
-        }
-        table.add_row(std::move(cells));
+        table.add_row(workloads::mapped(kCsvColumns, [&](std::string_view key) {
+          return csv_cell(column_for(key).value(row), column_for(key).unit);
+        }));
       }
     }
   }

@@ -1,5 +1,5 @@
-#include "bench/views/fill.h"
-
+// Rewrites the generated parts of a Markdown file from results, and leaves its prose alone.
+// docs/claims.md lists the markers.
 #include <algorithm>
 #include <array>
 #include <set>
@@ -16,9 +16,11 @@
 #include "bench/views/cells.h"
 #include "bench/views/claim_text.h"
 #include "bench/views/conclusion.h"
+#include "bench/views/exports.h"
 #include "bench/views/phrases.h"
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -227,12 +229,6 @@ constexpr auto kDocTables = std::to_array<DocTable>({{"devices", devices_markdow
                                                      {"times", times_markdown},
                                                      {"model", model_markdown}});
 
-std::vector<std::string> marker_words() {
-  std::vector<std::string> words(kDocTables.size());
-  std::ranges::transform(kDocTables, words.begin(), &DocTable::word);
-  return words;
-}
-
 // Markdown that ends in a blank line. Throws UsageError for names that a table needs and no result
 // has.
 std::string generate(const Marker& marker, const MarkerContext& context) {
@@ -295,7 +291,8 @@ void read_line(std::string_view line, Fences& fences, std::vector<Part>& parts) 
     if (!is_open) parts.back().before += line;
     return;
   }
-  std::vector<std::string> known = marker_words();
+  auto known =
+      workloads::mapped(kDocTables, [](const DocTable& each) { return std::string(each.word); });
   known.emplace_back(kEnd);
   const std::string& word = known[io::require_name("marker", words->front(), known)];
   if (is_open != (word == kEnd)) {
@@ -344,8 +341,7 @@ std::string fill_markdown(std::string_view markdown, const std::string& origin,
                           std::span<const Run> runs) {
   const std::vector<Part> parts = read_parts(markdown, origin);
   const std::vector<Summary> summaries = summarize(runs);
-  std::vector<Marker> markers(parts.size());
-  std::ranges::transform(parts, markers.begin(), &Part::marker);
+  const std::vector<Marker> markers = workloads::mapped(parts, &Part::marker);
   std::string text;
   for (const Part& part : parts) {
     text += part.before;

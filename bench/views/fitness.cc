@@ -8,7 +8,6 @@
 #include "bench/output/format.h"
 #include "bench/results/files.h"
 #include "bench/results/privacy.h"
-#include "bench/results/read.h"
 #include "bench/results/write.h"
 #include "bench/summary/ratio.h"
 #include "bench/views/screen.h"
@@ -95,7 +94,7 @@ std::string objection(std::span<const Fitness> results, std::vector<std::string>
 }  // namespace
 
 Fitness judge_fitness(const std::filesystem::path& file) {
-  nlohmann::ordered_json document = read_validated(file);
+  Json document = read_validated(file);
   Fitness fitness{.problems = find_private(document, local_names())};
   Run run = run_from(file, std::move(document));
   fitness.device = run.label;

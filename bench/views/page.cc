@@ -1,5 +1,7 @@
-#include "bench/views/page.h"
-
+// The report: one HTML page that needs no other file and no network.
+//
+// Verdicts are worked out by the code that `compare` uses. The scripts in page/ line them up
+// and draw them.
 #include <algorithm>
 #include <array>
 #include <map>
@@ -13,6 +15,7 @@
 #include <vector>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "bench/output/format.h"
@@ -22,9 +25,10 @@
 #include "bench/results/version.h"
 #include "bench/summary/columns.h"
 #include "bench/summary/records.h"
-#include "bench/views/comparison_json.h"
 #include "bench/views/conclusion.h"
+#include "bench/views/exports.h"
 #include "io/units.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::bench {
@@ -35,17 +39,6 @@ EmbeddedFiles page_files();
 
 namespace {
 
-// What the report's scripts draw from.
-//
-// Each run is judged alone and becomes a text of its own, which the page parses only when it shows
-// that run. So a reader can set any two of hundreds side by side, and the page still opens at once.
-struct PageData {
-  std::string index;                           // JSON: a line on every run, and which to open with
-  std::vector<std::string> runs;               // JSON, in the order given
-  std::vector<std::string> opening_sentences;  // for a reader without JavaScript
-};
-
-using Json = nlohmann::ordered_json;
 using Keys = std::initializer_list<const char*>;
 
 // As many columns of bars as fit beside each other, and as the first screen has sentences.
@@ -220,37 +213,6 @@ std::vector<size_t> opening_runs(std::span<const Run> runs, size_t newest) {
   return all;
 }
 
-PageData page_data(std::span<const Run> runs) {
-  const std::vector<size_t> order = newest_first(runs);
-  const std::vector<size_t> opening = opening_runs(runs, order.at(0));
-  PageData data{.runs = std::vector<std::string>(runs.size())};
-  std::vector<Json> lines(runs.size());
-  std::vector<Summary> summaries;
-  size_t bytes = 0;
-  for (const size_t position : order) {
-    const Run& run = runs[position];
-    lines[position] = index_line(run);
-    if (run.is_probe()) {
-      data.runs[position] = json_text({{"context", context_json(run, /*detailed=*/true)}});
-      continue;
-    }
-    const Summary& alone = summaries.emplace_back(std::vector{&run});
-    const bool opens = std::count(opening.begin(), opening.end(), position) > 0;
-    const Json json = run_json(alone, opens || bytes < kDetailedBytes);
-    data.runs[position] = json_text(json);
-    bytes += data.runs[position].size();
-    if (opens) data.opening_sentences.push_back(json["conclusion"]["gists"].front());
-  }
-  add_relative_times(lines, runs, summaries);
-  Json index;
-  index["columns"] = columns_json();
-  index["runs"] = std::move(lines);
-  index["opening"] = opening;
-  index["pairs"] = pair_conclusions(runs, opening, order);
-  data.index = json_text(index);
-  return data;
-}
-
 std::string page_files_of_type(std::string_view extension) {
   std::string text;
   for (const auto& [name, content] : page_files()) {
@@ -272,17 +234,9 @@ std::string fill(std::string_view form, const std::map<std::string_view, std::st
 }
 
 // Without a "<", nothing in the data can end its script element.
-std::string json_element(std::string_view id, std::string_view json) {
+std::string json_element(std::string_view id, const Json& json) {
   return fmt::format("<script id=\"{}\" type=\"application/json\">{}</script>\n", id,
-                     workloads::replaced(json, "<", "\\u003c"));
-}
-
-std::string data_elements(const PageData& data) {
-  std::string text = json_element("index", data.index);
-  for (size_t i = 0; i < data.runs.size(); ++i) {
-    text += json_element(fmt::format("run-{}", i), data.runs[i]);
-  }
-  return text;
+                     workloads::replaced(json_text(json), "<", "\\u003c"));
 }
 
 std::string paragraphs(std::span<const std::string> sentences) {
@@ -303,14 +257,41 @@ std::string chart_script() {
 
 }  // namespace
 
+// Each run is judged alone and becomes a text of its own, which the page parses only when it shows
+// that run. So a reader can set any two of hundreds side by side, and the page still opens at once.
 std::string report_page(std::span<const Run> runs) {
-  const PageData data = page_data(runs);
+  const std::vector<size_t> order = newest_first(runs);
+  const std::vector<size_t> opening = opening_runs(runs, order.at(0));
+  std::vector<std::string> elements(runs.size());
+  std::vector<std::string> sentences;  // for a reader without JavaScript
+  std::vector<Json> lines = workloads::mapped(runs, index_line);
+  std::vector<Summary> summaries;
+  size_t bytes = 0;
+  for (const size_t position : order) {
+    const Run& run = runs[position];
+    const std::string id = fmt::format("run-{}", position);
+    if (run.is_probe()) {
+      elements[position] = json_element(id, {{"context", context_json(run, /*detailed=*/true)}});
+      continue;
+    }
+    const Summary& alone = summaries.emplace_back(std::vector{&run});
+    const bool opens = std::count(opening.begin(), opening.end(), position) > 0;
+    const Json json = run_json(alone, opens || bytes < kDetailedBytes);
+    elements[position] = json_element(id, json);
+    bytes += elements[position].size();
+    if (opens) sentences.push_back(json["conclusion"]["gists"].front());
+  }
+  add_relative_times(lines, runs, summaries);
+  const Json index = {{"columns", columns_json()},
+                      {"runs", std::move(lines)},
+                      {"opening", opening},
+                      {"pairs", pair_conclusions(runs, opening, order)}};
   return fill(page_files_of_type(".html"),
               {{"style", page_files_of_type(".css")},
-               {"sentences", paragraphs(data.opening_sentences)},
+               {"sentences", paragraphs(sentences)},
                {"source", fmt::format("{}, by joinbench {}", plural(runs.size(), "result file"),
                                       build_info().version)},
-               {"data", data_elements(data)},
+               {"data", fmt::format("{}{}", json_element("index", index), fmt::join(elements, ""))},
                {"chart", chart_script()},
                {"script", page_files_of_type(".js")}});
 }

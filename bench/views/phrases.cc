@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "bench/output/format.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 
@@ -38,11 +39,9 @@ std::string name_some(std::span<const std::string> names, std::string_view conju
 }
 
 std::string describe(const Verdict& verdict, const Experiment& experiment) {
-  std::vector<std::string> leaders;
-  leaders.reserve(verdict.leaders.size());
-  for (const size_t leader : verdict.leaders) {
-    leaders.push_back(short_name(experiment, experiment.contenders[leader]));
-  }
+  const auto leaders = workloads::mapped(verdict.leaders, [&](size_t leader) {
+    return short_name(experiment, experiment.contenders[leader]);
+  });
   const std::string who = name_some(leaders, "and");
   const std::string margin = verdict.margin ? " by " + format_ratio(*verdict.margin) : "";
   switch (verdict.kind) {

@@ -11,6 +11,7 @@
 #include "bench/views/conclusion.h"
 #include "bench/views/phrases.h"
 #include "io/units.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -169,10 +170,9 @@ std::string name_in(const Recommendation& recommendation, const Contender& conte
 
 // "use hash", "use hash or sort, within 8% of each other", or less than that.
 std::string advise_on(const Recommendation& recommendation) {
-  Texts names;
-  for (const Contender& each : recommendation.contenders) {
-    names.push_back(name_in(recommendation, each));
-  }
+  const Texts names = workloads::mapped(recommendation.contenders, [&](const Contender& each) {
+    return name_in(recommendation, each);
+  });
   const std::string who = name_some(names, "or");
   if (recommendation.within) return "use " + who + closeness(*recommendation.within);
   if (!recommendation.has_beaten_any) return "no join was shown to be the fastest";
@@ -224,10 +224,8 @@ std::string opening_of(const Decision& decision, const Recommendation& recommend
 
 void add_advice(Texts& sentences, const Decision& decision) {
   if (decision.kind == Decision::Kind::kUntested) {
-    Texts names;
-    for (const Recommendation& each : decision.recommendations) {
-      names.push_back(each.contenders.front().name());
-    }
+    const Texts names = workloads::mapped(
+        decision.recommendations, [](const auto& each) { return each.contenders.front().name(); });
     sentences.push_back(
         fmt::format("The lead in {} went to {}, but with only one repetition that may be noise.",
                     plural(decision.contests, "setting"), name_some(names, "and")));
@@ -254,8 +252,7 @@ void add_advice(Texts& sentences, const Decision& decision) {
 std::string memory_advice(const MemorySweep& sweep) {
   const auto memory = [](const Case* each) { return each->parameters.front().text; };
   const std::string name = sweep.contender->name();
-  Texts failed(sweep.unfinished.size());
-  std::ranges::transform(sweep.unfinished, failed.begin(), memory);
+  const Texts failed = workloads::mapped(sweep.unfinished, memory);
   Texts parts;
   if (!failed.empty())
     parts.push_back(fmt::format("{} did not finish in {}", name, name_some(failed, "or")));

@@ -4,7 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "bench/output/format.h"
-#include "bench/results/read.h"
+#include "bench/results/files.h"
 #include "bench/summary/columns.h"
 #include "bench/testing/result_files.h"
 

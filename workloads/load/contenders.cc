@@ -6,6 +6,7 @@
 
 #include "io/error.h"
 #include "io/names.h"
+#include "workloads/mapped.h"
 #include "workloads/sql/recipe.h"
 #include "workloads/sql/statements.h"
 #include "workloads/text.h"
@@ -26,11 +27,7 @@ Contender find_builtin(const std::string& name) {
   for (const std::shared_ptr<const Recipe>& recipe : builtin_recipes()) {
     all.push_back({&recipe->algorithm, recipe});
   }
-  std::vector<std::string> names;
-  names.reserve(all.size());
-  for (const Contender& contender : all) {
-    names.push_back(contender.algorithm->name);
-  }
+  const auto names = mapped(all, [](const Contender& each) { return each.algorithm->name; });
   return all[io::require_name("algorithm", name, names)];
 }
 

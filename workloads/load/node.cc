@@ -11,6 +11,7 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -196,12 +197,7 @@ class TreeBuilder : public YAML::EventHandler {
 std::vector<const Node*> Node::items() const {
   if (!is_list()) return {this};
   if (children.empty()) refuse(quote(key) + " is an empty list; give it a value, or delete it");
-  std::vector<const Node*> list;
-  list.reserve(children.size());
-  for (const Node& child : children) {
-    list.push_back(&child);
-  }
-  return list;
+  return mapped(children, [](const Node& child) { return &child; });
 }
 
 const std::string& Node::scalar() const {

@@ -12,6 +12,7 @@
 #include "workloads/generate/rows.h"
 #include "workloads/load/point.h"
 #include "workloads/load/values.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -282,11 +283,7 @@ std::vector<std::string> read_key_columns(const Point& point, const std::string&
   }
   if (on == nullptr) point.refuse(prefix + "file", "name the file's key columns, as in 'on: id'");
   if (!on->is_list()) return split(on->scalar(), ',');
-  std::vector<std::string> columns;
-  for (const Node* column : on->items()) {
-    columns.push_back(column->scalar());
-  }
-  return columns;
+  return mapped(on->items(), &Node::scalar);
 }
 
 CsvTable read_file(Point& point, CsvFiles& files, const Tables& tables, const std::string& prefix) {
@@ -302,9 +299,7 @@ CsvTable read_file(Point& point, CsvFiles& files, const Tables& tables, const st
   table.format.backslash_escapes = point.toggle(prefix + "backslash_escapes").value_or(false);
   table.format.row_names = point.toggle(prefix + "row_names").value_or(false);
   if (const Node* nulls = point.find(prefix + "nulls")) {
-    for (const Node* spelling : nulls->items()) {
-      table.format.nulls.push_back(spelling->scalar());
-    }
+    table.format.nulls = mapped(nulls->items(), &Node::scalar);
   }
   table.key_columns = read_key_columns(point, prefix, tables.whole_rows);
   table = *point.read(prefix + "file", [&](const std::string& path) {

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "workloads/describe.h"
+#include "workloads/mapped.h"
 #include "workloads/text.h"
 
 namespace joinbench::workloads {
@@ -87,11 +88,8 @@ std::vector<Entry> read_algorithms(const Settings& settings, size_t line, Conten
 std::vector<Settings> read_together(const Settings& settings) {
   const Setting* list = find_setting(settings, "together");
   if (list == nullptr) return {{}};
-  std::vector<Settings> groups;
-  for (const Node* node : list->node->items()) {
-    groups.push_back(read_settings(*node, Scope::kTogether));
-  }
-  return groups;
+  return mapped(list->node->items(),
+                [](const Node* node) { return read_settings(*node, Scope::kTogether); });
 }
 
 // Keeps the first of each name, grouped by tables in the order that those first appear.

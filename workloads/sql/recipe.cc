@@ -1,6 +1,5 @@
 #include "workloads/sql/recipe.h"
 
-#include <algorithm>
 #include <array>
 #include <cstring>
 #include <functional>
@@ -14,6 +13,7 @@
 #include "workloads/csv/byte_source.h"
 #include "workloads/load/node.h"
 #include "workloads/load/values.h"
+#include "workloads/mapped.h"
 #include "workloads/sql/statements.h"
 #include "workloads/text.h"
 
@@ -29,10 +29,7 @@ using KeyReaders = std::map<std::string, KeyReader>;
 
 void read_keys(const Node& map, const KeyReaders& readers) {
   if (!map.is_map()) map.refuse("this should hold keys with values; docs/databases.md lists them");
-  std::vector<std::string> known;
-  for (const auto& [key, reader] : readers) {
-    known.push_back(key);
-  }
+  const std::vector<std::string> known = mapped(readers, &KeyReaders::value_type::first);
   std::vector<bool> seen(known.size());
   for (const Node& entry : map.children) {
     try {
@@ -138,10 +135,7 @@ std::vector<joins::Kind> read_kinds(const Node& list) {
 
 KeyReader names_into(std::vector<std::string>& names) {
   return [&names](const Node& list) {
-    names.clear();
-    for (const Node* node : list.items()) {
-      names.push_back(lowercase(node->scalar()));
-    }
+    names = mapped(list.items(), [](const Node* node) { return lowercase(node->scalar()); });
   };
 }
 
@@ -210,11 +204,8 @@ void read_into(Recipe& recipe, const Node& root) {
 }
 
 std::vector<std::string> builtin_names() {
-  std::vector<std::string> names;
-  for (const auto& [file_name, yaml] : recipe_files()) {
-    names.push_back(std::filesystem::path(file_name).stem());
-  }
-  return names;
+  return mapped(recipe_files(),
+                [](const auto& file) { return std::filesystem::path(file.first).stem().string(); });
 }
 
 Recipe parse_recipe(const std::string& name, const std::string& text) {

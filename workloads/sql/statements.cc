@@ -16,6 +16,7 @@
 #include "io/names.h"
 #include "io/units.h"
 #include "workloads/load/values.h"
+#include "workloads/mapped.h"
 #include "workloads/sql/table.h"
 #include "workloads/text.h"
 
@@ -29,11 +30,7 @@ uint64_t operand(const Placeholders& known, const std::string& word) {
   uint64_t number = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
   if (error == std::errc() && end == word.data() + word.size()) return number;
-  std::vector<std::string> names;
-  names.reserve(known.texts.size() + known.numbers.size());
-  for (const auto& [name, text] : known.texts) {
-    names.push_back(name);
-  }
+  std::vector<std::string> names = mapped(known.texts, [](const auto& text) { return text.first; });
   for (const auto& [name, value] : known.numbers) {
     names.push_back(name);
   }
