@@ -80,7 +80,8 @@ std::string crossover_sentence(uint64_t rows) {
   const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(100 * share))));
   return fmt::format(
       "  An index is predicted to stop paying at a selectivity of {:.{}f}%: about {} rows of a {}\n"
-      "  table of {}-byte rows, looked up one at a time. Beyond that, a scan is faster.\n",
+      "  table of {}-byte rows, looked up one at a time. Beyond that, a scan at full speed is "
+      "faster.\n",
       100 * share, decimals, two_digits(static_cast<double>(rows)),
       io::format_size(kCrossoverTableBytes), kCrossoverRowBytes);
 }

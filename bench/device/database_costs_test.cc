@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "bench/device/drives.h"
+#include "joins/model/predict.h"
+
 namespace joinbench::bench {
 namespace {
 
@@ -56,6 +59,47 @@ TEST(DatabaseCosts, AnIndexStopsPayingWhenItsSeeksTakeAsLongAsTheScan) {
     const uint64_t rows = database_costs_of(disk(rate, seek_seconds)).index_crossover_rows.value();
     EXPECT_GT(rows, seeks / 3);
     EXPECT_LT(rows, seeks);
+  }
+}
+
+// From github.com/tvondra/iomethod-tests: single runs of PostgreSQL 17 and 18 with cold caches, on
+// 10,000,000 rows with random keys, 18 to a page of 8 KiB.
+struct PostgresMachine {
+  const char* drive;  // all that the model is told of it
+  double index_rows;
+  double index_seconds;
+  double fastest_scan_seconds;
+  double slowest_scan_seconds;
+};
+
+// PostgreSQL read one range of its index, and so few leaves. Here 16 rows share a leaf.
+double predicted_seconds(const char* algorithm, const char* drive, double rows) {
+  const auto table = [](double count) {
+    return joins::Input{joins::TableInfo::estimate({448, 8192}, io::saturated(count), 448, 448)};
+  };
+  const joins::JoinSpec spec{.left = table(rows / 16),
+                             .right = table(1e7),
+                             .device = parse_drives(drive).front().profile(),
+                             .expected_matches = io::saturated(rows)};
+  return joins::predict(joins::find_algorithm(algorithm), spec, {16 * io::kGiB}).value().seconds;
+}
+
+TEST(DatabaseCosts, PricesLookupsAsRealMachinesTakeThemAndAScanAsFasterThanPostgreSqls) {
+  // A server's NVMe drive, for which one of its class stands in; and four 990 PROs in RAID 0.
+  for (const PostgresMachine& machine :
+       {PostgresMachine{"micron-7300-pro", 21021, 2.445, 2.111, 5.913},
+        PostgresMachine{"samsung-990-pro,rate=25776,iops=3127120", 21315, 2.483, 2.601, 2.653}}) {
+    SCOPED_TRACE(machine.drive);
+    const double lookups =
+        predicted_seconds("index-nested-loop", machine.drive, machine.index_rows);
+    EXPECT_NEAR(lookups / machine.index_seconds, 1, 0.25);
+
+    // Up to the crossover, few pages are read twice, so an index's time goes with its rows.
+    const double scan = predicted_seconds("dynamic-hash", machine.drive, machine.index_rows);
+    const double crossover_rows = machine.index_rows * scan / lookups;
+    const double rows_per_second = machine.index_rows / machine.index_seconds;
+    EXPECT_LT(crossover_rows, machine.fastest_scan_seconds * rows_per_second);
+    EXPECT_GT(crossover_rows, machine.slowest_scan_seconds * rows_per_second / 5);
   }
 }
 
