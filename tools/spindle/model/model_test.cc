@@ -381,6 +381,40 @@ TEST(SimpleDisk, FollowsItsFormula) {
   EXPECT_EQ(host.totals().seeks, 1);
 }
 
+TEST(Disk1990, PricesARandomPageAtThreeSequentialOnes) {
+  for (const Operation operation : {kRead, kWrite}) {
+    EXPECT_THAT(Host("disk-1990").rate(stream(operation, kBlock, 1), 1), within(0.01, 50 / 10e-3));
+    // Neither a short seek, nor a queue, nor coming back to a page makes it cheaper.
+    for (const int64_t span_bytes : {4 * kMiB, 8 * kGiB}) {
+      EXPECT_THAT(Host("disk-1990").rate(scattered(operation, kBlock, 32, span_bytes), 1),
+                  within(0.01, 50 / 30e-3));
+    }
+  }
+}
+
+TEST(Disk1990, KeepsAnInputInSequenceBesideTheSpill) {
+  const auto seeks = [](const std::string& setting, int files) {
+    Host host("disk-1990", {setting});
+    host.seconds_for(kRead, 0, kBlock);
+    for (int page = 1; page <= 100; ++page) {
+      for (int file = 1; file <= files; ++file) {
+        host.seconds_for(kWrite, file * kGiB + page * kBlock, kBlock);
+      }
+      host.seconds_for(kRead, page * kBlock, kBlock);
+    }
+    return host.totals().seeks;
+  };
+  EXPECT_EQ(seeks("second-arm=on", 1), 1);
+  EXPECT_EQ(seeks("second-arm=on", 2), 200);
+  EXPECT_EQ(seeks("second-arm=off", 1), 200);
+  EXPECT_EQ(seeks("second-arm=off", 2), 300);
+}
+
+TEST(Disk1990, WithoutSeeksPricesEveryBlockAlike) {
+  EXPECT_THAT(Host("disk-1990", {"seek=0", "rate=100"}).rate(scattered(kRead, 25'000, 1, kGiB), 1),
+              within(0.01, 4000));
+}
+
 TEST(CloudVolume, CountsALargeRequestAsSeveralOperations) {
   EXPECT_THAT(Host("gp3", {"rate=10000"}).rate(stream(kRead, kMiB, 8), 2), within(0.01, 750));
 }

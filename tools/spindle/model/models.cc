@@ -107,6 +107,18 @@ CloudVolumeSpec st1(const Figures& drive) {
           .credit_bytes = drive.capacity_bytes()};
 }
 
+// Graefe's costs for a page, of 10 ms in sequence and 30 ms at random, in a fiftieth of the time.
+// His input costs no seeks, and his seeks are all alike and include the turn.
+SimpleDiskSpec disk_1990() {
+  constexpr double kSpeedUp = 50;
+  return {.full_seek_seconds = (30e-3 - 10e-3) / kSpeedUp,
+          .shortest_seek_share = 1,
+          .turn_seconds = 0,
+          .bytes_per_second = 4 * kKiB / 10e-3 * kSpeedUp,
+          .round_trip_seconds = 0,
+          .second_arm = true};
+}
+
 // Each model asks for the settings that it has. Any that is left over is a mistake.
 class Settings {
  public:
@@ -182,6 +194,7 @@ std::unique_ptr<Drive> make(SimpleDiskSpec spec, Settings& settings) {
   settings.scaled("rate", 0.1, 1e6, spec.bytes_per_second);
   settings.scaled("seek", 0, 1e-3, spec.full_seek_seconds);
   if (const auto rpm = settings.number("rpm", 1)) spec.turn_seconds = 60 / *rpm;
+  settings.toggle("second-arm", spec.second_arm);
   return std::make_unique<SimpleDisk>(spec);
 }
 
@@ -244,6 +257,7 @@ std::unique_ptr<Drive> make(CloudVolumeSpec spec, Settings& settings) {
 
 std::unique_ptr<Drive> make_named(const std::string& model, Settings& settings) {
   if (model.empty()) return make(SimpleDiskSpec(), settings);
+  if (model == "disk-1990") return make(disk_1990(), settings);
   const Figures drive(model);
   if (model == "nearline") return make(nearline(drive), settings);
   if (model == "desktop") return make(desktop(drive), settings);
@@ -253,7 +267,8 @@ std::unique_ptr<Drive> make_named(const std::string& model, Settings& settings) 
   if (model == "gp3") return make(gp3(drive), settings);
   if (model == "st1") return make(st1(drive), settings);
   throw std::invalid_argument(
-      "-m takes nearline, desktop, smr, sata-ssd, qlc-ssd, gp3 or st1, not '" + model + "'");
+      "-m takes nearline, desktop, smr, sata-ssd, qlc-ssd, gp3, st1 or disk-1990, not '" + model +
+      "'");
 }
 
 }  // namespace
