@@ -205,22 +205,35 @@ std::optional<double> number_under(const nlohmann::ordered_json& object, const s
   return object.at(key).get<double>();
 }
 
-// What a random page cost this join, in sequential ones. Its random requests share whatever it
-// waited beyond the probe's time for as many sequential pages. The probe's random read will not do,
-// since a drive's cache can hide the seeks of a small join. It needs one request for each page.
+// `key` is the probe's time for a read of the least size.
+std::optional<double> probed_page_seconds(const Run& run, const Repetition& first,
+                                          const std::string& key) {
+  const std::optional<double> seconds = number_under(run.json->at("device_profile"), key);
+  if (run.foreign_profile || seconds <= 0 || !first.page_bytes) return std::nullopt;
+  const double page_bytes = *first.page_bytes;
+  return *seconds + (page_bytes - io::kAlignment) / run.sequential_read_bytes_per_second;
+}
+
+// What a random page costs the device, in sequential ones.
+std::optional<double> probed_random_page_cost(const Run& run, const Repetition& first) {
+  const auto random_seconds = probed_page_seconds(run, first, "random_read_seconds");
+  const auto sequential_seconds = probed_page_seconds(run, first, "sequential_read_seconds");
+  if (!random_seconds || !sequential_seconds) return std::nullopt;
+  return *random_seconds / *sequential_seconds;
+}
+
+// What one cost this join, which is less where a cache or a second arm hides its seeks. Its random
+// requests share whatever it waited beyond the probe's time for as many sequential pages. It needs
+// one request for each page.
 std::optional<double> random_page_cost(const Run& run, const Repetition& first) {
-  const std::optional<double> probed_seconds =
-      number_under(run.json->at("device_profile"), "sequential_read_seconds");
+  const auto sequential_seconds = probed_page_seconds(run, first, "sequential_read_seconds");
   const double random = first.random_requests.value_or(0);
   const double others = first.sequential_requests.value_or(0) + first.skip_requests.value_or(0);
-  const double page_bytes = first.page_bytes.value_or(0);
-  if (run.foreign_profile || probed_seconds <= 0 || !first.io_wait_seconds || random == 0 ||
-      first.moved_bytes() != (random + others) * page_bytes) {
+  if (!sequential_seconds || !first.io_wait_seconds || random == 0 ||
+      first.moved_bytes() != (random + others) * first.page_bytes.value_or(0)) {
     return std::nullopt;
   }
-  const double sequential_seconds =
-      *probed_seconds + (page_bytes - io::kAlignment) / run.sequential_read_bytes_per_second;
-  const double extra_pages = *first.io_wait_seconds / sequential_seconds - (random + others);
+  const double extra_pages = *first.io_wait_seconds / *sequential_seconds - (random + others);
   return 1 + std::max(0.0, extra_pages) / random;
 }
 
@@ -273,6 +286,7 @@ std::map<std::string, double> recorded_figures(const Case& a_case) {
 std::optional<double> premise_figure(const Run& run, const Case& a_case, const std::string& name) {
   if (a_case.repetitions.empty()) return std::nullopt;
   if (name == "random_page_cost") return random_page_cost(run, a_case.first());
+  if (name == "probed_random_page_cost") return probed_random_page_cost(run, a_case.first());
   const std::map<std::string, double> figures = recorded_figures(a_case);
   return figures.contains(name) ? std::optional(figures.at(name)) : std::nullopt;
 }

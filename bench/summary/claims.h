@@ -76,7 +76,7 @@ double pages_of(const Case& a_case, workloads::Claim::Measure measure);
 // Every number of the case's entry and of its details, by its key.
 std::map<std::string, double> recorded_figures(const Case& a_case);
 
-// `random_page_cost`, or one of those. Absent if not recorded.
+// `random_page_cost`, `probed_random_page_cost`, or one of those. Absent if not recorded.
 std::optional<double> premise_figure(const Run& run, const Case& a_case, const std::string& name);
 
 }  // namespace joinbench::bench

@@ -180,6 +180,8 @@ TEST_F(Claims, AreNotShownWhereAPremiseIsUnmet) {
   EXPECT_EQ(given({"So.", "levels", "", 1}), unmet + "sort did not record levels");
   EXPECT_EQ(given({"So.", "rows_out", "sort", 8}), unmet + "sort has rows_out 7, under 8");
   EXPECT_EQ(given({"So.", "random_page_cost", "hash", 2.99, 3.01}), "fails; ");
+  fixture.document["context"]["device_profile"]["random_read_seconds"] = 0.05;
+  EXPECT_EQ(given({"So.", "probed_random_page_cost", "hash", 4.99, 5.01}), "fails; ");
   fixture.document["benchmarks"][0]["read_bytes"] = 1 << 20;
   EXPECT_THAT(given({"So.", "random_page_cost", "hash", 0}), HasSubstr("did not record"));
 }

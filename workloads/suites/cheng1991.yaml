@@ -2,12 +2,14 @@
 #
 # The tables and the 1,000 buffer pages are the paper's. The left table is its outer, and the right
 # one its indexed inner. Its nested loop join is index-nested-loop with one probe in flight; the
-# same with 32 has the depth of the hybrid join's prefetch. The sort merge join of its model is jm2.
+# same with 32 has the depth of the hybrid join's prefetch. The sort merge join of its model is jm2,
+# and it sorts with a tournament tree. Its disks are the spindle's disk-1990,seek=0.42,rate=150.
 name: cheng1991
 description: The DB2 hybrid join against index nested loops, sort-merge and hash (Cheng et al. 1991)
 claim: >
   Sorting RIDs and fetching in order makes an index join the best choice over a wide range of
   selectivities, between nested loops at one end and sort-merge at the other.
+run_formation: replacement-selection
 memory: 1000 pages
 time_limit: 2min
 algorithms:
@@ -27,7 +29,8 @@ experiments:
       - says: When the join itself filters, the hybrid join beats nested loops and sort-merge.
         case: db2-hybrid
         below: [index-nested-loop, jm2]
-        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
+        emulator: &cached >-
+          If the drive has a cache, the tables fit it, and what it retains is assumed.
         premises:
           - &one-merge
             says: Sort-merge merges its runs in one pass.
@@ -43,7 +46,7 @@ experiments:
 
   - name: one-to-ten
     title: Figures 2 and 3 at the paper's size, with ten inner rows for each outer row
-    left: {keys: unique, domain: 100000, filter: [0.0001, 0.003]}
+    left: {keys: unique, domain: 100000, filter: [0.0001, 0.003, 0.01]}
     right: {domain: 100000}
     claims:
       - says: With ten outer rows, nested loops are faster than the hybrid join.
@@ -97,11 +100,13 @@ experiments:
         factor: 0.8
 
   # The paper's belief assumes that neither table fits. The projected outer one has about 560 pages,
-  # so the buffer is a quarter of the paper's.
+  # so the buffer is a quarter of the paper's. Left to choose, jm2 would merge twice for the sake of
+  # larger requests; these leave room for every run at once.
   - name: hash
     title: Section 5, the comparison that the paper left undone, with neither table in memory
     figure: {x: memory}
     memory: 250 pages
+    request_size: 16KiB
     algorithms: [db2-hybrid, jm2, dynamic-hash]
     hot_keys: off
     claims:
@@ -131,9 +136,9 @@ experiments:
         premises: [*one-merge]
 
   - name: today
-    title: Twenty times the tables, past a drive's cache, with 1,000 outer rows that qualify
-    left: &outer {rows: 2000000, domain: 200000000, filter: 0.0005}
-    right: &inner {rows: 20000000, domain: 200000000}
+    title: Ten times the tables, past a drive's cache, with 500 outer rows that qualify
+    left: &outer {rows: 1000000, domain: 100000000, filter: 0.0005}
+    right: &inner {rows: 10000000, domain: 100000000}
     memory: 16MiB
     figure: {x: memory}
     claims:

@@ -3,8 +3,9 @@
 # The left table is the paper's inner input and the right one its outer. Its merge join makes runs
 # by replacement selection and joins during the last merge, which is jm2. Its hybrid hash join
 # destages as it goes, which is dynamic-hash. It leaves out reading the inputs, as `spill` does, and
-# prices a random page at three sequential ones. That is a premise of the claims on time at its size.
-# `today` moves many pages at a time, and asks whether they carry over without it.
+# prices a random page at three sequential ones. Both are premises of the claims on time at its
+# size, and the spindle's disk-1990 meets them. Our times include reading the inputs.
+# `today` moves many pages at a time, and asks whether the claims carry over without those premises.
 name: graefe1990
 description: Heap-filter merge join against merge join and hybrid hash (Graefe 1990)
 claim: >
@@ -24,14 +25,13 @@ experiments:
   - name: inner-size
     title: Figures 1 to 3 at the paper's size, with an outer input of 10,000 pages in 100
     figure: {x: left.pages}
-    left: {pages: [250, 900]}
+    left: {pages: [250, 600, 900]}
     claims:
       - says: With an inner input of 2.5 times memory, heap-filter is faster than merge join.
-        published: 135 s against 410
+        published: 135 s against 410, or 238 against 513 with the inputs
         case: heap-filter
         below: jm2
         where: {left.pages: 250}
-        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
         premises:
           - &one-merge
             says: Sort-merge merges its runs in one pass.
@@ -40,35 +40,38 @@ experiments:
             at_most: 0
           - &three-to-one
             says: A random page costs about three sequential ones.
-            figure: random_page_cost
+            figure: probed_random_page_cost
             at_least: 2
             at_most: 3.5  # where the formulas move the break-even point to 9 times memory
+          - &input-apart
+            says: Reading the outer input costs heap-filter's scans no seeks.
+            of: heap-filter
+            figure: random_page_cost
+            at_most: 1.5  # it is 3 where they share an arm
       - says: With an inner input of 2.5 times memory, heap-filter is faster than hybrid hash.
-        published: 135 s against 246
+        published: 135 s against 246, or 238 against 349 with the inputs
         case: heap-filter
         below: dynamic-hash
         where: {left.pages: 250}
-        emulator: *cached
         premises:
           - *three-to-one
+          - *input-apart
           - &one-level
             says: Hybrid hash partitions only once.
             of: dynamic-hash
             figure: levels
             at_most: 1
       - says: Hybrid hash is faster than merge join.
-        published: 246 s against 410, at 250 pages
+        published: At 250 pages, 246 s against 410, or 349 against 513 with the inputs
         case: dynamic-hash
         below: jm2
-        emulator: *cached
         premises: [*one-merge, *one-level, *three-to-one]
       - says: At 9 times memory, heap-filter is slower than merge join and hybrid hash.
         published: Level with hybrid hash at 6.6 times memory, and with merge join at 8
         case: heap-filter
         above: [jm2, dynamic-hash]
         where: {left.pages: 900}
-        emulator: *cached
-        premises: [*one-merge, *one-level, *three-to-one]
+        premises: [*one-merge, *one-level, *three-to-one, *input-apart]
 
   - name: transfers
     title: Sections 3.1 and 4, on both sides of an inner input of 4 times memory
@@ -102,9 +105,10 @@ experiments:
     buffering: tuned
     hot_keys: off
     run_formation: load-sort-store  # jm2's faster way; heap-filter always selects by replacement
-    left: {size: 320MiB, row_size: 256}
-    right: {size: 1280MiB, row_size: 256}
-    memory: 128MiB
+    left: &inner {size: 160MiB, row_size: 256}
+    right: &outer {size: 640MiB, row_size: 256}
+    memory: 64MiB
+    time_limit: &short 40s  # so that a disk as slow as the paper's skips it
     claims:
       - says: With large requests, heap-filter is still faster than merge join.
         published: 0.45 of its time, by the formulas
@@ -141,9 +145,10 @@ experiments:
     figure: {x: size_estimate}
     buffering: tuned
     hot_keys: off
-    left: {size: 320MiB, row_size: 256}
-    right: {size: 640MiB, row_size: 256}
-    memory: 128MiB
+    left: *inner
+    right: *outer
+    memory: 64MiB
+    time_limit: *short
     size_estimate: [0.05, 20]
     algorithms: [dynamic-hash, hybrid-hash]
     claims:

@@ -65,7 +65,7 @@ experiments:
       - says: The improved sort-merge and the hash join, which move least, are the fastest.
         case: [jm2, grace-hash]
         below: [block-nested-loop, sort-merge]
-        emulator: The tables fit a drive's cache, and what that retains is assumed.
+        emulator: If the drive has a cache, the tables fit it, and what it retains is assumed.
         premises: [*one-merge, *one-level]
 
   - name: twentieth

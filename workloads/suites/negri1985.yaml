@@ -8,6 +8,7 @@ description: Joining during the merge against sorting fully first (Negri and Pel
 claim: Joining during the last merge saves 20% to 39% of the page transfers at most buffer sizes.
 run_formation: load-sort-store
 spare_memory: off
+algorithms: [sort-merge, jm1, jm2]
 
 experiments:
   # The least and the greatest of the usual gains, and an exception, each by the table's best
@@ -19,10 +20,7 @@ experiments:
     left: {pages: 10000, keys: unique}
     right: {pages: 1000, keys: unique, domain: 630000}  # spread over all of the left keys
     time_limit: 10min
-    algorithms:
-      - {algorithm: sort-merge, memory: [11 pages, 100 pages, 106 pages]}
-      - {algorithm: jm1, memory: [11 pages, 100 pages]}
-      - {algorithm: jm2, memory: 106 pages}
+    memory: [11 pages, 36 pages, 100 pages, 106 pages]
     claims:
       - says: In 11 pages, JM1 saves 20.6% of the pages that sorting fully moves.
         published: 77,000 pages against 97,000
@@ -41,7 +39,7 @@ experiments:
       - says: In 106 pages, JM2 saves 40% of the pages that sorting fully moves.
         published: 33,000 pages against 55,000
         in: pages
-        case: jm2
+        case: {algorithm: jm2, memory: 106 pages}
         level_with: sort-merge
         factor: 0.6
         within: 0.1%
@@ -49,10 +47,9 @@ experiments:
   - name: today
     title: Files of ten to one, past a drive's cache and with tuned requests
     figure: {x: memory}
-    left: {size: 1000MiB, row_size: 256, keys: uniform}
-    right: {size: 100MiB, row_size: 256, keys: unique}
-    memory: 48MiB
-    algorithms: [sort-merge, jm1, jm2]
+    left: {size: 500MiB, row_size: 256, keys: uniform}
+    right: {size: 50MiB, row_size: 256, keys: unique}
+    memory: 24MiB
     claims:
       - says: Joining during the merge saves at least a fifth of the pages.
         published: 20% to 39%

@@ -4,7 +4,8 @@
 # blocks. A block there is a whole track of 25,000 bytes, so that seeks can be ignored; the nearest
 # page here is 32 KiB. Its sort-merge makes runs by replacement selection and joins during the
 # merge, which is jm2. It leaves out reading the inputs, as `spill` does. Its F is 1.4 and ours
-# about 1.1, so R fits in memory sooner here.
+# about 1.1, so R fits in memory sooner here. Its disk is the spindle's
+# disk-1990,seek=0,rate=167.
 name: shapiro1986
 description: Simple, GRACE and hybrid hash against sort-merge, as memory grows (Shapiro 1986)
 claim: Once memory is about the square root of the tables, hybrid hash beats the other joins.
@@ -20,7 +21,7 @@ experiments:
   - name: blocks
     title: Section 3 at the paper's size, in blocks, from the least memory that it allows
     figure: {x: memory, y: pages}
-    memory: [40 pages, 200 pages, 800 pages]
+    memory: [40 pages, 100 pages, 200 pages, 400 pages, 800 pages]
     claims:
       - says: Hybrid hash never moves more blocks than sort-merge, simple hash or GRACE.
         in: spill
@@ -59,7 +60,8 @@ experiments:
         published: 0.89 and 0.77 of GRACE's time
         case: hybrid-hash
         below: [grace-hash, jm2]
-        emulator: &cached The tables fit a drive's cache, and what that retains is assumed.
+        emulator: &cached >-
+          If the drive has a cache, the tables fit it, and what it retains is assumed.
         premises:
           - *one-merge
           - *one-level
@@ -153,9 +155,10 @@ experiments:
     buffering: tuned
     run_formation: load-sort-store
     page_size: 4KiB
-    left: {size: 384MiB}
-    right: {size: 768MiB}
-    memory: 96MiB
+    left: {size: 192MiB}
+    right: {size: 384MiB}
+    memory: 48MiB
+    time_limit: 30s  # so that a disk as slow as disk-1990 skips it
     claims:
       - says: Hybrid hash is faster than sort-merge and simple hash.
         case: hybrid-hash
