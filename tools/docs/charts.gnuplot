@@ -43,3 +43,67 @@ do for [device in "virtio-disk emulated-gp3 emulated-nearline"] {
   unset key
 }
 unset multiplot
+
+# The papers' own figures. Those of time are drawn for the paper's disk, and for the machine's.
+set linetype 4 linecolor "#cc79a7" linewidth 2 pointtype 13
+label_of(device) = device.(device eq "virtio-disk" ? " (measured)" : "")
+# Draws y(device, join) against x(0), for each of `joins` on each of `devices`.
+draw = 'set multiplot layout 1,words(devices); \
+  do for [device in devices] { \
+    set title label_of(device); \
+    plot for [join in joins] cases using (x(0)):(y(device, join)) title join \
+  }; \
+  unset multiplot'
+
+set output "findings-cheng.svg"
+set key bottom right
+set xlabel "Rows in the result"
+set ylabel "Median time, seconds"
+set xtics ("100" 1e2, "10,000" 1e4, "1,000,000" 1e6)
+set xrange [50:2e6]
+set yrange [0.001:*]
+devices = "emulated-disk-1990-cheng virtio-disk"
+joins = "db2-hybrid jm2 index-nested-loop"
+x(row) = column("rows_out")
+y(device, join) = \
+  seconds(x(0) > 9e5 ? "cheng1991/whole-outer" : "cheng1991/one-to-ten", device, join)
+eval draw
+
+set output "findings-shapiro.svg"
+set key top right
+set xlabel "Memory, blocks"
+unset logscale x
+set xtics 200
+set xrange [0:850]
+set yrange [*:*]
+devices = "emulated-disk-1990-shapiro virtio-disk"
+joins = "hybrid-hash jm2 grace-hash simple-hash"
+x(row) = column("memory_bytes") / 2**15
+y(device, join) = seconds("shapiro1986/blocks", device, join)
+eval draw
+
+set output "findings-graefe.svg"
+set key bottom right
+set xlabel "Inner input, pages"
+unset logscale y
+set xrange [200:950]
+set yrange [0:*]
+devices = "emulated-disk-1990 virtio-disk"
+joins = "dynamic-hash jm2 heap-filter"
+left_pages(name) = real(name[strstrt(name, "left.pages:") + strlen("left.pages:"):])
+x(row) = strcol("experiment") eq "inner-size" ? left_pages(strcol("name")) : NaN
+y(device, join) = seconds("graefe1990/inner-size", device, join)
+eval draw
+
+set output "findings-negri.svg"
+set key bottom left
+set xlabel "Memory, pages"
+set ylabel "Pages written, and read again"
+set xtics (11, 36, 100, 106)
+set xrange [5:112]
+devices = "virtio-disk"
+joins = "sort-merge jm1 jm2"
+x(row) = column("memory_bytes") / 2**12
+y(device, join) = \
+  is_of("negri1985/table-1", device, join) ? column("spill_write_bytes") / 2**12 : NaN
+eval draw
