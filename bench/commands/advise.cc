@@ -161,9 +161,7 @@ int run_advise(const AdviseFlags& flags) {
   const Advice advice = advise(std::move(request), devices_of(flags));
   write_output(
       "-", format_names()[format] == "json" ? advice_json(advice) : advice_text(advice, flags.all));
-  for (const std::string& warning : advice.warnings) {
-    warn(warning);
-  }
+  std::ranges::for_each(advice.warnings, warn);
   return 0;
 }
 

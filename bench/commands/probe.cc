@@ -1,6 +1,7 @@
 // `joinbench probe`
 #include "bench/device/probe.h"
 
+#include <algorithm>
 #include <memory>
 
 #include <fmt/format.h>
@@ -69,9 +70,7 @@ int run_probe(ProbeFlags flags) {
   const double started = io::now_seconds();
   Profile profile = probe_aloud(target, flags.brief ? ProbeLength::kBrief : ProbeLength::kFull);
   if (flags.long_form) add_soak(profile, target, write_limit_bytes, io::now_seconds() - started);
-  for (const std::string& warning : profile.warnings) {
-    warn(warning);
-  }
+  std::ranges::for_each(profile.warnings, warn);
 
   if (output) {
     output->write(probe_file_text(target, profile));

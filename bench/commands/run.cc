@@ -1,4 +1,5 @@
 // `joinbench run`
+#include <algorithm>
 #include <csignal>
 #include <memory>
 
@@ -36,9 +37,7 @@ int run_workload(RunFlags flags, const RaceArguments& race) {
   const workloads::Workload workload =
       race == RaceArguments() ? load_workload(flags) : load_race(race, flags);
   if (flags.list_tests) return list_cases(workload, flags.filter);
-  for (const std::string& note : workload.notes) {
-    warn(note);
-  }
+  std::ranges::for_each(workload.notes, warn);
   std::vector<DeviceRun> runs = set_up(flags, workload);
   if (flags.dry_run) {
     for (DeviceRun& run : runs) {

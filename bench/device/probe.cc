@@ -386,9 +386,7 @@ Profile probe(const Target& target, ProbeLength length) {
 }
 
 Profile probe_aloud(const Target& target, ProbeLength length) {
-  for (const std::string& warning : target.warnings) {
-    warn(warning);
-  }
+  std::ranges::for_each(target.warnings, warn);
   std::fprintf(stderr, "Probing %s\n", printable(target.label).c_str());
   return probe(target, length);
 }

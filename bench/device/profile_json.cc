@@ -1,5 +1,6 @@
 #include "bench/device/profile_json.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -10,6 +11,7 @@
 #include "bench/results/json_file.h"
 #include "io/error.h"
 #include "joins/model/predict.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -177,9 +179,7 @@ Profile profile_from(const Json& json) {
     if (!cpu.contains(key)) continue;
     profile.cpu.*member = cpu[key] == 0 ? 0 : figure_from(cpu, key);
   }
-  for (const Json& point : json.value("points", Json::array())) {
-    profile.points.push_back(point_from(point));
-  }
+  profile.points = workloads::mapped(json.value("points", Json::array()), point_from);
   if (json.contains("file_bytes")) profile.file_bytes = json["file_bytes"].get<uint64_t>();
   if (json.contains("write_cache")) profile.soaking = write_cache_from(json["write_cache"]);
   if (json.contains("slowdown")) {
@@ -217,9 +217,7 @@ Json profile_json(const Profile& profile) {
   for (const auto& [key, member] : joins::cpu_profile_fields()) {
     json["cpu"][key] = rounded(profile.cpu.*member);
   }
-  for (const Point& point : profile.points) {
-    json["points"].push_back(point_json(point));
-  }
+  if (!profile.points.empty()) json["points"] = workloads::mapped(profile.points, point_json);
   return json;
 }
 
@@ -266,9 +264,7 @@ std::string probe_file_text(const Target& target, const Profile& profile) {
   json["filesystem"] = filesystem_json(target);
   json["engine"] = engine_json(target.engine);
   json["warnings"] = target.warnings;
-  for (const std::string& warning : profile.warnings) {
-    json["warnings"].push_back(warning);
-  }
+  std::ranges::copy(profile.warnings, std::back_inserter(json["warnings"]));
   if (profile.disturbed != true)
     json["for_a_database"] = database_costs_json(database_costs_of(profile));
   json["device_profile"] = profile_json(profile);

@@ -223,9 +223,7 @@ void run_into(io::Runtime& runtime, const joins::Algorithm& algorithm, const joi
   summary.peak_memory_bytes = runtime.memory().peak_bytes();
   summary.algorithm = report.algorithm;
   summary.counters = report.counters;
-  for (const std::string& warning : report.warnings) {
-    warn(warning);
-  }
+  std::ranges::for_each(report.warnings, warn);
 }
 
 }  // namespace

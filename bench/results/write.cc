@@ -62,12 +62,9 @@ Json context_json(const Run& run) {
   if (!run.resumed.empty()) json["resumed"] = run.resumed;
   if (!run.readings.empty()) json["readings"] = readings_json(run.readings);
   if (run.soaking) json["soaking"] = soaking_json(*run.soaking);
-  json["warnings"] = Json::array();
-  json["warning_codes"] = Json::array();
-  for (const Warning& warning : run.warnings) {
-    json["warnings"].push_back(hide_paths(warning.text));
-    json["warning_codes"].push_back(warning_code_json(warning));
-  }
+  json["warnings"] =
+      workloads::mapped(run.warnings, [](const Warning& each) { return hide_paths(each.text); });
+  json["warning_codes"] = workloads::mapped(run.warnings, warning_code_json);
   return json;
 }
 

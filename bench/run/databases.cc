@@ -24,31 +24,6 @@
 namespace joinbench::bench {
 namespace {
 
-// Tries a workload's settings on an empty database, before any table is loaded.
-class SettingsCheck {
- public:
-  // Its instances are made in `parent`, and go with it.
-  explicit SettingsCheck(std::filesystem::path parent) : parent_(std::move(parent)) {}
-
-  // Throws DatabaseError if this version lacks a setting or refuses its value, UsageError for a
-  // name that the recipe does not know either, IoError or Stopped.
-  std::vector<TunedSetting> check(const workloads::Case& a_case, const Installation& installation);
-
- private:
-  struct Engine {
-    Engine(const workloads::Recipe& recipe, const Installation& installation,
-           const std::filesystem::path& parent)
-        : instance(recipe, installation, parent) {}
-
-    Instance instance;
-    std::map<std::string, std::string> defaults;  // by name
-    std::map<workloads::DatabaseSettings, std::vector<TunedSetting>> checked;
-  };
-
-  std::filesystem::path parent_;
-  std::map<const workloads::Recipe*, Engine> engines_;
-};
-
 // In the engine's own spelling, so that two spellings of a value are equal. Absent if it does not
 // know the name, which may also end the session.
 std::optional<std::string> shown_value(Session& session, const workloads::Recipe& recipe,
@@ -76,30 +51,53 @@ std::string default_value(const Instance& instance, const workloads::Case& a_cas
                                    io::unknown_name("setting", name, recipe.tunable)));
 }
 
-std::vector<TunedSetting> SettingsCheck::check(const workloads::Case& a_case,
-                                               const Installation& installation) {
-  if (a_case.tuned_settings.empty()) return {};
-  const workloads::Recipe& recipe = *a_case.database;
-  Engine& engine = engines_.try_emplace(&recipe, recipe, installation, parent_).first->second;
-  if (engine.checked.contains(a_case.tuned_settings)) return engine.checked[a_case.tuned_settings];
+// Tries a workload's settings on an empty database, before any table is loaded.
+class SettingsCheck {
+ public:
+  // Its instances are made in `parent`, and go with it.
+  explicit SettingsCheck(std::filesystem::path parent) : parent_(std::move(parent)) {}
 
-  for (const auto& [name, value] : a_case.tuned_settings) {
-    if (engine.defaults.contains(name)) continue;
-    engine.defaults.emplace(name,
-                            default_value(engine.instance, a_case, installation.version, name));
+  // Throws DatabaseError if this version lacks a setting or refuses its value, UsageError for a
+  // name that the recipe does not know either, IoError or Stopped.
+  std::vector<TunedSetting> check(const workloads::Case& a_case, const Installation& installation) {
+    if (a_case.tuned_settings.empty()) return {};
+    const workloads::Recipe& recipe = *a_case.database;
+    Engine& engine = engines_.try_emplace(&recipe, recipe, installation, parent_).first->second;
+    if (engine.checked.contains(a_case.tuned_settings))
+      return engine.checked[a_case.tuned_settings];
+
+    for (const auto& [name, value] : a_case.tuned_settings) {
+      if (engine.defaults.contains(name)) continue;
+      engine.defaults.emplace(name,
+                              default_value(engine.instance, a_case, installation.version, name));
+    }
+    const auto session = engine.instance.open(
+        recipe, workloads::with_tuned(settings_for(recipe.storage.load_settings, a_case),
+                                      a_case.tuned_settings));
+    std::vector<TunedSetting> settings;
+    for (const auto& [name, value] : a_case.tuned_settings) {
+      const std::string line = settings_text(recipe, {{name, value}});
+      settings.push_back({name, hide_paths(workloads::trim_any_space(line)),
+                          hide_paths(engine.defaults[name]),
+                          shown_value(*session, recipe, name) == engine.defaults[name]});
+    }
+    return engine.checked[a_case.tuned_settings] = settings;
   }
-  const auto session = engine.instance.open(
-      recipe, workloads::with_tuned(settings_for(recipe.storage.load_settings, a_case),
-                                    a_case.tuned_settings));
-  std::vector<TunedSetting> settings;
-  for (const auto& [name, value] : a_case.tuned_settings) {
-    const std::string line = settings_text(recipe, {{name, value}});
-    settings.push_back({name, hide_paths(workloads::trim_any_space(line)),
-                        hide_paths(engine.defaults[name]),
-                        shown_value(*session, recipe, name) == engine.defaults[name]});
-  }
-  return engine.checked[a_case.tuned_settings] = settings;
-}
+
+ private:
+  struct Engine {
+    Engine(const workloads::Recipe& recipe, const Installation& installation,
+           const std::filesystem::path& parent)
+        : instance(recipe, installation, parent) {}
+
+    Instance instance;
+    std::map<std::string, std::string> defaults;  // by name
+    std::map<workloads::DatabaseSettings, std::vector<TunedSetting>> checked;
+  };
+
+  std::filesystem::path parent_;
+  std::map<const workloads::Recipe*, Engine> engines_;
+};
 
 }  // namespace
 

@@ -1,9 +1,11 @@
 #include <array>
+#include <functional>
 
 #include <nlohmann/json.hpp>
 
 #include "bench/device/drives.h"
 #include "bench/views/advice_views.h"
+#include "workloads/mapped.h"
 
 namespace joinbench::bench {
 namespace {
@@ -17,7 +19,7 @@ Json table_json(const joins::Input& input) {
   return json;
 }
 
-Json device_json(const AdvisedDevice& device) {
+Json advised_device_json(const AdvisedDevice& device) {
   Json json;
   json["name"] = device.label;
   json["provenance"] = device.provenance;
@@ -109,19 +111,15 @@ std::string advice_json(const Advice& advice) {
   if (advice.request.concurrent > 1) json["concurrent"] = advice.request.concurrent;
   json["processor"]["assumed"] = !advice.processor_of;
   if (advice.processor_of) json["processor"]["from"] = advice.devices[*advice.processor_of].label;
-  for (const AdvisedDevice& device : advice.devices) {
-    json["devices"].push_back(device_json(device));
-  }
+  json["devices"] = workloads::mapped(advice.devices, advised_device_json);
   for (const joins::Scenario& scenario : advice.scenarios) {
     Json& each = json["scenarios"].emplace_back(scenario_json(advice, scenario));
     for (const joins::PricedJoin& ranked : scenario.ranking) {
       each["ranking"].push_back(ranked_json(advice, scenario, ranked));
     }
   }
-  json["upgrades"] = Json::array();
-  for (const joins::Upgrade& upgrade : advice.upgrades) {
-    json["upgrades"].push_back(upgrade_json(advice, upgrade));
-  }
+  json["upgrades"] =
+      workloads::mapped(advice.upgrades, std::bind_front(upgrade_json, std::cref(advice)));
   json["warnings"] = advice.warnings;
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -241,9 +241,8 @@ Conclusion conclude(const Summary& summary) {
       std::ranges::none_of(first.run->cases, &Case::is_database)) {
     told.push_back(limit_text(*first.limit));
   }
-  for (const Doubt& doubt : summary.doubts) {
-    conclusion.doubts.push_back(describe(doubt));
-  }
+  conclusion.doubts =
+      workloads::mapped(summary.doubts, [](const Doubt& each) { return describe(each); });
   return conclusion;
 }
 

@@ -82,9 +82,7 @@ Json first_repetition_json(const Case& a_case, bool detailed) {
     json["joins"].push_back(
         pick(join, {"algorithm", "chosen_algorithm", "memory_bytes", "start_seconds"}));
   }
-  for (const Json& phase : entry.value("phases", Json::array())) {
-    json["phases"].push_back(phase_json(phase));
-  }
+  if (entry.contains("phases")) json["phases"] = workloads::mapped(entry.at("phases"), phase_json);
   return json;
 }
 
