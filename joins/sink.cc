@@ -1,6 +1,7 @@
 #include "joins/sink.h"
 
 #include <array>
+#include <numeric>
 #include <utility>
 
 #define XXH_INLINE_ALL
@@ -40,39 +41,50 @@ uint64_t digest(Row row, Layout layout, uint64_t seed, LongHash& long_hash) {
   return XXH3_64bits_withSeed(row, bytes, seed) | 1U;
 }
 
-// Calls work(digest) with a function that takes a row, or null. XXH3 has a method for each class of
-// sizes, so where all rows are in one class the function holds that method alone, with its keys.
-template <uint64_t kSeed, size_t... kLargestBytes, typename Work>
-void with_digest(Layout layout, Work work) {
+// XXH3 has a method for each class of sizes, and a branch to the wrong one costs as much as a hash.
+// Where all rows are in one class, the loop holds that method alone, with its keys. Other rows are
+// taken class by class.
+template <Row Pair::*kSide, uint64_t kSeed, size_t... kLargestBytes>
+[[gnu::flatten]] void digest_all(std::span<const Pair> pairs, Layout layout, uint64_t* digests) {
   size_t least_bytes = kWordBytes;
   const auto within = [&](size_t most_bytes) {
     const size_t bytes = layout.fixed_bytes;
     if (bytes < std::exchange(least_bytes, most_bytes + 1) || bytes > most_bytes) return false;
-    work([bytes](Row row) {
-      return row == nullptr ? 1 : XXH3_64bits_withSeed(row, bytes, kSeed) | 1U;
-    });
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      const Row row = pairs[i].*kSide;
+      digests[i] = row == nullptr ? 1 : XXH3_64bits_withSeed(row, bytes, kSeed) | 1U;
+    }
     return true;
   };
   if ((within(kLargestBytes) || ...)) return;
+
+  constexpr size_t kClassBytes = 32;
+  constexpr size_t kClasses = 4;
+  uint16_t members[kClasses][kBatchRows];
+  uint64_t counts = 0;  // 16 bits for each class; an array would make each row wait for the last
+  const auto count_of = [&](size_t size_class) { return counts >> 16 * size_class & 0xFFFFU; };
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    const Row row = pairs[i].*kSide;
+    const size_t bytes = row == nullptr ? 1 : layout.size(row);
+    const size_t size_class = std::min((bytes - 1) / kClassBytes, kClasses - 1);
+    members[size_class][count_of(size_class)] = static_cast<uint16_t>(i);
+    counts += uint64_t{1} << 16 * size_class;
+  }
   LongHash long_hash(kSeed);
-  work([&](Row row) { return digest(row, layout, kSeed, long_hash); });
+  for (size_t size_class = 0; size_class < kClasses; ++size_class) {
+    for (const size_t i : std::span(members[size_class], count_of(size_class))) {
+      digests[i] = digest(pairs[i].*kSide, layout, kSeed, long_hash);
+    }
+  }
 }
 
 // Of at most kBatchRows.
-[[gnu::flatten]] uint64_t sum_of_pairs(std::span<const Pair> pairs, Layout left, Layout right) {
+uint64_t sum_of_pairs(std::span<const Pair> pairs, Layout left, Layout right) {
   uint64_t left_digests[kBatchRows];
-  with_digest<0, 8, 16, 32, 64, 96, 128>(left, [&](auto digest_of) {
-    for (size_t i = 0; i < pairs.size(); ++i) {
-      left_digests[i] = digest_of(pairs[i].left);
-    }
-  });
-  uint64_t sum = 0;
-  with_digest<1, 8, 16, 32, 64, 96, 128>(right, [&](auto digest_of) {
-    for (size_t i = 0; i < pairs.size(); ++i) {
-      sum += left_digests[i] * digest_of(pairs[i].right);
-    }
-  });
-  return sum;
+  uint64_t right_digests[kBatchRows];
+  digest_all<&Pair::left, 0, 8, 16, 32, 64, 96, 128>(pairs, left, left_digests);
+  digest_all<&Pair::right, 1, 8, 16, 32, 64, 96, 128>(pairs, right, right_digests);
+  return std::inner_product(left_digests, left_digests + pairs.size(), right_digests, uint64_t{0});
 }
 
 }  // namespace

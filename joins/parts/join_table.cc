@@ -12,6 +12,8 @@ namespace joinbench::joins {
 namespace {
 
 constexpr size_t kIndexBytesPerRow = 9;
+// About as many as a core can have misses in flight. Asking for more at once would only stall it.
+constexpr size_t kProbesAhead = 24;
 
 size_t buckets_for(size_t rows) { return rows * kIndexBytesPerRow / kBucketBytes + 4; }
 
@@ -183,7 +185,7 @@ void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* mat
   size_t count = rows.size();
   for (size_t i = 0; i < count; ++i) {
     const std::byte* head = buckets + pick(hashes[i], heads) * kBucketBytes;
-    __builtin_prefetch(head);
+    if (i < kProbesAhead) __builtin_prefetch(head);
     probes[i] = {head, static_cast<uint32_t>(i), repeat(tag_of(hashes[i]))};
   }
   std::fill_n(matched, count, false);
@@ -209,11 +211,13 @@ size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candi
   const uint64_t first_row_reference = store_.wide_reference(first_row);
   const size_t reference_bytes = store_.reference_bytes();
   // The key of a variable row is compared next, and often lies in its second cache line.
-  const size_t key_reach = store_.layout().fixed() ? 0 : kCacheLineBytes;
+  const bool variable = !store_.layout().fixed();
   const Probe* unfinished[kBatchRows];
   size_t unfinished_count = 0;
   size_t found = 0;
-  for (const Probe& probe : std::span(probes, count)) {
+  for (size_t i = 0, all = count; i < all; ++i) {
+    const Probe& probe = probes[i];
+    if (i + kProbesAhead < all) __builtin_prefetch(probes[i + kProbesAhead].bucket);
     const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
     const unsigned slots = slots_with(bucket, probe.tags);
     const uint64_t hit = slots != 0 ? 1 : 0;
@@ -221,7 +225,7 @@ size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candi
         bucket.reference(std::countr_zero(slots | 1U << (Bucket::kSlots - 1)));
     const Row stored = first_row + ((reference - first_row_reference) * reference_bytes & -hit);
     __builtin_prefetch(stored);
-    __builtin_prefetch(stored + key_reach);
+    if (variable) __builtin_prefetch(stored + kCacheLineBytes);
     candidates[found] = {stored, probe.row};
     found += hit;
     unfinished[unfinished_count] = &probe;

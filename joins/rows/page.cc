@@ -6,6 +6,7 @@
 #include <xxhash.h>
 
 #include "io/error.h"
+#include "io/units.h"
 
 // Where the library was built with it, this picks the widest vector instructions at run time.
 extern "C" [[gnu::weak]] XXH64_hash_t XXH3_64bits_dispatch(const void* input, size_t length);
@@ -53,6 +54,13 @@ void seal_page(std::span<std::byte> page, size_t rows, Codec codec) {
 
 void number_page(std::span<std::byte> page, uint64_t number) {
   store<uint64_t>(checksum_field(page), load<uint64_t>(checksum_field(page)) + number);
+}
+
+void prefetch_page(const std::byte* page) {
+#pragma GCC unroll 8
+  for (size_t offset = 0; offset < io::kAlignment; offset += kCacheLineBytes) {
+    __builtin_prefetch(page + offset);
+  }
 }
 
 void verify_page(Bytes page, uint64_t number) {

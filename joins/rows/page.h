@@ -34,6 +34,8 @@ inline Codec page_codec(Bytes page) {
 void seal_page(std::span<std::byte> page, size_t rows, Codec codec = Codec::kNone);
 void number_page(std::span<std::byte> page, uint64_t number);
 
+// What a device has delivered is in no cache, and the processor looks no further than 4 KiB.
+void prefetch_page(const std::byte* page);
 // Throws IoError.
 void verify_page(Bytes page, uint64_t number);
 

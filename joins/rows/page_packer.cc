@@ -17,7 +17,7 @@ constexpr size_t kMostPagesPerTry = 16;
 void PagePacker::add(Batch rows) {
   with_format(layout_, [this, rows](Layout layout) {
     for (const Row row : rows) {
-      add(row, layout.size(row), layout.stride(row));
+      add(layout, row);
     }
   });
 }

@@ -4,6 +4,7 @@
 // each page takes as many from its front as will fit.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <utility>
 
@@ -15,9 +16,9 @@ namespace joinbench::joins {
 
 class PagePacker {
  public:
-  void add(Row row) { add(row, layout_.size(row), layout_.stride(row)); }
-  // The same, for a loop that has the row's size and stride at hand.
-  void add(Row row, size_t bytes, size_t stride) { copy_bytes(reserve(stride), row, bytes); }
+  void add(Row row) { add(layout_, row); }
+  // The same, for a loop inside with_format.
+  void add(Layout layout, Row row) { layout.copy(reserve(layout.stride(row)), row); }
   void add(Batch rows);
 
   // Room for a row of this stride, to be written before the next call.
@@ -63,12 +64,23 @@ class PagePacker {
 };
 
 // Adds each row to the packer that its hash picks.
+//
+// Two rows may go to the same packer, so the processor starts no load until it knows where the
+// stores before it go. Picking several packers at once takes that arithmetic out of the wait.
 template <typename Packer>
 void scatter(Layout layout, Batch rows, const uint64_t* hashes, std::span<Packer> packers) {
   with_format(layout, [=](Layout known) {
-    for (size_t i = 0; i < rows.size(); ++i) {
-      packers[pick(hashes[i], packers.size())].add(rows[i], known.size(rows[i]),
-                                                   known.stride(rows[i]));
+    const auto picked = [=](size_t i) { return &packers[pick(hashes[i], packers.size())]; };
+    size_t i = 0;
+    while (i + 4 <= rows.size()) {
+      const std::array some = {picked(i), picked(i + 1), picked(i + 2), picked(i + 3)};
+#pragma GCC unroll 4
+      for (Packer* packer : some) {
+        packer->add(known, rows[i++]);
+      }
+    }
+    for (; i < rows.size(); ++i) {
+      picked(i)->add(known, rows[i]);
     }
   });
 }

@@ -43,21 +43,24 @@ void store(std::byte* to, T value) {
   std::memcpy(to, &value, sizeof value);
 }
 
-// As memcpy, but a short row takes no call: its front and its back, which may overlap, are moved
-// in pieces of a constant size.
-inline void copy_bytes(std::byte* to, const std::byte* from, size_t bytes) {
-  const auto copy_ends = [&](size_t piece_bytes) {
-    std::memcpy(to, from, piece_bytes);
-    std::memcpy(to + bytes - piece_bytes, from + bytes - piece_bytes, piece_bytes);
+// As memcpy, but a short row takes no call: it is moved in pieces of a constant size, which may
+// overlap. Where sizes vary, more pieces cost less than a branch that goes astray.
+inline void copy_bytes(std::byte* to, const std::byte* from, size_t bytes, bool sizes_vary) {
+  const auto copy_pieces = [&](size_t pieces, size_t piece_bytes) {
+#pragma GCC unroll 4
+    for (size_t piece = 0; piece < pieces; ++piece) {
+      const size_t offset = std::min(piece * piece_bytes, bytes - piece_bytes);
+      std::memcpy(to + offset, from + offset, piece_bytes);
+    }
   };
-  if (bytes >= 16 && bytes <= 32) {
-    copy_ends(16);
-  } else if (bytes > 32 && bytes <= 64) {
-    copy_ends(32);
-  } else if (bytes > 64 && bytes <= 128) {
-    copy_ends(64);
-  } else {
+  if (bytes < 16 || bytes > 128) {
     std::memcpy(to, from, bytes);
+  } else if (bytes <= 32) {
+    copy_pieces(2, 16);
+  } else if (bytes <= 64 && !sizes_vary) {
+    copy_pieces(2, 32);
+  } else {
+    copy_pieces(4, 32);
   }
 }
 
@@ -98,13 +101,20 @@ struct Layout {
     return fixed() ? 0 : compare_bytes(key(a), key(b));
   }
   bool same_key(Row a, Row b) const {
-    return key_word(a) == key_word(b) && (fixed() || compare_bytes(key(a), key(b)) == 0);
+    if (key_word(a) != key_word(b)) return false;
+    if (fixed()) return true;
+    const size_t key_bytes = key(a).size();
+    if (key_bytes != key(b).size()) return false;
+    if (key_bytes > 2 * kWordBytes) return compare_bytes(key(a), key(b)) == 0;
+    // The word that ends the key has all that the first one lacks.
+    const size_t last = kVariableHeaderBytes + key_bytes - kWordBytes;
+    return key_bytes <= kWordBytes || load<uint64_t>(a + last) == load<uint64_t>(b + last);
   }
 
   // Copies a row and returns its stride.
   size_t copy(std::byte* to, Row row) const {
     const size_t row_bytes = size(row);
-    copy_bytes(to, row, row_bytes);
+    copy_bytes(to, row, row_bytes, !fixed());
     return stride_for(row_bytes);
   }
 
@@ -115,9 +125,11 @@ struct Layout {
 };
 
 // Calls work(layout), of which the compiler makes a copy for each format. So the loops in it do not
-// ask for every row which format it has.
+// ask for every row which format it has. A key with a RID, or with one column, gets a copy too: so
+// narrow a row costs less to move than to ask for its size.
 template <typename Work>
 [[gnu::flatten]] void with_format(Layout layout, Work work) {
+  if (layout.fixed_bytes == 2 * kWordBytes) return work(Layout{2 * kWordBytes, layout.page_bytes});
   layout.fixed() ? work(layout) : work(Layout{0, layout.page_bytes});
 }
 

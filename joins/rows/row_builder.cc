@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -15,55 +16,48 @@ uint64_t big_endian(uint64_t value) {
   return std::endian::native == std::endian::big ? value : __builtin_bswap64(value);
 }
 
-void append(std::vector<std::byte>& to, const void* data, size_t bytes) {
-  const auto* from = static_cast<const std::byte*>(data);
-  to.insert(to.end(), from, from + bytes);
-}
-
 }  // namespace
 
-void RowBuilder::clear() {
-  row_.resize(kVariableHeaderBytes);
-  open_text_ = 0;
-  null_ = false;
+inline void RowBuilder::append(const void* data, size_t bytes) {
+  if (bytes == 0) return;
+  if (bytes_ + bytes > row_.size()) row_.resize(bytes_ + bytes);
+  copy_bytes(&row_[bytes_], static_cast<const std::byte*>(data), bytes, /*sizes_vary=*/true);
+  bytes_ += bytes;
 }
 
 void RowBuilder::add_integer(uint64_t value) {
-  close_text();
+  if (open_text_ != 0) close_text();
   value = big_endian(value);
-  append(row_, &value, sizeof value);
+  append(&value, sizeof value);
 }
 
 void RowBuilder::add_text(std::string_view text) {
-  close_text();
-  open_text_ = row_.size();
-  append(row_, text.data(), text.size());
+  if (open_text_ != 0) close_text();
+  open_text_ = bytes_;
+  append(text.data(), text.size());
 }
 
 // Text that another column follows must show where it ends, without upsetting the order: each zero
 // byte in it becomes 00 FF, and 00 00 closes it.
 void RowBuilder::close_text() {
-  if (open_text_ == 0) return;
-  const auto start = row_.begin() + static_cast<ptrdiff_t>(open_text_);
-  if (std::find(start, row_.end(), std::byte{0}) != row_.end()) {
-    const std::vector<std::byte> text(start, row_.end());
-    row_.resize(open_text_);
-    for (const std::byte letter : text) {
-      row_.push_back(letter);
-      if (letter == std::byte{0}) row_.push_back(std::byte{0xFF});
+  const Bytes text = Bytes(row_).first(bytes_).subspan(std::exchange(open_text_, 0));
+  if (std::ranges::find(text, std::byte{0}) != text.end()) {
+    bytes_ -= text.size();
+    for (const std::byte letter : std::vector(text.begin(), text.end())) {
+      append(&letter, 1);
+      if (letter == std::byte{0}) append("\xFF", 1);
     }
   }
-  row_.resize(row_.size() + 2);
-  open_text_ = 0;
+  append("\0\0", 2);
 }
 
 Row RowBuilder::finish(Bytes payload) {
-  if (null_) row_.resize(kVariableHeaderBytes);
-  const size_t key_bytes = row_.size() - kVariableHeaderBytes;
-  require_row_size(row_.size() + payload.size());
-  append(row_, payload.data(), payload.size());
+  if (null_) bytes_ = kVariableHeaderBytes;
+  const size_t key_bytes = bytes_ - kVariableHeaderBytes;
+  require_row_size(bytes_ + payload.size());
+  append(payload.data(), payload.size());
   store<uint64_t>(row_.data(), word_at({row_.data() + kVariableHeaderBytes, key_bytes}, 0));
-  store<uint32_t>(row_.data() + 8, row_.size());
+  store<uint32_t>(row_.data() + 8, bytes_);
   store<uint32_t>(row_.data() + 12, null_ ? kNullKeyFlag : key_bytes);
   return row_.data();
 }

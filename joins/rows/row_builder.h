@@ -12,7 +12,11 @@ namespace joinbench::joins {
 // compare column by column, and are equal only if every column is.
 class RowBuilder {
  public:
-  void clear();
+  void clear() {
+    bytes_ = kVariableHeaderBytes;
+    open_text_ = 0;
+    null_ = false;
+  }
   void add_integer(uint64_t value);
   void add_text(std::string_view text);
   // One NULL column makes the key NULL.
@@ -22,9 +26,11 @@ class RowBuilder {
   Row finish(Bytes payload);
 
  private:
+  void append(const void* data, size_t bytes);
   void close_text();
 
-  std::vector<std::byte> row_ = std::vector<std::byte>(kVariableHeaderBytes);
+  std::vector<std::byte> row_ = std::vector<std::byte>(kVariableHeaderBytes);  // only grows
+  size_t bytes_ = kVariableHeaderBytes;
   size_t open_text_ = 0;  // where the last column begins, if it is text
   bool null_ = false;
 };

@@ -3,17 +3,6 @@
 #include "joins/rows/page.h"
 
 namespace joinbench::joins {
-namespace {
-
-void prefetch_front(const std::byte* page) {
-#pragma GCC unroll 8
-  for (size_t offset = 0; offset < io::kAlignment; offset += kCacheLineBytes) {
-    __builtin_prefetch(page + offset);
-  }
-}
-
-}  // namespace
-
 TableReader::TableReader(Layout layout, BlockSource blocks, Settings settings)
     : layout_(layout), blocks_(std::move(blocks)), settings_(settings) {}
 
@@ -45,8 +34,7 @@ bool TableReader::open_page(bool may_reuse_memory) {
   const uint64_t number = (block_.offset + offset) / page_bytes;
   const Framing& framing = settings_.framing;
   if (!may_reuse_memory && !framing.frame.empty() && page_codec(page) != Codec::kNone) return false;
-  // What a device has delivered is in no cache, and the processor looks no further than a page.
-  if (pages_left_ > 1 && !settings_.backward) prefetch_front(page.data() + page_bytes);
+  if (pages_left_ > 1 && !settings_.backward) prefetch_page(page.data() + page_bytes);
   verify_page(page, number);
   --pages_left_;
   ++pages_read_;
