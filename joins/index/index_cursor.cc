@@ -8,7 +8,9 @@ namespace joinbench::joins {
 
 io::BufferPool::Pin pin_page(io::BufferPool& pool, const Table& table, uint64_t page) {
   io::BufferPool::Pin pin = pool.pin(*table.file, page);
-  if (pin.fresh()) verify_page(pin.bytes(), page);
+  if (!pin.fresh()) return pin;
+  prefetch_page(pin.bytes().data());
+  verify_page(pin.bytes(), page);
   return pin;
 }
 
@@ -57,6 +59,18 @@ void IndexCursor::descend_from(size_t level) {
   path_[level - 1].above = parent.position > 0 ? entry(level, parent.position - 1) : parent.above;
 }
 
+// The node covers the key. No branch depends on a comparison of fixed rows, which is a coin's toss.
+size_t IndexCursor::first_not_below(size_t level, Row key) const {
+  size_t low = 0;
+  for (size_t count = path_[level].entries; count > 1; count -= count / 2) {
+    const Row middle = entry(level, low + count / 2 - 1);
+    const bool below =
+        layout_.fixed() ? key_word(middle) < key_word(key) : layout_.compare(middle, key) < 0;
+    low += count / 2 * static_cast<size_t>(below);
+  }
+  return low;
+}
+
 // False if every key is below this one.
 bool IndexCursor::position_at(Row key, size_t level) {
   const size_t root = path_.size() - 1;
@@ -68,16 +82,7 @@ bool IndexCursor::position_at(Row key, size_t level) {
   }
   if (!covers(at, key)) return false;
   for (lowest_ = at;; descend_from(at--)) {
-    size_t low = 0;
-    for (size_t high = path_[at].entries - 1; low < high;) {
-      const size_t middle = (low + high) / 2;
-      if (layout_.compare(entry(at, middle), key) < 0) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    path_[at].position = low;
+    path_[at].position = first_not_below(at, key);
     if (at == level) return true;
   }
 }

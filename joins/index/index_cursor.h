@@ -54,6 +54,7 @@ class IndexCursor {
   bool covers(size_t level, Row key) const;
   void open(size_t level, uint64_t page);
   void descend_from(size_t level);
+  size_t first_not_below(size_t level, Row key) const;
   bool position_at(Row key, size_t level);
 
   const Index& index_;

@@ -100,9 +100,11 @@ void IndexLookup::estimate_in_order(const Plan& plan, double probes, Estimate& e
   const double parents = pages_hit(all_parents, read);
   const size_t page_bytes = leaves.layout.page_bytes;
   const double turns = std::min(parents, std::ceil(probes / kBatchRows));
+  // The kernel merges the requests for neighbouring pages, which come in order.
+  const io::Shape merged{16 * page_bytes, 32};
   estimate.step()
-      .sweep(read, bytes_in(leaves), {page_bytes, 32}, 0)
-      .sweep(parents, all_parents * static_cast<double>(page_bytes), {page_bytes, 32}, 0)
+      .sweep(read, bytes_in(leaves), merged, 0)
+      .sweep(parents, all_parents * static_cast<double>(page_bytes), merged, 0)
       .seek(std::max(0.0, 2 * turns - 1))
       .compute(probes * kProbesPerSearch * plan.spec.cpu.probe_row +
                read * static_cast<double>(page_bytes) * plan.spec.cpu.scan_byte);
