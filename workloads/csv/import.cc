@@ -1,5 +1,6 @@
-// The import goes in rounds. One thread reads and decodes some text and cuts it into slices, all
-// threads parse a slice each into pages, and the first appends those to the table.
+// The import goes in rounds. The first thread cuts some text into slices, and reads and decodes the
+// next round's. Meanwhile the threads parse the slices into pages, which the first then appends to
+// the table.
 //
 // Only a parse from the start of the file can tell a line end from one inside quotes, so each cut
 // is a guess. A slice counts only if the one before it ended exactly there. Whatever the slices do
@@ -9,6 +10,7 @@
 #include "workloads/csv/import.h"
 
 #include <algorithm>
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -22,12 +24,12 @@ namespace {
 
 using Observer = std::function<void(joins::Row)>;
 
-// The text of a round and each slice's parser lie outside the budget, which these three bound.
+// The text of two rounds and each slice's parser lie outside the budget, which these three bound.
 constexpr size_t kRoundBytes = 2 * io::kMiB;
 constexpr size_t kMostSlices = 16;
 constexpr size_t kMostColumns = 4096;
-// A slice should stay in its core's cache, and be worth waking a thread for.
-constexpr size_t kLargestSliceBytes = 512 * io::kKiB;
+// More slices than threads even out the work, but each leaves part of a page empty.
+constexpr size_t kAmpleSliceBytes = 128 * io::kKiB;
 constexpr size_t kSmallestSliceBytes = 4 * io::kKiB;
 // Room for a slice's rows, which gain a header and a copy of their key.
 constexpr size_t kPagesOverText = 2;
@@ -134,12 +136,13 @@ class Import {
   }
 
   void make_slices() {
-    const size_t fitting = spare_bytes_ / (kPagesOverText * kSmallestSliceBytes);
-    const size_t count = std::min({runtime_.team().size(), kMostSlices, fitting});
-    if (count < 2 || rows_.reader().columns().size() > kMostColumns) return;
+    const auto fitting = [&](size_t bytes) { return spare_bytes_ / (kPagesOverText * bytes); };
+    const size_t threads = std::min(runtime_.team().size(), fitting(kSmallestSliceBytes));
+    if (threads < 2 || rows_.reader().columns().size() > kMostColumns) return;
+    const size_t count = std::min(std::max(threads, fitting(kAmpleSliceBytes)), kMostSlices);
     const size_t memory_bytes = io::round_down(
-        std::min(spare_bytes_ / count, kPagesOverText * kLargestSliceBytes), io::kAlignment);
-    slice_bytes_ = std::min(memory_bytes / kPagesOverText, kRoundBytes / count);
+        std::min(spare_bytes_ / count, kPagesOverText * kRoundBytes / count), io::kAlignment);
+    slice_bytes_ = memory_bytes / kPagesOverText;
     while (slices_.size() < count) {
       slices_.push_back(std::make_unique<Slice>(rows_, runtime_.memory().allocate(memory_bytes)));
     }
@@ -148,8 +151,8 @@ class Import {
   // False at the end of the file.
   bool run_round() {
     CsvReader& reader = rows_.reader();
-    const std::string_view text =
-        reader.look_ahead(slices_.size() * slice_bytes_ + kSmallestSliceBytes);
+    const size_t round_bytes = slices_.size() * slice_bytes_ + kSmallestSliceBytes;
+    const std::string_view text = reader.look_ahead(round_bytes);
     if (text.empty()) return false;
     size_t start = 0;
     for (const std::unique_ptr<Slice>& slice : slices_) {
@@ -158,8 +161,12 @@ class Import {
       start = end;
     }
     const joins::Layout layout = table_.layout();
+    std::atomic<size_t> next{0};
     runtime_.team().run([&](size_t thread) {
-      if (thread < slices_.size()) slices_[thread]->parse(layout);
+      if (thread == 0) reader.read_next_round(round_bytes);
+      for (size_t number = next++; number < slices_.size(); number = next++) {
+        slices_[number]->parse(layout);
+      }
     });
     bool overflowed = false;
     for (const std::unique_ptr<Slice>& slice : slices_) {

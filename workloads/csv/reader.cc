@@ -120,12 +120,19 @@ void CsvReader::read_preamble() {
 
 std::string_view CsvReader::look_ahead(size_t bytes) {
   // Growing by doubling would leave as much again behind in the heap.
-  buffer_.reserve(bytes + Decoder::kPieceBytes);
+  buffer_.erase(0, std::exchange(position_, 0));
+  buffer_.reserve(2 * (bytes + Decoder::kPieceBytes));
   window_ = buffer_;
   while (!ended_ && unread().size() < bytes) {
-    read_more();
+    append_piece();
   }
   return unread();
+}
+
+void CsvReader::read_next_round(size_t bytes) {
+  while (!ended_ && unread().size() < 2 * bytes) {
+    append_piece();
+  }
 }
 
 bool CsvReader::skip_line() {
@@ -164,10 +171,13 @@ void CsvReader::read_columns(const TableShape& shape) {
 
 void CsvReader::read_more() {
   buffer_.erase(0, std::exchange(position_, 0));
-  window_ = buffer_;
+  append_piece();
+}
+
+void CsvReader::append_piece() {
   const std::optional<std::string_view> piece = decoder_->next();
   if (!piece) {
-    line_ = next_line_ + count_line_ends(buffer_);
+    line_ = next_line_ + count_line_ends(std::string_view(buffer_).substr(position_));
     fail(
         fmt::format("the text is not valid {}; name the file's encoding with {}, such as "
                     "windows-1252 or utf-16",

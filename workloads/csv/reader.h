@@ -68,6 +68,8 @@ class CsvReader {
   uint64_t offset() const { return decoded_bytes_ - unread().size(); }
   // The text from there on: at least `bytes`, unless the file ends. Valid until the reader moves.
   std::string_view look_ahead(size_t bytes);
+  // Reads as much again, and leaves that text where it is, so that other threads may be parsing it.
+  void read_next_round(size_t bytes);
   // A place from `at` on where a row seems to begin, or else the end of the text.
   size_t guess_row_start(std::string_view text, size_t at) const;
   // A reader of this table that has no file, and reads the slices of text that it is given.
@@ -82,6 +84,7 @@ class CsvReader {
 
   std::string_view unread() const { return window_.substr(position_); }
   void read_more();
+  void append_piece();
   bool skip_line();
   void find_table();
   void read_preamble();

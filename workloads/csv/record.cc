@@ -21,7 +21,7 @@ bool needs_quotes(char letter, char delimiter) {
 }
 
 // A bit for each byte of the block that is the delimiter or needs quotes.
-uint32_t find_marks(const char* block, Dialect dialect) {
+inline uint32_t find_marks(const char* block, const Dialect& dialect) {
 #ifdef __SSE2__
   const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(block));
   const auto is = [&](char letter) { return _mm_cmpeq_epi8(bytes, _mm_set1_epi8(letter)); };
@@ -44,7 +44,7 @@ size_t line_end_bytes(std::string_view text, size_t at) {
 
 }  // namespace
 
-Record::Status Record::parse(std::string_view text, bool last, Dialect dialect) {
+Record::Status Record::parse(std::string_view text, bool last, const Dialect& dialect) {
   lines_ = 1;
   ends_.clear();
   plain_ = !dialect.spaced && split_plain(text, dialect);
@@ -52,7 +52,7 @@ Record::Status Record::parse(std::string_view text, bool last, Dialect dialect) 
 }
 
 // Gives up on anything unusual, and near the end of the text.
-bool Record::split_plain(std::string_view text, Dialect dialect) {
+bool Record::split_plain(std::string_view text, const Dialect& dialect) {
   fields_.clear();
   size_t start = 0;
   for (size_t block = 0; block + kBlockBytes < text.size(); block += kBlockBytes) {
@@ -70,7 +70,7 @@ bool Record::split_plain(std::string_view text, Dialect dialect) {
   return false;
 }
 
-Record::Status Record::parse_any(std::string_view text, bool last, Dialect dialect) {
+Record::Status Record::parse_any(std::string_view text, bool last, const Dialect& dialect) {
   const auto ends_field = [&](char letter) {
     return letter == dialect.delimiter || is_line_end(letter);
   };

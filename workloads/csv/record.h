@@ -31,7 +31,7 @@ class Record {
   };
 
   // Reads the record that begins `text`, which is not empty. With `last`, no text follows it.
-  Status parse(std::string_view text, bool last, Dialect dialect);
+  Status parse(std::string_view text, bool last, const Dialect& dialect);
 
   // Unquoted. Valid while the text is, until the next parse.
   const std::vector<std::string_view>& fields() const { return fields_; }
@@ -54,8 +54,8 @@ class Record {
     bool quoted;
   };
 
-  bool split_plain(std::string_view text, Dialect dialect);
-  Status parse_any(std::string_view text, bool last, Dialect dialect);
+  bool split_plain(std::string_view text, const Dialect& dialect);
+  Status parse_any(std::string_view text, bool last, const Dialect& dialect);
   Status unquote(std::string_view text, size_t& at, bool last, bool backslash_escapes);
 
   std::vector<std::string_view> fields_;

@@ -97,7 +97,7 @@ void CsvRows::count_non_numbers() {
   }
 }
 
-joins::Row CsvRows::build() {
+[[gnu::flatten]] joins::Row CsvRows::build() {
   ++counts_.kept;
   const auto empty = [](std::string_view field) { return field.empty(); };
   if (std::ranges::all_of(reader_.fields(), empty)) ++counts_.empty_rows;
@@ -170,7 +170,7 @@ void CsvRows::count_spelling(std::string_view key, size_t column) {
   }
 }
 
-int64_t CsvRows::integer_key(std::string_view field, size_t column) const {
+[[gnu::noinline]] int64_t CsvRows::integer_key(std::string_view field, size_t column) const {
   const std::optional<int64_t> number = parse_whole_number(field);
   if (!number) {
     std::string fix = "compare the keys as text";
