@@ -132,10 +132,8 @@ std::vector<std::string> reference_runs(const std::string& suite,
 
 TEST_F(Report, AgreesWithCompareInBothOrdersOfTheFiles) {
   if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
-  expect_to_agree_with_compare(
-      reference_runs("databases", {"emulated-sata-ssd", "emulated-nearline"}));
-  expect_to_agree_with_compare(
-      reference_runs("databases", {"emulated-nearline", "emulated-sata-ssd"}));
+  expect_to_agree_with_compare(reference_runs("databases", {"emulated-sata-ssd", "virtio-disk"}));
+  expect_to_agree_with_compare(reference_runs("databases", {"virtio-disk", "emulated-sata-ssd"}));
   EXPECT_THAT(drawn("#setting=whole/memory+64MiB"),
               ::testing::ContainsRegex("postgresql-hash: [^<]*work_mem = "));
 }

@@ -77,12 +77,17 @@ class CheckTest(unittest.TestCase):
         self.assertEqual(outcome.returncode, 0)
         self.assertRegex(outcome.stdout, r"(?s)^\*Emulated\*.*over_seeks` \| [\d.]+ \|")
 
-    def test_published_samples_give_the_figures_of_the_manual_and_their_misses(self) -> None:
-        outcome = check("peers", "--read", ROOT / "docs/figures/peers.json")
-        self.assertIn("2 threads over the floor, wide: `seconds` | 1.17 (1.14–1.64) | 0.969 over "
-                      "0.829 | at most 1.25 | met |", outcome.stdout)
-        self.assertIn("narrow: `seconds` | 2.04 (1.93–2.16) | 1.69 over 0.829 | at most 2 | "
-                      "**missed** |", outcome.stdout)
+    def test_saved_samples_give_the_median_ratio_and_the_misses(self) -> None:
+        seconds = {"the floor, wide": [1, 2, 4], "dynamic-hash, wide, 2 threads": [1.1, 2.4, 6],
+                   "the floor, narrow": [1], "dynamic-hash, narrow, 2 threads": [2.04]}
+        samples = {name: [{"seconds": float(time)} for time in times]
+                   for name, times in seconds.items()}
+        Record("ssd", "measured", 3, {}, samples).save(self.folder / "saved.json")
+        outcome = check("peers", "--read", self.folder / "saved.json")
+        self.assertIn("2 threads over the floor, wide: `seconds` | 1.2 (1.1–1.5) | 2.4 over 2 | "
+                      "at most 1.25 | met |", outcome.stdout)
+        self.assertIn("narrow: `seconds` | 2.04 | 2.04 over 1 | at most 2 | **missed** |",
+                      outcome.stdout)
         self.assertEqual(outcome.returncode, 1)
 
     def test_a_contestant_that_fails_fails_the_check(self) -> None:

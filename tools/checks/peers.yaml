@@ -147,7 +147,7 @@ figures:
     of: dynamic-hash, wide with text keys and variable rows, 2 threads
     over: dynamic-hash, wide, 2 threads
     key: seconds
-    at_most: 1.5
+    at_most: 1.3
 
   - &small-hash-4
     of: dynamic-hash, 128 with 256 MiB in 32 MiB, 4 threads

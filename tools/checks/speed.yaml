@@ -1,6 +1,7 @@
 # The yardstick is the C++ source of a bare hash join, given with --yardstick. It is compiled with
 # -DROW=BYTES, is given FOLDER ROUNDS PARTITIONS RESIDENT_PARTITIONS, joins 256 MiB with 1 GiB in
 # 64 MiB, and prints its seconds and processor seconds. Without one, only our own times are shown.
+# The CSV files are also joined by the program `duckdb`, which must be on the PATH.
 about: The processor's share of a join, on two threads and a fast device. Five minutes and 6 GB
 devices: [/var/tmp/]
 rounds: 3
@@ -79,32 +80,35 @@ contestants:
       - --rw=randread --iodepth_batch_submit=4 --iodepth_batch_complete_min=4
       - --rw=randread --iodepth_batch_submit=8 --iodepth_batch_complete_min=8
       - --rw=randread --iodepth_batch_submit=16 --iodepth_batch_complete_min=16
-  # 1 GB of CSV. The two header lines share their first field, so they join into the answer's header.
-  # --stable spares a comparison of whole lines, the batch size a second merge, and the pipe a copy
-  # of the larger file.
+  # 670 MB of CSV in 512 MiB, with the answer synced. The two header lines share their first field,
+  # so they join into the answer's header. --stable spares a comparison of whole lines, and the pipe
+  # a copy of the larger file.
   sort and join: &csv
     measure: csv_join
-    left_rows: 3125000
-    right_rows: 12500000
+    left_rows: 4000000
+    right_rows: 10000000
     script: |
       export LC_ALL=C
-      options=(-t, -k1,1 --stable --buffer-size=64M --parallel=2 --batch-size=512 -T .)
+      options=(-t, -k1,1 --stable --buffer-size=512M --parallel=2 -T .)
       sort "${options[@]}" -o left.sorted left.csv
       sort "${options[@]}" right.csv | join -t, --nocheck-order left.sorted - >joined.csv
+      sync joined.csv
+  # Text is its quickest, since it then neither guesses types nor converts numbers.
+  DuckDB:
+    <<: *csv
+    script: |
+      duckdb -c "SET memory_limit = '512MiB'; SET preserve_insertion_order = false;
+        COPY (FROM read_csv('left.csv', all_varchar = true) AS l
+              JOIN read_csv('right.csv', all_varchar = true) AS r ON l.key = r.key) TO 'joined.csv'"
+      sync joined.csv
   join:
     <<: *csv
-    script: >-
-      "$0" join left.csv right.csv --on=key --dir=. --memory=64MiB --threads=2 --output=joined.csv
-  join --verify:
-    <<: *csv
-    script: >-
-      "$0" join left.csv right.csv --on=key --dir=. --memory=64MiB --threads=2 --output=joined.csv
-      --verify
+    script: '"$0" join left.csv right.csv --on=key --dir=. --memory=512MiB --output=joined.csv'
 
 figures:
   - &ours-16 {group: hash-16, of: 'dynamic-hash, rows of 16 bytes, 2 threads', key: seconds}
   - {<<: *ours-16, key: cpu_seconds}
-  - {<<: *ours-16, over: yardstick-16, at_most: 1.3}
+  - {<<: *ours-16, over: yardstick-16, at_most: 1.25}
   - {<<: *ours-16, over: yardstick-16, key: cpu_seconds, at_most: 1.5}
   - &ours-32 {group: hash-32, of: 'dynamic-hash, rows of 32 bytes, 2 threads', key: seconds}
   - {<<: *ours-32, key: cpu_seconds}
@@ -133,9 +137,9 @@ figures:
     over: jm2, 128 with 256 MiB in 32 MiB, 1 thread
     key: cpu_seconds
     at_most: 1.4
-  - {group: lookups, of: index-nested-loop, over: fio, key: requests_per_second, at_least: 0.9}
+  - {group: lookups, of: index-nested-loop, over: fio, key: requests_per_second, at_least: 0.95}
   - {group: csv, of: sort and join, over: join, key: seconds, at_least: 4}
-  - {group: csv, of: sort and join, over: join --verify, key: seconds}
+  - {group: csv, of: DuckDB, over: join, key: seconds, at_least: 2.5}
   - {group: model, of: quick, key: median_error, at_most: 0.15}
   - {group: model, of: quick, key: worst_factor, at_most: 1.5}
   - {group: model, of: quick, key: forecast_error, at_most: 0.25}

@@ -91,14 +91,15 @@ def yardstick(site: Site, row_bytes: int, partitions: int, resident: int) -> Sam
 
 
 def write_csv_files(site: Site, left_rows: int, right_rows: int) -> None:
-    """Rows of 64 bytes. Each right row matches one of the left's unique keys."""
+    """Four columns of varying length. Each right row matches one of the left's unique keys."""
     source = random.Random(1)
     unique = source.sample(range(left_rows), left_rows)
     uniform = (source.randrange(left_rows) for _ in range(right_rows))
     for side, keys in ("left", unique), ("right", uniform):
         with (site.folder / f"{side}.csv").open("w") as file:
-            file.write(f"key,{side}\n")
-            file.writelines(f"{key:010},{source.randbytes(26).hex()}\n" for key in keys)
+            file.write(f"key,{side}_id,{side}_note,{side}_amount\n")
+            file.writelines(f"C{key:011},{row},{source.randbytes(source.randrange(5, 15)).hex()},"
+                            f"{source.randrange(10**6) / 100}\n" for row, key in enumerate(keys))
     os.sync()
 
 
