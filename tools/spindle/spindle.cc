@@ -34,9 +34,8 @@ namespace {
 
 constexpr fuse_ino_t kDiskInode = 2;
 constexpr double kAttributeSeconds = 1e6;  // they never change
-// Measured: what the way through the loop device and FUSE adds to a request. Arrivals are dated
-// this much earlier, which matters only to an SSD.
-constexpr double kTransitSeconds = 20e-6;
+// Measured: what the way through the loop device and FUSE, there and back, adds to a request.
+constexpr double kPathSeconds = 50e-6;
 // With nobody waiting, the model is run only to keep the totals fresh.
 constexpr double kIdleStepSeconds = 20e-3;
 
@@ -47,6 +46,7 @@ class Server {
         stats_(open(stats_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644)),
         image_(image_path) {
     if (stats_ < 0) throw std::system_error(errno, std::generic_category(), stats_path);
+    drive_->allow_for_path(kPathSeconds);
     publish_totals();
   }
 
@@ -64,7 +64,7 @@ class Server {
   // `data` is that of a write.
   void submit(fuse_req_t call, Operation operation, Extent extent, const char* data = nullptr) {
     const uint64_t id = next_id_++;
-    Pending& pending = pending_[id] = {call, {id, operation, extent, now_seconds_}};
+    Pending& pending = pending_[id] = {call, {id, operation, extent, clock_seconds()}};
     drive_->submit(pending.request);
     if (operation == Operation::kFlush) return stored(id, 0);
     if (extent.bytes() > static_cast<int64_t>(Image::kMostBytes)) return stored(id, -EINVAL);
@@ -82,7 +82,6 @@ class Server {
       const std::optional<timespec> timeout = time_to_next_event();
       ppoll(sources.data(), sources.size(), timeout ? &*timeout : nullptr, nullptr);
       if (sources[0].revents != 0) {
-        now_seconds_ = std::max(now_seconds_, clock_seconds() - kTransitSeconds);
         const int bytes = fuse_session_receive_buf(session, &message);
         if (bytes > 0) fuse_session_process_buf(session, &message);
         if (bytes < 0 && bytes != -EINTR && bytes != -EAGAIN) break;
@@ -120,8 +119,7 @@ class Server {
   }
 
   void run_model() {
-    now_seconds_ = clock_seconds();
-    const std::vector<uint64_t> ids = drive_->collect(now_seconds_);
+    const std::vector<uint64_t> ids = drive_->collect(clock_seconds());
     if (!ids.empty() || pending_.empty()) publish_totals();
     for (const uint64_t id : ids) {
       pending_.at(id).due = true;
@@ -164,7 +162,6 @@ class Server {
   std::unique_ptr<Drive> drive_;
   int stats_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  double now_seconds_ = 0;
   uint64_t next_id_ = 0;
   std::unordered_map<uint64_t, Pending> pending_;
   Image image_;  // after the buffers that it may still be using

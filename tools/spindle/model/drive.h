@@ -45,6 +45,10 @@ class Drive {
   explicit Drive(int64_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
   virtual ~Drive() = default;
 
+  // A published latency includes the way to the drive, so the emulator's own way must come out of
+  // it. That matters only to an SSD.
+  virtual void allow_for_path(double /*seconds*/) {}
+
   void submit(const Request& request);
   // The ids of the requests that are done by now and were not reported before, earliest first.
   std::vector<uint64_t> collect(double now_seconds);

@@ -35,6 +35,11 @@ class Ssd : public Drive {
  public:
   explicit Ssd(const SsdSpec& spec) : Drive(spec.capacity_bytes), spec_(spec) {}
 
+  void allow_for_path(double seconds) override {
+    spec_.read.latency_seconds -= seconds;
+    spec_.write.latency_seconds -= seconds;
+  }
+
  private:
   static constexpr size_t kDies = 31;  // assumed; a prime, so that no stride keeps to a few
 
