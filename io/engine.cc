@@ -61,7 +61,9 @@ std::string explain(const IoError& error) {
   }
 }
 
-std::unique_ptr<Engine> open_engine(EngineKind kind, size_t depth, RingUsers users) {
+}  // namespace
+
+std::unique_ptr<Engine> make_engine(EngineKind kind, size_t depth, RingUsers users) {
   if (kind == EngineKind::kSync) return std::make_unique<SyncEngine>("");
   try {
     return make_uring_engine(depth, users);
@@ -69,18 +71,6 @@ std::unique_ptr<Engine> open_engine(EngineKind kind, size_t depth, RingUsers use
     if (kind == EngineKind::kAuto) return std::make_unique<SyncEngine>(explain(error));
     throw UsageError("io_uring is not available: " + explain(error) + "; choose the engine sync");
   }
-}
-
-}  // namespace
-
-std::unique_ptr<Engine> make_engine(EngineKind kind, size_t depth, std::span<std::byte> buffers) {
-  std::unique_ptr<Engine> engine = open_engine(kind, depth, RingUsers::kOneThread);
-  engine->register_buffers(buffers);
-  return engine;
-}
-
-std::unique_ptr<Engine> make_shared_engine(EngineKind kind, size_t depth) {
-  return open_engine(kind, depth, RingUsers::kManyThreads);
 }
 
 }  // namespace joinbench::io

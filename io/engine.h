@@ -60,9 +60,10 @@ enum class EngineKind {
   kSync,
 };
 
-// `buffers` is registered with the ring if it is not empty and the limits allow.
-std::unique_ptr<Engine> make_engine(EngineKind kind, size_t depth, std::span<std::byte> buffers);
-// The same for an engine that one thread may wait on after another has submitted to it.
-std::unique_ptr<Engine> make_shared_engine(EngineKind kind, size_t depth);
+// With many, one thread may wait on the engine after another has submitted to it.
+enum class RingUsers { kOneThread, kManyThreads };
+
+std::unique_ptr<Engine> make_engine(EngineKind kind, size_t depth,
+                                    RingUsers users = RingUsers::kOneThread);
 
 }  // namespace joinbench::io

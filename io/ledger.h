@@ -110,8 +110,7 @@ class Ledger {
 
   class Journal;
 
-  Ledger();
-  ~Ledger();
+  Ledger() { start(); }
 
   // From now on the two place their requests against each other's, as the device meets them. This
   // one has booked nothing yet. It will keep no phases apart, since each takes 50 KiB.
@@ -128,9 +127,6 @@ class Ledger {
 
   // `position` is where the last request to the same File ended, and is moved on.
   Pattern place_in_file(uint64_t& position, uint64_t offset, uint64_t bytes);
-  // For callers without a Journal of their own.
-  Entry book_submission(const TempFile& file, Role role, const Request& request, Pattern in_file);
-  void book_completion(const Entry& entry, double now_seconds);
   void book_wait(double seconds);
   Odometer odometer() const { return {all_moved_bytes_, all_wait_seconds_}; }
 
@@ -174,7 +170,6 @@ class Ledger {
   std::atomic<double> started_seconds_{0};
   double phase_started_seconds_ = 0;
   double phase_started_cpu_seconds_ = 0;
-  std::unique_ptr<Journal> common_journal_;
 };
 
 // One queue's requests that have not been posted to the ledger, which must outlive it. Thread-safe.

@@ -159,13 +159,16 @@ TEST(Threads, ShareOnlyRingsThatCompleteWithoutTheSubmitter) {
 TEST(Large, OnlyWhatWasRegisteredIsCalledSo) {
   const Scratch scratch;
   const Mapping memory(kGiB + kMiB);
-  if (!make_engine(EngineKind::kAuto, 1, memory.bytes().first(64 * kMiB))
-           ->info()
-           .registered_buffers) {
+  const auto engine_with = [&](size_t bytes) {
+    std::unique_ptr<Engine> engine = make_engine(EngineKind::kAuto, 4);
+    engine->register_buffers(memory.bytes().first(bytes));
+    return engine;
+  };
+  if (!engine_with(64 * kMiB)->info().registered_buffers) {
     GTEST_SKIP() << "needs io_uring, and leave to lock memory";
   }
   Ledger ledger;
-  Queue queue(make_engine(EngineKind::kAuto, 4, memory.bytes()), 4, ledger);
+  Queue queue(engine_with(kGiB + kMiB), 4, ledger);
   Space space({scratch.folder()}, Role::kSpill);
   File file(space);
   Ticket ticket;

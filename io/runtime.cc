@@ -12,8 +12,8 @@ constexpr size_t kSharedQueues = 2;
 std::unique_ptr<Engine> engine_of_queue(const RuntimeConfig& config, size_t number) {
   const bool shared = number >= config.threads;
   if (config.make_engine) return config.make_engine(shared ? 0 : number);
-  return shared ? make_shared_engine(config.engine, config.queue_depth)
-                : make_engine(config.engine, config.queue_depth, {});
+  return make_engine(config.engine, config.queue_depth,
+                     shared ? RingUsers::kManyThreads : RingUsers::kOneThread);
 }
 
 }  // namespace

@@ -5,8 +5,6 @@
 
 namespace joinbench::io {
 
-enum class RingUsers { kOneThread, kManyThreads };
-
 // Throws IoError if the kernel will not give us a ring.
 std::unique_ptr<Engine> make_uring_engine(size_t depth, RingUsers users);
 

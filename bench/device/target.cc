@@ -91,7 +91,7 @@ void check_filesystem(Target& target) {
 }
 
 void check_engine(Target& target) {
-  target.engine = io::make_engine(target.engine_kind, 1, {})->info();
+  target.engine = io::make_engine(target.engine_kind, 1)->info();
   if (target.engine.fallback_reason.empty()) return;
   target.warnings.push_back(fmt::format("Using pread and pwrite, one request at a time: {}.",
                                         target.engine.fallback_reason));

@@ -211,7 +211,7 @@ TEST_F(Hostile, ARingThatOpensButCannotBeUsedGetsTheFallback) {
   for (const auto& [denial, cause] :
        {std::pair{Denial{SYS_io_uring_register, EINVAL, 1, kRegisterProbe}, "Linux 5.6"},
         {Denial{SYS_io_uring_enter, EPERM}, "seccomp"}}) {
-    if (io::make_engine(io::EngineKind::kAuto, 1, {})->info().name != "io_uring") {
+    if (io::make_engine(io::EngineKind::kAuto, 1)->info().name != "io_uring") {
       GTEST_SKIP() << "needs io_uring";
     }
     const Outcome outcome = run_with([denied = denial] { deny(denied); }, {"--force"});
