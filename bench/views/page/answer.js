@@ -37,7 +37,7 @@ function sentencesOf(view) {
 
 // Each next one is the setting that says most: its leaders differ between the devices, or have not
 // been seen yet.
-function tellingSettings(view, settings) {
+function tellingSettings({ settings }) {
   const chosen = [];
   const leadersOf = ({ races }) => races.map(({ leaders }) => leaders[0]).join();
   const interest = (setting) =>
@@ -106,9 +106,8 @@ function pictureCaption(view, shown) {
   ].filter((part) => part).join(" "));
 }
 
-function answerSection(view, experimentName) {
-  const wanted = view.settings.filter(({ experiment }) => experiment.name === experimentName);
-  const telling = tellingSettings(view, wanted.length > 0 ? wanted : view.settings);
+function answerSection(view) {
+  const telling = tellingSettings(view);
   const shown = view.settings.filter((setting) => telling.includes(setting));
   const dates = [...new Set(view.runs.map(({ date }) => date.slice(0, 10)))];
   const [{ scale }] = view.runs;

@@ -1,6 +1,5 @@
 // What to show, and the page that follows from it. The address keeps the choice:
-// report.html#suite=quick&run=ssd&run=hdd&setting=...&theme=dark. With &picture, only the first
-// screen's picture is shown, and with &picture=EXPERIMENT only settings of that experiment.
+// report.html#suite=quick&run=ssd&run=hdd&setting=...&theme=dark.
 /* global element, lazilyFolded, selector, assignStyles, releaseCharts, note */
 /* global catalog, readRun, runsOfSuite, lineUp, answerSection, doubtsSection, whySection */
 /* global claimsSection, overviewSection, devicesSection, experimentSection, predictionSection */
@@ -117,10 +116,8 @@ function sections(lines, address) {
     return [element("h1", "These files hold no joins"), devicesSection(probes.map(readRun))];
   }
   const view = viewOf(lines);
-  const answer = answerSection(view, address.get("picture"));
-  if (address.has("picture")) return answer;
   const setting = view.settings.find((each) => settingKey(each) === address.get("setting"));
-  return [missingNotice(address, view), answer, doubtsSection(view),
+  return [missingNotice(address, view), answerSection(view), doubtsSection(view),
     whySection(view, setting, (chosen) => rememberSetting(view, chosen)), claimsSection(view),
     overviewSection(view, show), detailsSection(view),
     element("h2", "Devices"), devicesSection(view.runs),
@@ -136,7 +133,6 @@ function drawPage() {
   const address = readAddress();
   const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
   document.documentElement.dataset.theme = address.get("theme") || (prefersDark ? "dark" : "light");
-  document.body.classList.toggle("picture", address.has("picture"));
   const lines = chosenLines(address);
   const menus = () => [...document.querySelectorAll("#pickers select")];
   const focused = menus().indexOf(document.activeElement);
@@ -144,8 +140,6 @@ function drawPage() {
   if (menus()[focused]) menus()[focused].focus();
   fill("main", sections(lines, address));
   releaseCharts();
-  // For tools that take a picture of the page.
-  document.body.dataset.height = document.body.offsetHeight;
 }
 
 document.addEventListener("DOMContentLoaded", () => {
