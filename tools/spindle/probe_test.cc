@@ -218,8 +218,7 @@ TEST(Probe, FindsThePapersCostsAndNoCacheOnTheirDisk) {
   const io::DeviceProfile found = bench::probe(file, ProbeLength::kBrief).device;
   EXPECT_LT(file.now_seconds(), 19);
   EXPECT_EQ(found.cache_bytes, 0);
-  // The host adds the same to both.
-  EXPECT_THAT(found.random_read_seconds - found.sequential_read_seconds, near(0.05, 0.4e-3));
+  EXPECT_THAT(found.random_read_seconds / found.sequential_read_seconds, near(0.05, 3));
   EXPECT_THAT(found.sequential_read_bytes_per_second, near(0.05, 4096 / 0.2e-3));
 }
 

@@ -5,7 +5,7 @@
 # page here is 32 KiB. Its sort-merge makes runs by replacement selection and joins during the
 # merge, which is jm2. It leaves out reading the inputs, as `spill` does. Its F is 1.4 and ours
 # about 1.1, so R fits in memory sooner here. Its disk is the spindle's
-# disk-1990,seek=0,rate=167.
+# disk-1990,seek=0,rate=167,round-trip=0.
 name: shapiro1986
 description: Simple, GRACE and hybrid hash against sort-merge, as memory grows (Shapiro 1986)
 claim: Once memory is about the square root of the tables, hybrid hash beats the other joins.

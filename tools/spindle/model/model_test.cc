@@ -410,6 +410,16 @@ TEST(Disk1990, KeepsAnInputInSequenceBesideTheSpill) {
   EXPECT_EQ(seeks("second-arm=off", 2), 300);
 }
 
+TEST(Disk1990, HidesAShortPauseUnlessToldNotTo) {
+  for (const auto& [setting, seconds] :
+       {std::pair("round-trip=0.3", 0.1e-3), {"round-trip=0", 0.2e-3}}) {
+    Host host("disk-1990", {setting});
+    host.seconds_for(kRead, 0, kBlock);
+    host.rest(0.1e-3);
+    EXPECT_NEAR(host.seconds_for(kRead, kBlock, kBlock), seconds, 1e-9) << setting;
+  }
+}
+
 TEST(Disk1990, WithoutSeeksPricesEveryBlockAlike) {
   EXPECT_THAT(Host("disk-1990", {"seek=0", "rate=100"}).rate(scattered(kRead, 25'000, 1, kGiB), 1),
               within(0.01, 4000));

@@ -115,7 +115,6 @@ SimpleDiskSpec disk_1990() {
           .shortest_seek_share = 1,
           .turn_seconds = 0,
           .bytes_per_second = 4 * kKiB / 10e-3 * kSpeedUp,
-          .round_trip_seconds = 0,
           .second_arm = true};
 }
 
@@ -194,6 +193,7 @@ std::unique_ptr<Drive> make(SimpleDiskSpec spec, Settings& settings) {
   settings.scaled("rate", 0.1, 1e6, spec.bytes_per_second);
   settings.scaled("seek", 0, 1e-3, spec.full_seek_seconds);
   if (const auto rpm = settings.number("rpm", 1)) spec.turn_seconds = 60 / *rpm;
+  settings.scaled("round-trip", 0, 1e-3, spec.round_trip_seconds);
   settings.toggle("second-arm", spec.second_arm);
   return std::make_unique<SimpleDisk>(spec);
 }
