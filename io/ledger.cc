@@ -67,6 +67,115 @@ Traffic& Traffic::operator+=(const Traffic& other) {
   return *this;
 }
 
+void Ledger::share_devices_with(const Ledger& other) {
+  JB_CHECK(folders_.empty());
+  heads_ = other.heads_;
+  keeps_phases_ = false;
+}
+
+void Ledger::start(Observer observer) {
+  const std::lock_guard lock(mutex_);
+  const std::lock_guard heads_lock(heads_->mutex);
+  observer_ = std::move(observer);
+  observed_ = observer_ != nullptr;
+  batch_observer_ = {};
+  account_ = {};
+  for (auto& [path, folder] : folders_) {
+    folder.traffic = {};
+  }
+  for (auto& [device, head] : heads_->by_device) {
+    head = kNoAddress;
+  }
+  phase_ = kNoPhase;
+  wait_seconds_ = 0;
+  ++period_;
+  started_seconds_ = now_seconds();
+}
+
+void Ledger::observe_in_batches(Observer observer) {
+  const std::lock_guard lock(mutex_);
+  batch_observer_ = std::move(observer);
+}
+
+Account Ledger::finish() {
+  const std::lock_guard lock(mutex_);
+  close_phase();
+  for (Journal* journal : journals_) {
+    post(*journal);
+  }
+  observed_ = false;
+  observer_ = {};
+  batch_observer_ = {};
+  ++period_;
+  for (const Phase& phase : account_.phases) {
+    account_.total += phase.traffic;
+  }
+  for (auto& [path, folder] : folders_) {
+    if (folder.traffic.requests() > 0) account_.folders[path] = std::exchange(folder.traffic, {});
+  }
+  return std::exchange(account_, {});
+}
+
+void Ledger::enter_phase(std::string_view name) {
+  const std::lock_guard lock(mutex_);
+  if (keeps_phases_) open_phase(name);
+}
+
+void Ledger::open_phase(std::string_view name) {
+  close_phase();
+  std::vector<Phase>& phases = account_.phases;
+  const auto known = std::find_if(phases.begin(), phases.end(),
+                                  [&](const Phase& phase) { return phase.name == name; });
+  const size_t position = known - phases.begin();
+  if (known == phases.end()) phases.push_back({std::string(name)});
+  phase_ = position;
+  phase_started_seconds_ = now_seconds();
+  phase_started_cpu_seconds_ = cpu_seconds();
+}
+
+void Ledger::close_phase() {
+  const size_t position = phase_.exchange(kNoPhase);
+  if (position == kNoPhase) return;
+  Phase& phase = account_.phases[position];
+  phase.seconds += now_seconds() - phase_started_seconds_;
+  phase.cpu_seconds += cpu_seconds() - phase_started_cpu_seconds_;
+  phase.traffic.wait_seconds += wait_seconds_.exchange(0);
+}
+
+size_t Ledger::current_phase() {
+  if (const size_t position = phase_; position != kNoPhase) return position;
+  const std::lock_guard lock(mutex_);
+  if (phase_ == kNoPhase) open_phase("other");
+  return phase_;
+}
+
+Ledger::FolderAccount& Ledger::account_of(const Folder& folder) {
+  const std::lock_guard lock(mutex_);
+  const std::lock_guard heads_lock(heads_->mutex);
+  std::atomic<uint64_t>& head =
+      heads_->by_device.try_emplace(folder.device_number(), kNoAddress).first->second;
+  return folders_.try_emplace(folder.path(), FolderAccount{folder, head}).first->second;
+}
+
+void Ledger::post(Journal& journal) {
+  const std::lock_guard lock(journal.mutex_);
+  for (const auto& [entry, trace, in_file, seek_bytes] : journal.submissions_) {
+    if (entry.period != period_) continue;
+    count(account_.phases[entry.phase].traffic, trace, in_file, seek_bytes);
+    count(*entry.folder, trace, in_file, seek_bytes);
+    if (batch_observer_) batch_observer_(trace);
+  }
+  journal.submissions_.clear();
+  for (const auto& [entry, seconds] : journal.latencies_) {
+    if (entry.period != period_) continue;
+    for (Traffic* traffic : {&account_.phases[entry.phase].traffic, entry.folder}) {
+      traffic->latency_nanoseconds.add(static_cast<uint64_t>(seconds * 1e9));
+      traffic->request_seconds += seconds;
+    }
+  }
+  journal.latencies_.clear();
+}
+
 Pattern Ledger::place_in_file(uint64_t& position, uint64_t offset, uint64_t bytes) {
   return classify(std::atomic_ref(position).exchange(offset + bytes), offset);
 }

@@ -78,8 +78,8 @@ class CheckTest(unittest.TestCase):
         self.assertRegex(outcome.stdout, r"(?s)^\*Emulated\*.*over_seeks` \| [\d.]+ \|")
 
     def test_saved_samples_give_the_median_ratio_and_the_misses(self) -> None:
-        seconds = {"the floor, wide": [1, 2, 4], "dynamic-hash, wide, 2 threads": [1.1, 2.4, 6],
-                   "the floor, narrow": [1], "dynamic-hash, narrow, 2 threads": [2.04]}
+        seconds = {"the floor, wide": [1.0, 2, 4], "dynamic-hash, wide, 2 threads": [1.1, 2.4, 6],
+                   "the floor, narrow": [1.0], "dynamic-hash, narrow, 2 threads": [2.04]}
         samples = {name: [{"seconds": float(time)} for time in times]
                    for name, times in seconds.items()}
         Record("ssd", "measured", 3, {}, samples).save(self.folder / "saved.json")
