@@ -46,17 +46,14 @@ uint64_t digest(Row row, Layout layout, uint64_t seed, LongHash& long_hash) {
 // taken class by class.
 template <Row Pair::*kSide, uint64_t kSeed, size_t... kLargestBytes>
 [[gnu::flatten]] void digest_all(std::span<const Pair> pairs, Layout layout, uint64_t* digests) {
-  const auto digest_each = [=](size_t bytes) {
-    for (size_t i = 0; i < pairs.size(); ++i) {
-      const Row row = pairs[i].*kSide;
-      digests[i] = row == nullptr ? 1 : XXH3_64bits_withSeed(row, bytes, kSeed) | 1U;
-    }
-  };
   size_t least_bytes = kWordBytes;
   const auto within = [&](size_t most_bytes) {
     const size_t bytes = layout.fixed_bytes;
     if (bytes < std::exchange(least_bytes, most_bytes + 1) || bytes > most_bytes) return false;
-    bytes == 2 * kWordBytes ? digest_each(2 * kWordBytes) : digest_each(bytes);
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      const Row row = pairs[i].*kSide;
+      digests[i] = row == nullptr ? 1 : XXH3_64bits_withSeed(row, bytes, kSeed) | 1U;
+    }
     return true;
   };
   if ((within(kLargestBytes) || ...)) return;

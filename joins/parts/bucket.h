@@ -19,17 +19,21 @@ inline constexpr size_t kBucketBytes = 64;
 // Never 0, which stands for an empty slot.
 inline uint8_t tag_of(uint64_t hash) { return std::max<uint8_t>(hash & 0xFFU, 1); }
 
+// A tag in every byte, which takes fewer instructions to spread over a vector.
+using Tags = uint32_t;
+inline Tags repeat(uint8_t tag) { return tag * 0x01010101U; }
+
 // A bit for each slot of the bucket that has this tag.
 template <typename Bucket>
-unsigned slots_with(const Bucket& bucket, uint8_t tag) {
+unsigned slots_with(const Bucket& bucket, Tags tag) {
 #ifdef __SSE2__
   const __m128i all = _mm_load_si128(reinterpret_cast<const __m128i*>(&bucket));
-  const auto wanted = _mm_set1_epi32(static_cast<int>(tag * 0x01010101U));  // quicker than epi8
+  const auto wanted = _mm_set1_epi32(static_cast<int>(tag));
   return _mm_movemask_epi8(_mm_cmpeq_epi8(all, wanted)) & ((1U << Bucket::kSlots) - 1);
 #else
   unsigned slots = 0;
   for (size_t slot = 0; slot < Bucket::kSlots; ++slot) {
-    slots |= (bucket.tags[slot] == tag ? 1U : 0U) << slot;
+    slots |= (bucket.tags[slot] == static_cast<uint8_t>(tag) ? 1U : 0U) << slot;
   }
   return slots;
 #endif

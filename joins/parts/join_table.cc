@@ -45,7 +45,8 @@ bool claim_slot(Bucket& bucket, uint8_t tag, uint64_t reference) {
 
 struct JoinTable::Probe {
   const std::byte* bucket;
-  size_t row;  // in the batch
+  uint32_t row;  // in the batch
+  Tags tags;
 };
 
 struct JoinTable::Candidate {
@@ -161,7 +162,7 @@ template <typename Bucket>
 inline bool JoinTable::insert(uint64_t hash, uint64_t reference) {
   auto* buckets = reinterpret_cast<Bucket*>(buckets_);
   Bucket& head = buckets[pick(hash, heads_)];
-  size_t slot = std::countr_zero(slots_with(head, 0) | 1U << Bucket::kSlots);
+  size_t slot = std::countr_zero(slots_with(head, repeat(0)) | 1U << Bucket::kSlots);
   if (slot == Bucket::kSlots) {
     const size_t overflow = ++overflow_used_;
     if (overflow > overflow_buckets_) return false;
@@ -176,83 +177,76 @@ inline bool JoinTable::insert(uint64_t hash, uint64_t reference) {
 }
 
 void JoinTable::probe(Batch rows, const uint64_t* hashes, Output& out, bool* matched) const {
-  std::fill_n(matched, rows.size(), false);
-  wide() ? probe_with<WideBucket>(rows, hashes, out, matched)
-         : probe_with<NarrowBucket>(rows, hashes, out, matched);
-}
-
-// Each round looks at one bucket for each probe whose chain goes on.
-template <typename Bucket>
-void JoinTable::probe_with(Batch rows, const uint64_t* hashes, Output& out, bool* matched) const {
-  Probe all_probes[kBatchRows];
-  Candidate candidates[kBatchRows * Bucket::kSlots];
+  Probe probes[kBatchRows];
+  Candidate candidates[kBatchRows * NarrowBucket::kSlots];
   bool done[kBatchRows] = {};
-  const std::byte* before_overflow = buckets_ + (heads_ - 1) * kBucketBytes;
-  std::span<Probe> probes = all_probes;
-  size_t found = first_candidates<Bucket>({hashes, rows.size()}, candidates, probes);
-  for (bool at_heads = true; at_heads || !probes.empty(); at_heads = false, found = 0) {
-    size_t chained = 0;
-    for (const auto [place, row] : probes) {
-      if (done[row]) continue;
-      const auto& bucket = *reinterpret_cast<const Bucket*>(place);
-      unsigned slots = slots_with(bucket, tag_of(hashes[row]));
-      for (slots &= slots - (at_heads ? 1 : 0); slots != 0; slots &= slots - 1) {
-        candidates[found] = {store_.row_at(bucket.reference(std::countr_zero(slots))), row};
-        __builtin_prefetch(candidates[found++].stored);
-      }
-      probes[chained] = {before_overflow + bucket.next * kBucketBytes, row};
-      __builtin_prefetch(probes[chained].bucket);
-      chained += bucket.next != 0 ? 1 : 0;
-    }
-    probes = probes.first(chained);
+  const std::byte* buckets = buckets_;
+  const size_t heads = heads_;
+  size_t count = rows.size();
+  for (size_t i = 0; i < count; ++i) {
+    const std::byte* head = buckets + pick(hashes[i], heads) * kBucketBytes;
+    if (i < kProbesAhead) __builtin_prefetch(head);
+    probes[i] = {head, static_cast<uint32_t>(i), repeat(tag_of(hashes[i]))};
+  }
+  std::fill_n(matched, count, false);
+
+  while (count > 0) {
+    const std::span<const Candidate> found(
+        candidates, wide() ? find_candidates<WideBucket>(probes, count, candidates)
+                           : find_candidates<NarrowBucket>(probes, count, candidates));
     if (out.wants_pairs()) {
-      emit_pairs(rows, {candidates, found}, out, matched);
+      emit_pairs(rows, found, out, matched);
     } else {
-      note_matches(rows, {candidates, found}, out.wants_settled(side_), matched, done);
+      note_matches(rows, found, out.wants_settled(side_), matched, done);
+      count = std::remove_if(probes, probes + count, [&](Probe p) { return done[p.row]; }) - probes;
     }
   }
 }
 
-// Nearly all probes find at most one candidate and no chain, and this does that much without a
-// branch on what it finds. It leaves the others in `unfinished`.
+// Looks at one bucket for each probe, and leaves in `probes` those whose chain goes on. Nearly all
+// find at most one candidate and no chain, and the first loop does that much without a branch.
 template <typename Bucket>
-[[gnu::noinline]] size_t JoinTable::first_candidates(std::span<const uint64_t> hashes,
-                                                     Candidate* candidates,
-                                                     std::span<Probe>& unfinished) const {
-  const std::byte* heads[kBatchRows + kProbesAhead];
-  const std::span buckets(reinterpret_cast<const Bucket*>(buckets_), heads_);
-  std::fill_n(&heads[hashes.size()], kProbesAhead, buckets_);
-  for (size_t i = 0; i < hashes.size(); ++i) {
-    heads[i] = reinterpret_cast<const std::byte*>(&buckets[pick(hashes[i], buckets.size())]);
-  }
-  std::for_each_n(heads, kProbesAhead, [](const std::byte* head) { __builtin_prefetch(head); });
-
+size_t JoinTable::find_candidates(Probe* probes, size_t& count, Candidate* candidates) const {
   const Row first_row = store_.lanes().front().front();
   const uint64_t first_row_reference = store_.wide_reference(first_row);
   const size_t reference_bytes = store_.reference_bytes();
-  Candidate* candidate = candidates;
-  Probe* probe = unfinished.data();
-  with_format(store_.layout(), [&](Layout layout) {
-    for (size_t row = 0; row < hashes.size(); ++row) {
-      __builtin_prefetch(heads[row + kProbesAhead]);
-      const auto& bucket = *reinterpret_cast<const Bucket*>(heads[row]);
-      const unsigned slots = slots_with(bucket, tag_of(hashes[row]));
-      const uint64_t hit = slots != 0 ? 1 : 0;
-      const bool has_more = ((slots & (slots - 1)) | bucket.next) != 0;
-      const uint64_t reference =
-          bucket.reference(std::countr_zero(slots | 1U << (Bucket::kSlots - 1)));
-      const Row stored = first_row + ((reference - first_row_reference) * reference_bytes & -hit);
-      __builtin_prefetch(stored);
-      // The key of a variable row is compared next, and often lies in its second cache line.
-      if (!layout.fixed()) __builtin_prefetch(stored + kCacheLineBytes);
-      *candidate = {stored, row};
-      candidate += hit;
-      *probe = {heads[row], row};
-      probe += has_more ? 1 : 0;
+  // The key of a variable row is compared next, and often lies in its second cache line.
+  const bool variable = !store_.layout().fixed();
+  const Probe* unfinished[kBatchRows];
+  size_t unfinished_count = 0;
+  size_t found = 0;
+  for (size_t i = 0, all = count; i < all; ++i) {
+    const Probe& probe = probes[i];
+    if (i + kProbesAhead < all) __builtin_prefetch(probes[i + kProbesAhead].bucket);
+    const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
+    const unsigned slots = slots_with(bucket, probe.tags);
+    const uint64_t hit = slots != 0 ? 1 : 0;
+    const uint64_t reference =
+        bucket.reference(std::countr_zero(slots | 1U << (Bucket::kSlots - 1)));
+    const Row stored = first_row + ((reference - first_row_reference) * reference_bytes & -hit);
+    __builtin_prefetch(stored);
+    if (variable) __builtin_prefetch(stored + kCacheLineBytes);
+    candidates[found] = {stored, probe.row};
+    found += hit;
+    unfinished[unfinished_count] = &probe;
+    unfinished_count += ((slots & (slots - 1)) | bucket.next) != 0 ? 1 : 0;
+  }
+
+  const std::byte* before_overflow = buckets_ + (heads_ - 1) * kBucketBytes;
+  size_t chained = 0;
+  for (const Probe* place : std::span(unfinished, unfinished_count)) {
+    const Probe probe = *place;
+    const auto& bucket = *reinterpret_cast<const Bucket*>(probe.bucket);
+    for (unsigned slots = slots_with(bucket, probe.tags); (slots &= slots - 1) != 0; ++found) {
+      candidates[found] = {store_.row_at(bucket.reference(std::countr_zero(slots))), probe.row};
+      __builtin_prefetch(candidates[found].stored);
     }
-  });
-  unfinished = {unfinished.data(), probe};
-  return candidate - candidates;
+    probes[chained] = {before_overflow + bucket.next * kBucketBytes, probe.row, probe.tags};
+    __builtin_prefetch(probes[chained].bucket);
+    chained += bucket.next != 0 ? 1 : 0;
+  }
+  count = chained;
+  return found;
 }
 
 void JoinTable::emit_pairs(Batch rows, std::span<const Candidate> candidates, Output& out,

@@ -58,10 +58,7 @@ class JoinTable {
   template <typename Bucket>
   bool insert_shared(uint64_t hash, uint64_t reference, size_t& spare);
   template <typename Bucket>
-  void probe_with(Batch rows, const uint64_t* hashes, Output& out, bool* matched) const;
-  template <typename Bucket>
-  size_t first_candidates(std::span<const uint64_t> hashes, Candidate* candidates,
-                          std::span<Probe>& unfinished) const;
+  size_t find_candidates(Probe* probes, size_t& count, Candidate* candidates) const;
   void emit_pairs(Batch rows, std::span<const Candidate> candidates, Output& out,
                   bool* matched) const;
   void note_matches(Batch rows, std::span<const Candidate> candidates, bool mark, bool* matched,

@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <cmath>
-#include <utility>
 
 namespace joinbench::joins {
 namespace {
@@ -16,16 +15,15 @@ unsigned mark_shift(Layout layout) {
 size_t RowStore::Lane::add_front(Batch rows) {
   // A store is seldom in cache, and writing to a line must first fetch it.
   constexpr size_t kAheadBytes = 16 * kCacheLineBytes;
+  const Layout layout = layout_;
   const std::byte* limit = limit_;
   const size_t most = std::min(rows.size(), max_rows_ - rows_);
   std::byte* end = end_;
   size_t added = 0;
-  with_format(layout_, [&](Layout layout) {
-    for (; added < most && std::cmp_less_equal(layout.stride(rows[added]), limit - end); ++added) {
-      __builtin_prefetch(end + kAheadBytes, 1);
-      end += layout.copy(end, rows[added]);
-    }
-  });
+  for (; added < most && layout.stride(rows[added]) <= static_cast<size_t>(limit - end); ++added) {
+    __builtin_prefetch(end + kAheadBytes, 1);
+    end += layout.copy(end, rows[added]);
+  }
   end_ = end;
   rows_ += added;
   return added;

@@ -10,14 +10,10 @@ uint64_t hash_bytes(Bytes key, uint64_t seed) {
 }
 
 void KeyHash::hash_all(Batch rows, uint64_t* hashes) const {
-  with_format(layout_, [=, this](Layout layout) {
+  with_format(layout_, [&](Layout layout) {
     KeyHash hash = *this;
     hash.layout_ = layout;
-    const size_t count = rows.size();
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; ++i) {
-      hashes[i] = hash(rows[i]);
-    }
+    std::transform(rows.begin(), rows.end(), hashes, hash);
   });
 }
 
