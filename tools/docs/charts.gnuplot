@@ -18,24 +18,15 @@ is_of(experiment, device, join) = strcol("workload")."/".strcol("experiment") eq
 seconds(experiment, device, join) = is_of(experiment, device, join) ? column("median_seconds") : NaN
 set datafile missing NaN
 
-set output "findings-memory.svg"
-set title "virtio-disk (measured)"
-set xlabel "Memory, MiB"
-set ylabel "Median time, seconds"
-set logscale x 2
-set yrange [0:*]
-set key bottom left
-plot [32:256] for [join in "dynamic-hash jm2 grace-hash"] cases \
-  using (column("memory_bytes") / 2**20):(seconds("standard/memory", "virtio-disk", join)) title join
-
 set output "findings-crossover.svg"
 set multiplot layout 1,3
 set xlabel "Rows looked up"
+set ylabel "Median time, seconds"
 set logscale xy 10
 set xtics (300, 5000)
 set yrange [0.003:10]
 set key bottom right
-do for [device in "virtio-disk emulated-gp3 emulated-nearline"] {
+do for [device in "virtio-disk emulated-sata-ssd emulated-nearline"] {
   set title device.(device eq "virtio-disk" ? " (measured)" : "")
   plot [200:7500] for [join in "db2-hybrid dynamic-hash"] cases \
     using "rows_out":(seconds("quick/selective", device, join)) title join
