@@ -25,13 +25,13 @@ set ylabel "Median time, seconds"
 set logscale xy 10
 set xtics (300, 5000)
 set yrange [0.003:10]
-set key bottom right
+unset key
 do for [device in "virtio-disk emulated-sata-ssd emulated-nearline"] {
+  if (device eq "emulated-nearline") { set key bottom right samplen 1 }
   set title device.(device eq "virtio-disk" ? " (measured)" : "")
   plot [200:7500] for [join in "db2-hybrid dynamic-hash"] cases \
     using "rows_out":(seconds("quick/selective", device, join)) title join
   unset ylabel
-  unset key
 }
 unset multiplot
 
@@ -52,7 +52,7 @@ set xlabel "Rows in the result"
 set ylabel "Median time, seconds"
 set xtics ("100" 1e2, "10,000" 1e4, "1,000,000" 1e6)
 set xrange [50:2e6]
-set yrange [0.001:*]
+set yrange [0.0001:*]
 devices = "emulated-disk-1990-cheng virtio-disk"
 joins = "db2-hybrid jm2 index-nested-loop"
 x(row) = column("rows_out")
