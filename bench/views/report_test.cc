@@ -141,7 +141,7 @@ TEST_F(Report, AgreesWithCompareInBothOrdersOfTheFiles) {
 TEST_F(Report, AgreesWithCompareOnADriveOfTwoSpeeds) {
   if (!has_browser()) GTEST_SKIP() << "Chromium is not installed";
   expect_to_agree_with_compare(reference_runs("sustained", {"emulated-qlc-ssd"}));
-  EXPECT_THAT(drawn(), HasSubstr(">Writes after 42 GB</dt>"));
+  EXPECT_THAT(drawn(), HasSubstr(">Writes after 42.1 GB</dt>"));
 }
 
 TEST_F(Report, PutsWaitingDownToTransfersFirstAndThenToSeeks) {
